@@ -1,0 +1,47 @@
+package sandbox
+
+import "os"
+
+// Command is a process to start. It inherits stdin, stdout and stderr.
+type Command struct {
+	// Args is the program, looked up on the PATH in Env, and its arguments.
+	Args []string
+	Env  []string
+	// Dir is the working directory; empty keeps the caller's.
+	Dir string
+	// Files stay open in the process as descriptors 3 and up.
+	Files []*os.File
+}
+
+// Gap names something that a policy asks for and a system can't enforce.
+type Gap string
+
+// Options are the caller's part in a run. The zero value accepts no gap.
+type Options struct {
+	// AcceptGaps are the gaps with which the command may still run.
+	AcceptGaps []Gap
+	// NoSupervisor gives up the protection of denied names that don't exist yet.
+	NoSupervisor bool
+	// Hostname, if set, is the host name that the command sees.
+	Hostname string
+	// CheckProgram judges a program about to start when Exec.Check is on.
+	// An error refuses it, and is shown on its stderr.
+	CheckProgram func(args []string, dir string) error
+	// GrantHost, if set, may admit a host that no allow list names.
+	GrantHost func(hostPort string) bool
+	// Refused is told of each connection that the proxy refuses.
+	Refused func(hostPort, reason string)
+	// Warn is told when the run has less confinement than the policy asks.
+	Warn func(message string)
+}
+
+// Limit names one of the [Limits] as a config file does, such as "runtime".
+type Limit string
+
+// Result is how a confined command ended.
+type Result struct {
+	// Status is the exit code: 128+n after signal n, 124 at the runtime limit.
+	Status int
+	// LimitHit names the limit that stopped the command, if one is known to have.
+	LimitHit Limit
+}

@@ -1,0 +1,70 @@
+// Package sandbox runs a process confined by a [Policy]. It knows no YAML and
+// no rule.
+package sandbox
+
+import "time"
+
+// Policy is everything that a confined process tree may and may not do.
+// The zero Policy reads everything, writes only a private temp folder and has
+// the network.
+type Policy struct {
+	Read    Files
+	Write   Files
+	Network Network
+	Env     Names
+	Exec    Exec
+	Limits  Limits
+	// MakeRoots lists write roots to create when they are missing, such as a
+	// tool's cache. Any other missing root is an error.
+	MakeRoots []string
+	// SignalOutside lets processes signal those outside the sandbox.
+	SignalOutside bool
+}
+
+// Files limits one kind of access to the file system. Deny beats Roots.
+type Files struct {
+	// Limited says that Roots is in force. Without it everything is readable
+	// and nothing is writable.
+	Limited bool
+	// Roots are absolute paths with their links resolved. "/" lifts the limit.
+	Roots []string
+	// Deny holds absolute doublestar patterns, with a backslash before each
+	// literal metacharacter. A match covers all that lies below it.
+	Deny []string
+}
+
+// Names limits a set of names. A name must match an entry of every list in
+// Allow, and none in Deny. No list is no limit; an empty list allows nothing.
+type Names struct {
+	Allow [][]string
+	Deny  []string
+}
+
+// Network limits connections. Unix sockets with a path are never affected.
+type Network struct {
+	Off bool
+	// Loopback, with Off, keeps loopback even without a network namespace.
+	Loopback bool
+	// Hosts, when it holds anything, makes a proxy the only way out.
+	Hosts Names
+}
+
+// Exec limits the programs that may start.
+type Exec struct {
+	// Programs holds names to look up on PATH, and absolute paths.
+	Programs Names
+	// Check has every program that starts put to [Options.CheckProgram].
+	Check bool
+	// NoInstallScripts sets the variables that make package managers skip
+	// lifecycle scripts.
+	NoInstallScripts bool
+}
+
+// Limits caps what the process tree uses. Zero is no limit; sizes are in bytes.
+type Limits struct {
+	Runtime   time.Duration
+	Memory    int64
+	Processes int64
+	FileSize  int64
+	Download  int64
+}

@@ -1,0 +1,154 @@
+// Package schema holds the types of runok.yml and decodes it strictly.
+//
+// Paths stay as they were written: what "." and "~" mean is up to the reader.
+package schema
+
+// Config is one config file, or several merged into one.
+type Config struct {
+	RequiredVersion Text
+	Extends         []Text
+	Defaults        Defaults
+	Rules           []Rule
+	Definitions     Definitions
+	Audit           Audit
+	Experimental    Experimental
+	Enforcement     Enforcement
+	Tests           *Tests
+}
+
+// Text is a string with the place where it was written.
+type Text struct {
+	Value string
+	Pos   Pos
+}
+
+// Switch is a boolean key that may be left out.
+type Switch uint8
+
+// The states of a [Switch].
+const (
+	Unset Switch = iota
+	Off
+	On
+)
+
+// Or returns the switch's value, or fallback when it was left out.
+func (s Switch) Or(fallback bool) bool {
+	if s == Unset {
+		return fallback
+	}
+	return s == On
+}
+
+// Defaults applies to commands for which no rule says otherwise.
+type Defaults struct {
+	Action  Action
+	Sandbox Text
+}
+
+// NoSandbox, as a rule's sandbox, opts its command out of defaults.sandbox.
+const NoSandbox = "none"
+
+// Rule gives an action to the commands that match a pattern.
+type Rule struct {
+	Action        Action
+	Pattern       Text
+	When          Text
+	Message       string
+	FixSuggestion string
+	Sandbox       Text
+	// Guard names an entry of definitions.guards. Allow rules only.
+	Guard Text
+	// OverridesBuiltin lets an allow rule win over the ask rules of the
+	// built-in packs. It never wins over a deny.
+	OverridesBuiltin bool
+	Tests            []TestCase
+}
+
+// Definitions holds the named things that rules refer to.
+type Definitions struct {
+	Paths      map[string][]Text
+	Sandbox    map[string]Preset
+	Wrappers   []Text
+	Vars       map[string]Var
+	FlagGroups map[string]Text
+	Aliases    map[string][]Text
+	Guards     map[string]Guard
+}
+
+// Guard narrows an allow rule by what a command does to files. Each preset
+// that is left out makes that case ask.
+type Guard struct {
+	Pos Pos
+	// Secrets are paths, globs and <path:NAME>; naming one asks.
+	Secrets []Text
+	// Protected are paths, globs and <path:NAME>; writing one asks.
+	Protected []Text
+	// ProjectReads is the preset for reads that may reach a secret in the project.
+	ProjectReads Text
+	// OtherReads is the preset for reads that may reach any secret.
+	OtherReads Text
+	// Writes is the preset for writes to literal paths in the project or a temp folder.
+	Writes Text
+}
+
+// VarType says how a value of definitions.vars is compared with a word.
+type VarType uint8
+
+// The types of a [VarValue].
+const (
+	LiteralVar VarType = iota
+	PathVar
+	PatternVar
+)
+
+// Var is an entry of definitions.vars.
+type Var struct {
+	Values []VarValue
+}
+
+// VarValue is one value of a [Var], with the type that applies to it.
+type VarValue struct {
+	Text
+	Type VarType
+}
+
+// Audit sets up the audit log.
+type Audit struct {
+	Enabled       Switch
+	Path          string
+	RetentionDays *int
+}
+
+// Experimental holds the keys under "experimental".
+type Experimental struct {
+	RequireCommandInPath RequireCommandInPath
+}
+
+// RequireCommandInPath answers for commands that match no rule and don't exist.
+type RequireCommandInPath struct {
+	Enabled Switch
+	Action  Action
+	Ignore  List
+}
+
+// Enforcement says what to do where the system can't enforce a whole policy.
+// Only the user's own config, or one named with -c, may set it.
+type Enforcement struct {
+	// AcceptGaps names the gaps with which a command may still run.
+	AcceptGaps []Text
+	// Supervisor, when off, trades the protection of new names for speed.
+	Supervisor Switch
+}
+
+// Tests is the top-level "tests" key.
+type Tests struct {
+	Extends []Text
+	Cases   []TestCase
+}
+
+// TestCase is a shell line and the action that it must get.
+type TestCase struct {
+	Want Action
+	Line Text
+}

@@ -1,0 +1,3 @@
+package shparse
+
+type scope struct{}
