@@ -1,0 +1,13 @@
+// Runok is a command gate for coding agents. It judges a shell line by the
+// rules in runok.yml and runs it in an OS sandbox. See "runok --help".
+package main
+
+import (
+	"os"
+
+	"github.com/runok/runok/internal/cli"
+)
+
+func main() {
+	os.Exit(cli.Main())
+}

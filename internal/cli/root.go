@@ -1,0 +1,88 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+// version is set by the linker in a release build.
+var version string
+
+// unreleasedVersion is what a build from an untagged tree calls itself.
+const unreleasedVersion = "0.4.0"
+
+var subcommands []func(*app) *cobra.Command
+
+// register adds a subcommand. Each calls it from its own file.
+func register(build func(*app) *cobra.Command) {
+	subcommands = append(subcommands, build)
+}
+
+// Main runs the command line of this process and returns its exit code.
+func Main() int {
+	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
+	return a.report(a.execute(os.Args[1:]))
+}
+
+func (a *app) execute(args []string) error {
+	root := a.rootCommand()
+	root.SetArgs(args)
+	started := false
+	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	cmd, err := root.ExecuteC()
+	var status *exitStatus
+	if err == nil || started || errors.As(err, &status) {
+		return err
+	}
+	return usageError(cmd, err)
+}
+
+// usageError is a mistake in the command line itself.
+func usageError(cmd *cobra.Command, err error) error {
+	cause := strings.TrimSpace(err.Error())
+	return exitWith(exitUsage, fmt.Errorf("%s\nsee '%s --help'", cause, cmd.CommandPath()))
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "runok",
+		Short: "A command gate for coding agents",
+		Long: `runok judges a shell line by the allow, ask and deny rules in runok.yml, and
+runs it in an OS sandbox. With no config it uses a built-in policy.`,
+		Example: `  runok check -- 'git status && rm -rf ~'   # judge a line, run nothing
+  runok exec -- 'go test ./...'             # judge it, and run it confined
+  runok init                                # put runok in front of your agents
+  runok doctor                              # see that they are protected`,
+		Version:       ownVersion(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetIn(a.stdin)
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	root.SetVersionTemplate("runok {{.Version}}\n")
+	root.Flags().BoolP("version", "V", false, "print the version")
+	root.PersistentFlags().StringVarP(&a.configFile, "config", "c", "", "use this config `file` and what it extends, and no other")
+	for _, build := range subcommands {
+		root.AddCommand(build(a))
+	}
+	return root
+}
+
+// ownVersion is this build's release number.
+func ownVersion() string {
+	if version != "" {
+		return strings.TrimPrefix(version, "v")
+	}
+	if info, ok := debug.ReadBuildInfo(); ok {
+		if tag, ok := strings.CutPrefix(info.Main.Version, "v"); ok && !strings.ContainsAny(tag, "-+") {
+			return tag
+		}
+	}
+	return unreleasedVersion
+}
