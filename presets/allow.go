@@ -1,0 +1,99 @@
+package presets
+
+import (
+	"fmt"
+	"path"
+	"strings"
+
+	"github.com/runok/runok/schema"
+)
+
+// A grant is what an allow list of paths comes to.
+type grant struct {
+	roots, create []string
+	// gitDir says that "." brought in a git directory outside the root.
+	gitDir bool
+}
+
+func (g *grant) add(e entry, at location) {
+	switch {
+	case e.create:
+		// Listed whether or not it exists, so that making it changes no digest.
+		g.create = append(g.create, at.path)
+	case !at.exists && e.optional:
+		return
+	}
+	g.roots = append(g.roots, at.path)
+}
+
+func (r *Resolver) allow(list []schema.Text) (grant, error) {
+	var g grant
+	entries, err := r.entries(list, verbatim)
+	if err != nil {
+		return g, err
+	}
+	for _, e := range entries {
+		if path.Base(e.name) == "**" {
+			e.name = path.Dir(e.name)
+		}
+		if !path.IsAbs(e.name) && r.at.Root == "" {
+			continue
+		}
+		name := e.name
+		if !path.IsAbs(name) {
+			name = path.Join(r.project().trees[0], name)
+		}
+		at := r.links.resolve(name)
+		if !at.exists && strings.ContainsAny(e.Value, "*?") {
+			return g, mistake(e.Text, fmt.Sprintf("%q is a glob, and an allow list takes only paths", e.Value), "name the folder that holds the files")
+		}
+		if path.IsAbs(e.name) {
+			g.add(e, at)
+		} else if err := r.allowRelative(&g, e, at); err != nil {
+			return g, err
+		}
+	}
+	return g, nil
+}
+
+// allowRelative grants an entry, which in the root itself leads to at, in
+// every part of the project.
+func (r *Resolver) allowRelative(g *grant, e entry, at location) error {
+	p := r.project()
+	bounds := p.trees
+	if leavesRoot(e.name) {
+		bound := p.trees[0]
+		for rest := e.name; leavesRoot(rest); rest = strings.TrimPrefix(rest[2:], "/") {
+			bound = path.Dir(bound)
+		}
+		bounds = []string{bound}
+	}
+	if !withinAny(at.path, bounds) {
+		return mistake(e.Text, fmt.Sprintf("%q is a link that leads out of the project, to %s", e.Value, at.path),
+			"if that is meant, allow it by its absolute path")
+	}
+	if leavesRoot(e.name) {
+		g.add(e, at)
+		return nil
+	}
+
+	first, rest, _ := strings.Cut(e.name, "/")
+	if p.gitDir != "" && (first == "." || first == ".git") {
+		if inGit := r.links.resolve(below(p.gitDir, rest)); within(inGit.path, p.gitDir) {
+			g.add(e, inGit)
+			g.gitDir = true
+		}
+		if first == ".git" {
+			return nil
+		}
+	}
+	g.add(e, at)
+	// Another worktree may be on a branch that lacks the path.
+	e.optional = true
+	for _, tree := range p.trees[1:] {
+		if at := r.links.resolve(path.Join(tree, e.name)); first != ".git" && withinAny(at.path, p.trees) {
+			g.add(e, at)
+		}
+	}
+	return nil
+}

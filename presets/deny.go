@@ -1,0 +1,156 @@
+package presets
+
+import (
+	"fmt"
+	"path"
+	"strings"
+
+	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/runok/runok/schema"
+)
+
+const metacharacters = `\*?[]{}`
+
+// Literal returns the pattern that matches path and nothing else.
+func Literal(path string) string {
+	if !strings.ContainsAny(path, metacharacters) {
+		return path
+	}
+	var pattern strings.Builder
+	for i := range len(path) {
+		if strings.IndexByte(metacharacters, path[i]) >= 0 {
+			pattern.WriteByte('\\')
+		}
+		pattern.WriteByte(path[i])
+	}
+	return pattern.String()
+}
+
+// Paths turns the entries of a deny list into absolute doublestar patterns.
+// Links are not followed, except those that lead to the project root.
+func Paths(entries []schema.Text, defs *schema.Definitions, at Place) ([]string, error) {
+	return NewResolver(defs, at).Paths(entries)
+}
+
+// Paths is like the function [Paths].
+func (r *Resolver) Paths(entries []schema.Text) ([]string, error) {
+	patterns, _, err := r.patterns(entries)
+	return sortedSet(patterns), err
+}
+
+// patterns also reports whether an entry names the project's .git or part of it.
+func (r *Resolver) patterns(list []schema.Text) (patterns []string, namesGit bool, err error) {
+	entries, err := r.entries(list, Literal)
+	if err != nil {
+		return nil, false, err
+	}
+	for _, e := range entries {
+		if !doublestar.ValidatePattern(e.name) {
+			return nil, false, mistake(e.Text, fmt.Sprintf("%q is not a valid glob", e.Value), `close each "[" and "{", or put a backslash before it`)
+		}
+		for _, name := range splitAlternatives(e.name) {
+			if strings.HasPrefix(name, "~/") && path.IsAbs(r.at.Home) {
+				name = Literal(r.at.Home) + name[1:]
+			}
+			anchored, git := r.anchor(path.Clean(name))
+			if len(anchored) == 0 {
+				return nil, false, mistake(e.Text, fmt.Sprintf("%q is relative, and there is no project root or home folder", e.Value), "set HOME")
+			}
+			patterns, namesGit = append(patterns, anchored...), namesGit || git
+		}
+	}
+	return patterns, namesGit, nil
+}
+
+// anchor makes a pattern absolute, once for each place where it applies.
+func (r *Resolver) anchor(pattern string) (patterns []string, namesGit bool) {
+	switch {
+	case path.IsAbs(pattern):
+		return []string{pattern}, false
+	case r.at.Root == "" && path.IsAbs(r.at.Home):
+		return []string{path.Join(Literal(r.at.Home), pattern)}, false
+	case r.at.Root == "":
+		return nil, false
+	}
+	p := r.project()
+	if leavesRoot(pattern) {
+		return []string{path.Join(Literal(p.trees[0]), pattern)}, false
+	}
+	for _, tree := range p.trees {
+		patterns = append(patterns, path.Join(Literal(tree), pattern))
+	}
+	if r.at.Root != p.trees[0] {
+		patterns = append(patterns, path.Join(Literal(r.at.Root), pattern))
+	}
+	first, rest, _ := strings.Cut(pattern, "/")
+	for first == "**" && rest != "" {
+		first, rest, _ = strings.Cut(rest, "/")
+	}
+	namesGit = first == "." || doublestar.MatchUnvalidated(first, ".git")
+	if namesGit && p.gitDir != "" {
+		patterns = append(patterns, below(Literal(p.gitDir), rest))
+	}
+	return patterns, namesGit
+}
+
+// followLinks adds to each pattern the other names of its fixed part. The name
+// as written stays, or a link on the way could be swapped for a folder.
+func (r *Resolver) followLinks(patterns []string) []string {
+	for _, pattern := range patterns {
+		fixed, glob := splitFixed(pattern)
+		target := r.links.resolve(fixed).path
+		if target == fixed {
+			continue
+		}
+		last := path.Join(r.links.resolve(path.Dir(fixed)).path, path.Base(fixed))
+		patterns = append(patterns, below(Literal(target), glob), below(Literal(last), glob))
+	}
+	return patterns
+}
+
+// splitFixed cuts an absolute pattern before its first element that is a glob.
+// The first part is a path, the second still a pattern.
+func splitFixed(pattern string) (fixed, glob string) {
+	if !strings.ContainsAny(pattern, metacharacters) {
+		return pattern, ""
+	}
+	var text []byte
+	textEnd, patternEnd := 0, 0
+	for i := 0; i < len(pattern); i++ {
+		switch c := pattern[i]; {
+		case c == '\\' && i+1 < len(pattern):
+			i++
+		case c == '/':
+			textEnd, patternEnd = len(text), i
+		case strings.IndexByte(metacharacters, c) >= 0:
+			return string(text[:max(textEnd, 1)]), pattern[patternEnd+1:]
+		}
+		text = append(text, pattern[i])
+	}
+	return string(text), ""
+}
+
+// splitAlternatives expands a group that opens a pattern and spans folders,
+// as in "{~/a,.git/b}": each alternative has its own base.
+func splitAlternatives(pattern string) []string {
+	body, ok := strings.CutPrefix(pattern, "{")
+	end := closingBrace(body)
+	if !ok || end < 0 || !strings.Contains(body[:end], "/") {
+		return []string{pattern}
+	}
+	var patterns []string
+	start := 0
+	for i := 0; i <= end; i++ {
+		switch {
+		case i == end || body[i] == ',':
+			patterns = append(patterns, splitAlternatives(body[start:i]+body[end+1:])...)
+			start = i + 1
+		case body[i] == '\\':
+			i++
+		case body[i] == '{':
+			i += 1 + closingBrace(body[i+1:])
+		}
+	}
+	return patterns
+}

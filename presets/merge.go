@@ -1,0 +1,158 @@
+package presets
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/runok/runok/sandbox"
+)
+
+// Merge returns the strictest policy that its inputs give together: allow
+// lists intersect, deny lists unite, switches take the stricter value and
+// limits the smaller. A policy with no write roots of its own leaves the choice
+// to the others.
+//
+// Merge is pure, commutative, associative and idempotent. Its result is sorted
+// and free of repeats, so merged policies can be compared directly.
+func Merge(policies ...sandbox.Policy) sandbox.Policy {
+	var merged sandbox.Policy
+	loopback, signals := true, len(policies) > 0
+	for _, p := range policies {
+		merged.Read = mergeFiles(merged.Read, p.Read)
+		merged.Write = mergeFiles(merged.Write, p.Write)
+		merged.Env = mergeNames(merged.Env, p.Env)
+		merged.Network.Off = merged.Network.Off || p.Network.Off
+		merged.Network.Hosts = mergeNames(merged.Network.Hosts, p.Network.Hosts)
+		merged.Exec.Programs = mergeNames(merged.Exec.Programs, p.Exec.Programs)
+		merged.Exec.Check = merged.Exec.Check || p.Exec.Check
+		merged.Exec.NoInstallScripts = merged.Exec.NoInstallScripts || p.Exec.NoInstallScripts
+		merged.Limits = mergeLimits(merged.Limits, p.Limits)
+		merged.MakeRoots = append(merged.MakeRoots, p.MakeRoots...)
+		loopback = loopback && keepsLoopback(p.Network)
+		signals = signals && p.SignalOutside
+	}
+	if merged.Network.Off {
+		merged.Network = sandbox.Network{Off: true, Loopback: loopback}
+	}
+	merged.SignalOutside = signals
+	merged.MakeRoots = sortedSet(slices.DeleteFunc(merged.MakeRoots, func(root string) bool {
+		return !slices.Contains(merged.Write.Roots, root)
+	}))
+	return merged
+}
+
+// Conflict reports whether a and b each have write roots, yet share none.
+func Conflict(a, b sandbox.Policy) bool {
+	hasRoots := func(f sandbox.Files) bool { return f.Limited && len(f.Roots) > 0 }
+	return hasRoots(a.Write) && hasRoots(b.Write) && len(intersect(a.Write.Roots, b.Write.Roots)) == 0
+}
+
+// Digest returns a short name for what a policy grants. The order of its lists
+// makes no difference.
+func Digest(p sandbox.Policy) string {
+	sum := sha256.Sum256(fmt.Appendf(nil, "%#v", Merge(p)))
+	return hex.EncodeToString(sum[:8])
+}
+
+// keepsLoopback is false for host lists too: without a network namespace,
+// loopback leads to local services that such a list would refuse.
+func keepsLoopback(n sandbox.Network) bool {
+	if n.Off {
+		return n.Loopback
+	}
+	return len(n.Hosts.Allow) == 0 && len(n.Hosts.Deny) == 0
+}
+
+func mergeFiles(a, b sandbox.Files) sandbox.Files {
+	merged := sandbox.Files{Limited: a.Limited || b.Limited, Deny: sortedSet(slices.Concat(a.Deny, b.Deny))}
+	switch {
+	case a.Limited && b.Limited:
+		merged.Roots = outermost(intersect(a.Roots, b.Roots))
+	case a.Limited:
+		merged.Roots = outermost(a.Roots)
+	case b.Limited:
+		merged.Roots = outermost(b.Roots)
+	}
+	return merged
+}
+
+func mergeNames(a, b sandbox.Names) sandbox.Names {
+	merged := sandbox.Names{Deny: sortedSet(slices.Concat(a.Deny, b.Deny))}
+	for _, list := range slices.Concat(a.Allow, b.Allow) {
+		if len(list) == 0 {
+			merged.Allow = [][]string{{}}
+			return merged
+		}
+		merged.Allow = append(merged.Allow, sortedSet(slices.Clone(list)))
+	}
+	slices.SortFunc(merged.Allow, slices.Compare)
+	merged.Allow = slices.CompactFunc(merged.Allow, slices.Equal)
+	return merged
+}
+
+func mergeLimits(a, b sandbox.Limits) sandbox.Limits {
+	return sandbox.Limits{
+		Runtime:   smaller(a.Runtime, b.Runtime),
+		Memory:    smaller(a.Memory, b.Memory),
+		Processes: smaller(a.Processes, b.Processes),
+		FileSize:  smaller(a.FileSize, b.FileSize),
+		Download:  smaller(a.Download, b.Download),
+	}
+}
+
+// smaller picks the tighter of two limits, of which zero is none.
+func smaller[T ~int64](a, b T) T {
+	if a == 0 || b == 0 {
+		return a + b
+	}
+	return min(a, b)
+}
+
+// intersect returns the trees that lie both in a and in b.
+func intersect(a, b []string) []string {
+	var shared []string
+	for _, root := range a {
+		if withinAny(root, b) {
+			shared = append(shared, root)
+		}
+	}
+	for _, root := range b {
+		if withinAny(root, a) {
+			shared = append(shared, root)
+		}
+	}
+	return shared
+}
+
+// outermost returns the roots that lie inside no other, sorted.
+func outermost(roots []string) []string {
+	var kept []string
+	for _, root := range sortedSet(slices.Clone(roots)) {
+		if !withinAny(root, kept) {
+			kept = append(kept, root)
+		}
+	}
+	return kept
+}
+
+// within reports whether path is root or lies below it. Both are clean.
+func within(path, root string) bool {
+	rest, ok := strings.CutPrefix(path, root)
+	return ok && (rest == "" || rest[0] == '/' || root == "/")
+}
+
+func withinAny(path string, roots []string) bool {
+	return slices.ContainsFunc(roots, func(root string) bool { return within(path, root) })
+}
+
+// sortedSet sorts in place and drops repeats. An empty set is nil.
+func sortedSet(list []string) []string {
+	if len(list) == 0 {
+		return nil
+	}
+	slices.Sort(list)
+	return slices.Compact(list)
+}

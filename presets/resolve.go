@@ -1,0 +1,192 @@
+// Package presets turns the sandbox presets of a config into policies, and
+// merges policies so that the strictest wins.
+package presets
+
+import (
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/runok/runok/internal/hosts"
+	"github.com/runok/runok/sandbox"
+	"github.com/runok/runok/schema"
+)
+
+// Place says what "." and "~" mean. Both paths are absolute.
+type Place struct {
+	// Root is the project root. When it is empty, relative paths allow
+	// nothing, and deny in the home folder.
+	Root string
+	Home string
+}
+
+// Resolver resolves several presets for one decision, and looks at each link
+// and git file only once. It must not be kept, as the file system moves on, nor
+// used by two goroutines at once.
+type Resolver struct {
+	defs  *schema.Definitions
+	at    Place
+	links links
+	found *project
+}
+
+// NewResolver returns a resolver for presets that refer to defs, which may be nil.
+func NewResolver(defs *schema.Definitions, at Place) *Resolver {
+	if defs == nil {
+		defs = &schema.Definitions{}
+	}
+	return &Resolver{defs: defs, at: at, links: make(links)}
+}
+
+// Resolve returns the policy that a preset stands for at a place: references
+// and variables replaced, paths made absolute, links resolved. A mistake in
+// the preset is a [*schema.Error].
+func Resolve(p schema.Preset, defs *schema.Definitions, at Place) (sandbox.Policy, error) {
+	return NewResolver(defs, at).Resolve(p)
+}
+
+// Resolve is like the function [Resolve].
+func (r *Resolver) Resolve(p schema.Preset) (sandbox.Policy, error) {
+	policy := sandbox.Policy{
+		Network:       sandbox.Network{Off: !p.Network.Allow.Or(true), Loopback: p.Network.Loopback.Or(false)},
+		Exec:          sandbox.Exec{Check: p.Exec.Check.Or(false), NoInstallScripts: !p.Exec.InstallScripts.Or(true)},
+		Limits:        sandbox.Limits(p.Limits),
+		SignalOutside: p.SignalOutside.Or(false),
+	}
+	var err error
+	if policy.Read, err = r.read(p.Read); err != nil {
+		return sandbox.Policy{}, err
+	}
+	if policy.Write, policy.MakeRoots, err = r.write(p.Write); err != nil {
+		return sandbox.Policy{}, err
+	}
+	if policy.Network.Hosts, err = names(p.Network.Hosts, r.hosts); err != nil {
+		return sandbox.Policy{}, err
+	}
+	if policy.Exec.Programs, err = names(p.Exec.Access, r.programs); err != nil {
+		return sandbox.Policy{}, err
+	}
+	if policy.Env, err = names(p.Env, asWritten); err != nil {
+		return sandbox.Policy{}, err
+	}
+	return Merge(policy), nil
+}
+
+func (r *Resolver) project() *project {
+	if r.found == nil {
+		home := r.at.Home
+		if path.IsAbs(home) {
+			home = r.links.resolve(home).path
+		}
+		found := findProject(r.links, r.links.resolve(r.at.Root).path, home)
+		r.found = &found
+	}
+	return r.found
+}
+
+func (r *Resolver) read(access schema.Access) (sandbox.Files, error) {
+	granted, err := r.allow(access.Allow.Items)
+	if err != nil {
+		return sandbox.Files{}, err
+	}
+	deny, _, err := r.patterns(access.Deny)
+	return sandbox.Files{Limited: access.Allow.Set, Roots: granted.roots, Deny: r.followLinks(deny)}, err
+}
+
+func (r *Resolver) write(access schema.Access) (files sandbox.Files, create []string, err error) {
+	granted, err := r.allow(access.Allow.Items)
+	if err != nil {
+		return files, nil, err
+	}
+	deny, namesGit, err := r.patterns(access.Deny)
+	if err != nil {
+		return files, nil, err
+	}
+	if granted.gitDir && r.project().enclosed {
+		// The repository is more than the project: it is lent for commits,
+		// never for what would run code outside the sandbox.
+		for _, name := range []string{"commondir", "config", "hooks"} {
+			deny = append(deny, Literal(below(r.project().gitDir, name)))
+		}
+		namesGit = true
+	}
+	if namesGit {
+		// Rewriting one would lead git to another config and other hooks.
+		for _, pointer := range r.project().pointers {
+			deny = append(deny, Literal(pointer))
+		}
+	}
+	return sandbox.Files{Limited: access.Allow.Set, Roots: granted.roots, Deny: r.followLinks(deny)}, granted.create, nil
+}
+
+// names resolves a pair of lists of names with expand.
+func names(access schema.Access, expand func([]schema.Text) ([]string, error)) (sandbox.Names, error) {
+	allow, err := expand(access.Allow.Items)
+	if err != nil {
+		return sandbox.Names{}, err
+	}
+	deny, err := expand(access.Deny)
+	if allow = sortedSet(allow); !access.Allow.Set || slices.Equal(allow, []string{"*"}) {
+		return sandbox.Names{Deny: deny}, err
+	}
+	return sandbox.Names{Allow: [][]string{allow}, Deny: deny}, err
+}
+
+func asWritten(list []schema.Text) ([]string, error) {
+	values := make([]string, len(list))
+	for i, item := range list {
+		values[i] = item.Value
+	}
+	return values, nil
+}
+
+func (r *Resolver) hosts(list []schema.Text) ([]string, error) {
+	var entries []string
+	for _, item := range list {
+		values := []schema.VarValue{{Text: item}}
+		if name, ok := reference(item.Value, "var"); ok {
+			variable, defined := r.defs.Vars[name]
+			if !defined {
+				return nil, mistake(item, item.Value+" is not defined", "list the hosts in definitions.vars."+name)
+			}
+			values = variable.Values
+		}
+		for _, value := range values {
+			if value.Type != schema.LiteralVar {
+				return nil, mistake(value.Text, item.Value+" holds a value that is not a literal", "a host list takes only literal values")
+			}
+			entry, err := hosts.Parse(value.Value)
+			if err != nil {
+				return nil, mistake(value.Text, err.Error(), hosts.Forms)
+			}
+			entries = append(entries, entry.String())
+		}
+	}
+	return entries, nil
+}
+
+// programs leaves a bare name for the sandbox to look up, and makes a path absolute.
+func (r *Resolver) programs(list []schema.Text) ([]string, error) {
+	var programs []string
+	for _, item := range list {
+		if !strings.ContainsAny(item.Value, "/$<") {
+			programs = append(programs, item.Value)
+			continue
+		}
+		entries, err := r.entries([]schema.Text{item}, verbatim)
+		if err != nil {
+			return nil, err
+		}
+		for _, e := range entries {
+			switch {
+			case path.IsAbs(e.name) || !strings.Contains(e.name+e.Value, "/"):
+				programs = append(programs, e.name)
+			case r.at.Root != "":
+				for _, tree := range r.project().trees {
+					programs = append(programs, path.Join(tree, e.name))
+				}
+			}
+		}
+	}
+	return programs, nil
+}
