@@ -1,0 +1,99 @@
+package schema
+
+import (
+	"net/netip"
+	"strconv"
+	"strings"
+
+	"github.com/bmatcuk/doublestar/v4"
+)
+
+// Each check returns how to mend an entry of a preset's list, or "" if it is fine.
+
+func checkVariables(path string) string {
+	const fix = "write a variable as ${NAME} or ${NAME:-fallback}"
+	for {
+		_, rest, found := strings.Cut(path, "${")
+		if !found {
+			return ""
+		}
+		path = strings.TrimLeftFunc(rest, isNameChar)
+		if len(path) == len(rest) || !strings.HasPrefix(path, "}") && !strings.HasPrefix(path, ":-") {
+			return fix
+		}
+		if path[0] == ':' && !closes(path) {
+			return fix
+		}
+	}
+}
+
+// closes reports whether text holds the "}" for a brace opened before it.
+func closes(text string) bool {
+	const longestPath = 4096
+	depth := 1
+	for _, c := range []byte(text[:min(len(text), longestPath)]) {
+		if c == '{' {
+			depth++
+		} else if c == '}' {
+			if depth--; depth == 0 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func isNameChar(r rune) bool {
+	return r == '_' || r >= '0' && r <= '9' || r >= 'a' && r <= 'z' || r >= 'A' && r <= 'Z'
+}
+
+func checkGlob(path string) string {
+	if !doublestar.ValidatePattern(path) {
+		return `close each [ and {, or escape it with \`
+	}
+	return checkVariables(path)
+}
+
+func checkEnvName(name string) string {
+	if strings.ContainsAny(name, "=$ \t\n") || !doublestar.ValidatePattern(name) {
+		return "write a name or a glob, such as GOFLAGS or *_TOKEN"
+	}
+	return ""
+}
+
+func checkHost(entry string) string {
+	const forms = "write example.com, *.example.com, example.com:443, 192.0.2.1 or 192.0.2.0/24"
+	if strings.Contains(entry, "://") {
+		return "write the host alone, without a scheme or a path"
+	}
+	if _, err := netip.ParsePrefix(entry); err == nil {
+		return ""
+	}
+	if address, err := netip.ParseAddr(entry); err == nil && address.Zone() == "" {
+		return ""
+	}
+	host := entry
+	if colon := strings.LastIndexByte(entry, ':'); colon > strings.LastIndexByte(entry, ']') {
+		if port, err := strconv.ParseUint(entry[colon+1:], 10, 16); err != nil || port == 0 {
+			return "a port is a number from 1 to 65535"
+		}
+		host = entry[:colon]
+	}
+	if strings.HasPrefix(host, "[") && strings.HasSuffix(host, "]") {
+		host = host[1 : len(host)-1]
+	}
+	if address, err := netip.ParseAddr(host); host == "*" || err == nil && address.Zone() == "" {
+		return ""
+	}
+	last := ""
+	for label := range strings.SplitSeq(strings.TrimSuffix(strings.TrimPrefix(host, "*."), "."), ".") {
+		if label == "" || strings.ContainsFunc(label, func(r rune) bool { return r != '-' && !isNameChar(r) }) {
+			return forms
+		}
+		last = label
+	}
+	if strings.Trim(last, "0123456789") == "" {
+		return forms // a mistyped address, not a name
+	}
+	return ""
+}

@@ -1,0 +1,96 @@
+package schema
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+)
+
+// Merge joins configs, the weakest first. Rules, wrappers and path lists add
+// up; for every other name or key, the strongest config that sets it wins.
+// RequiredVersion and Extends describe one file, so the result has neither.
+//
+// Merge leaves its inputs as they are, but the result may share memory with them.
+func Merge(configs ...*Config) *Config {
+	merged := &Config{}
+	rules := make([][]Rule, 0, len(configs))
+	for _, c := range configs {
+		if c == nil {
+			continue
+		}
+		if len(c.Rules) > 0 {
+			rules = append(rules, c.Rules)
+		}
+		merged.Definitions.add(&c.Definitions)
+		merged.setKeys(c)
+	}
+	if len(rules) == 1 {
+		merged.Rules = slices.Clip(rules[0])
+	} else {
+		merged.Rules = slices.Concat(rules...)
+	}
+	return merged
+}
+
+func (c *Config) setKeys(stronger *Config) {
+	override(&c.Defaults.Action, stronger.Defaults.Action)
+	override(&c.Defaults.Sandbox, stronger.Defaults.Sandbox)
+	override(&c.Audit.Enabled, stronger.Audit.Enabled)
+	override(&c.Audit.Path, stronger.Audit.Path)
+	override(&c.Audit.RetentionDays, stronger.Audit.RetentionDays)
+	override(&c.Enforcement.Supervisor, stronger.Enforcement.Supervisor)
+	override(&c.Tests, stronger.Tests)
+	c.Enforcement.AcceptGaps = union(c.Enforcement.AcceptGaps, stronger.Enforcement.AcceptGaps)
+
+	check, strongerCheck := &c.Experimental.RequireCommandInPath, stronger.Experimental.RequireCommandInPath
+	override(&check.Enabled, strongerCheck.Enabled)
+	override(&check.Action, strongerCheck.Action)
+	if strongerCheck.Ignore.Set {
+		check.Ignore = strongerCheck.Ignore
+	}
+}
+
+func override[T comparable](value *T, stronger T) {
+	*value = cmp.Or(stronger, *value)
+}
+
+func (d *Definitions) add(stronger *Definitions) {
+	d.Wrappers = append(d.Wrappers, stronger.Wrappers...)
+	if d.Paths == nil && len(stronger.Paths) > 0 {
+		d.Paths = make(map[string][]Text, len(stronger.Paths))
+	}
+	for name, paths := range stronger.Paths {
+		d.Paths[name] = union(d.Paths[name], paths)
+	}
+	replace(&d.Sandbox, stronger.Sandbox)
+	replace(&d.Vars, stronger.Vars)
+	replace(&d.FlagGroups, stronger.FlagGroups)
+	replace(&d.Aliases, stronger.Aliases)
+	replace(&d.Guards, stronger.Guards)
+}
+
+func replace[T any](entries *map[string]T, stronger map[string]T) {
+	switch {
+	case len(stronger) == 0:
+	case *entries == nil:
+		*entries = maps.Clone(stronger)
+	default:
+		maps.Copy(*entries, stronger)
+	}
+}
+
+// union appends to list the texts of more that it lacks.
+func union(list, more []Text) []Text {
+	if len(list) == 0 {
+		return more
+	}
+	if len(more) == 0 {
+		return list
+	}
+	seen := make(map[string]bool, len(list)+len(more))
+	return slices.DeleteFunc(slices.Concat(list, more), func(text Text) bool {
+		repeated := seen[text.Value]
+		seen[text.Value] = true
+		return repeated
+	})
+}
