@@ -27,6 +27,10 @@ type Options struct {
 	// CheckProgram judges a program about to start when Exec.Check is on.
 	// An error refuses it, and is shown on its stderr.
 	CheckProgram func(args []string, dir string) error
+	// LateChecker is a program and its arguments, started outside the sandbox
+	// when the command ends and leaves processes behind. It must call
+	// [ServeChecks]. Without one, those processes soon can't start programs.
+	LateChecker []string
 	// GrantHost, if set, may admit a host that no allow list names.
 	GrantHost func(hostPort string) bool
 	// Refused is told of each connection that the proxy refuses.

@@ -1,0 +1,85 @@
+package sandbox
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/bmatcuk/doublestar/v4"
+)
+
+// envBaseline passes every allow list, as hardly a program works without it.
+// A deny entry still removes these.
+var envBaseline = []string{
+	"PATH", "HOME", "USER", "LOGNAME", "SHELL", "PWD", "TMPDIR",
+	"TERM", "COLORTERM", "NO_COLOR", "LANG", "LANGUAGE", "LC_*", "TZ",
+}
+
+// noInstallScripts turns lifecycle scripts off. bun and Yarn 1 read npm's
+// variable too; pnpm reads its own from version 11 on.
+var noInstallScripts = []string{
+	"npm_config_ignore_scripts=true",
+	"pnpm_config_ignore_scripts=true",
+	"YARN_IGNORE_SCRIPTS=true",
+	"YARN_ENABLE_SCRIPTS=false",
+	"BUN_FEATURE_FLAG_DISABLE_INSTALL_SCRIPTS=1",
+}
+
+// environment returns the variables that a command confined by p starts with.
+func (p Policy) environment(env []string) []string {
+	kept := make([]string, 0, len(env)+len(noInstallScripts))
+	for _, entry := range env {
+		if name, _, _ := strings.Cut(entry, "="); p.Env.keepsVariable(name) {
+			kept = append(kept, entry)
+		}
+	}
+	if !p.Exec.NoInstallScripts {
+		return kept
+	}
+	// npm takes its variables in any case, so another spelling could win.
+	kept = slices.DeleteFunc(kept, func(entry string) bool {
+		name, _, _ := strings.Cut(entry, "=")
+		return strings.HasSuffix(strings.ReplaceAll(strings.ToLower(name), "-", "_"), "_config_ignore_scripts")
+	})
+	return setenv(kept, noInstallScripts...)
+}
+
+func (n Names) keepsVariable(name string) bool {
+	if matchesAny(n.Deny, name) {
+		return false
+	}
+	for _, list := range n.Allow {
+		if !matchesAny(list, name) {
+			return matchesAny(envBaseline, name)
+		}
+	}
+	return true
+}
+
+func matchesAny(patterns []string, name string) bool {
+	// A slash means nothing in a variable's name, and must not stop a star.
+	flat := strings.ReplaceAll(name, "/", "_")
+	return slices.ContainsFunc(patterns, func(pattern string) bool {
+		return pattern == name || doublestar.MatchUnvalidated(pattern, flat)
+	})
+}
+
+// getenv returns the last value that env gives name, as a shell would see it.
+func getenv(env []string, name string) string {
+	for _, entry := range slices.Backward(env) {
+		if len(entry) > len(name) && entry[len(name)] == '=' && entry[:len(name)] == name {
+			return entry[len(name)+1:]
+		}
+	}
+	return ""
+}
+
+// setenv returns a copy of env in which each NAME=value entry replaces NAME.
+func setenv(env []string, entries ...string) []string {
+	env = slices.Clone(env)
+	for _, entry := range entries {
+		prefix := entry[:strings.IndexByte(entry, '=')+1]
+		env = slices.DeleteFunc(env, func(old string) bool { return strings.HasPrefix(old, prefix) })
+		env = append(env, entry)
+	}
+	return env
+}

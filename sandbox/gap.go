@@ -1,0 +1,144 @@
+package sandbox
+
+import (
+	"slices"
+	"strings"
+)
+
+// The gaps. Each says what stays open when it is accepted.
+const (
+	// GapNewNames lets a denied name that doesn't exist yet be created.
+	GapNewNames Gap = "new-names"
+	// GapDeniesInRoots leaves denied paths inside a write root writable.
+	GapDeniesInRoots Gap = "denies-in-roots"
+	// GapMetadata lets modes, owners, times and attributes change outside the write roots.
+	GapMetadata Gap = "metadata"
+	// GapDevices leaves devices and FIFOs outside the write roots writable.
+	GapDevices Gap = "devices"
+	// GapDeniedSockets leaves unix sockets in read-denied folders in reach.
+	GapDeniedSockets Gap = "denied-sockets"
+	// GapReadRoots leaves paths outside the read roots readable.
+	GapReadRoots Gap = "read-roots"
+	// GapSignals lets processes signal those outside the sandbox.
+	GapSignals Gap = "signals"
+	// GapLoopback runs the command without the loopback that it should keep.
+	GapLoopback Gap = "loopback"
+	// GapHosts lets a program that ignores the proxy variables go around the proxy.
+	GapHosts Gap = "hosts"
+	// GapPrograms lets programs start that [Exec.Programs] rules out.
+	GapPrograms Gap = "programs"
+	// GapExecCheck lets programs start unjudged.
+	GapExecCheck Gap = "exec-check"
+	// GapEnvironment lets hidden variables be read from other processes.
+	GapEnvironment Gap = "environment"
+	// GapHostname shows the real host name.
+	GapHostname Gap = "hostname"
+	// GapMemory ignores the memory limit.
+	GapMemory Gap = "memory"
+	// GapProcesses ignores the limit on processes.
+	GapProcesses Gap = "processes"
+	// GapNested leaves files to the enclosing sandbox when they can't be narrowed.
+	GapNested Gap = "nested"
+)
+
+// Gaps lists every name that [Options.AcceptGaps] may hold.
+func Gaps() []Gap {
+	return []Gap{
+		GapNewNames, GapDeniesInRoots, GapMetadata, GapDevices, GapDeniedSockets, GapReadRoots,
+		GapSignals, GapLoopback, GapHosts, GapPrograms, GapExecCheck, GapEnvironment,
+		GapHostname, GapMemory, GapProcesses, GapNested,
+	}
+}
+
+// Shortfall is one gap on one system.
+type Shortfall struct {
+	Gap Gap
+	// What is the part of the policy that would not hold.
+	What string
+	// Cause is what the system lacks.
+	Cause string
+	// Fix says how to close the gap; it may be empty.
+	Fix string
+}
+
+func (s Shortfall) String() string {
+	text := "gap " + string(s.Gap) + ": " + s.What + ", because " + s.Cause
+	if s.Fix != "" {
+		text += "; " + s.Fix
+	}
+	return text
+}
+
+// GapError is the refusal to run with less confinement than the policy asks.
+type GapError struct {
+	Gaps []Shortfall
+}
+
+func (e *GapError) Error() string {
+	var text strings.Builder
+	text.WriteString("this system can't enforce the sandbox")
+	names := make([]string, len(e.Gaps))
+	for i, s := range e.Gaps {
+		text.WriteString("\n  " + s.String())
+		names[i] = string(s.Gap)
+	}
+	text.WriteString("\n  to run anyway, put `enforcement: {accept_gaps: [" + strings.Join(names, ", ") + "]}` in your user config")
+	return text.String()
+}
+
+// refuseGaps returns a *GapError for those of found that are not accepted.
+func (o Options) refuseGaps(found []Shortfall) error {
+	refused := slices.DeleteFunc(slices.Clone(found), func(s Shortfall) bool {
+		return slices.Contains(o.AcceptGaps, s.Gap)
+	})
+	if len(refused) == 0 {
+		return nil
+	}
+	return &GapError{Gaps: refused}
+}
+
+// warnOfGaps reports the gaps with which a command is about to run.
+func (o Options) warnOfGaps(accepted []Shortfall) {
+	for _, s := range accepted {
+		o.warn("running with the accepted gap " + string(s.Gap) + ": " + s.What)
+	}
+}
+
+func (o Options) warn(message string) {
+	if o.Warn != nil {
+		o.Warn(message)
+	}
+}
+
+// Mode names the mechanism that confines commands on a system.
+type Mode string
+
+// The modes.
+const (
+	// ModeNone means that no command can be confined.
+	ModeNone Mode = "none"
+	// ModeNamespaces is Linux with user namespaces.
+	ModeNamespaces Mode = "namespaces"
+	// ModeLandlock is Linux without user namespaces.
+	ModeLandlock Mode = "landlock"
+	// ModeSeatbelt is macOS.
+	ModeSeatbelt Mode = "seatbelt"
+)
+
+// Support is what [Probe] found.
+type Support struct {
+	Mode Mode
+	// Cause and Fix say why Mode is not the platform's best, and what to do.
+	Cause, Fix string
+	// LandlockABI is 0 without Landlock.
+	LandlockABI int
+	// Supervisor says that the seccomp supervisor works.
+	Supervisor bool
+	// Nested says that the caller is itself in a runok sandbox.
+	Nested bool
+	// Gaps are those that some policy would meet here.
+	Gaps []Shortfall
+	// AppArmorProfile, when AppArmor is what refuses namespaces, is the text
+	// of a profile that lets this program use them.
+	AppArmorProfile string
+}

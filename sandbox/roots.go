@@ -1,0 +1,70 @@
+package sandbox
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// writeRoots returns the outermost write roots of p with their links resolved,
+// after creating those in MakeRoots.
+func (p Policy) writeRoots() ([]string, error) {
+	if !p.Write.Limited {
+		return nil, nil
+	}
+	var roots []string
+	for _, root := range p.Write.Roots {
+		if !filepath.IsAbs(root) {
+			return nil, fmt.Errorf("write root %q is not an absolute path", root)
+		}
+		resolved, err := filepath.EvalSymlinks(root)
+		if errors.Is(err, fs.ErrNotExist) && slices.Contains(p.MakeRoots, root) {
+			// A cache that can't be made, say in a read-only home, can't be
+			// written by the command either.
+			if os.MkdirAll(root, 0o777) != nil {
+				continue
+			}
+			resolved, err = filepath.EvalSymlinks(root)
+		}
+		switch {
+		case err == nil:
+			roots = append(roots, resolved)
+		case errors.Is(err, fs.ErrNotExist):
+			return nil, fmt.Errorf("write root %q does not exist; create it, or end its entry with / to have it created", root)
+		case !errors.Is(err, fs.ErrPermission):
+			return nil, fmt.Errorf("write root %q: %w", root, err)
+		}
+	}
+	return outermost(roots), nil
+}
+
+// outermost sorts paths and drops each that lies within another.
+func outermost(paths []string) []string {
+	paths = slices.Clone(paths)
+	slices.Sort(paths)
+	seen := make(map[string]bool, len(paths))
+	return slices.DeleteFunc(paths, func(path string) bool {
+		for above := path; ; above = filepath.Dir(above) {
+			if seen[above] {
+				return true
+			}
+			if above == filepath.Dir(above) {
+				seen[path] = true
+				return false
+			}
+		}
+	})
+}
+
+// within says whether path is root or lies below it.
+func within(path, root string) bool {
+	return root == "/" || strings.HasPrefix(path, root) && (len(path) == len(root) || path[len(root)] == '/')
+}
+
+func withinAny(path string, roots []string) bool {
+	return slices.ContainsFunc(roots, func(root string) bool { return within(path, root) })
+}

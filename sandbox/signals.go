@@ -1,0 +1,59 @@
+//go:build unix
+
+package sandbox
+
+import (
+	"os"
+	"os/signal"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+)
+
+// forwardSignals hands the signals that this process gets to send, until stop
+// is called.
+func forwardSignals(send func(syscall.Signal)) (stop func()) {
+	caught := make(chan os.Signal, 8)
+	for _, sig := range []os.Signal{syscall.SIGTERM, syscall.SIGINT, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGUSR1, syscall.SIGUSR2} {
+		// Catching a signal that nohup ignores would switch it on again.
+		if !signal.Ignored(sig) {
+			signal.Notify(caught, sig)
+		}
+	}
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		for sig := range caught {
+			// The terminal has sent Ctrl-C to the command too, and many
+			// programs take a second one as "quit without cleaning up".
+			if (sig == syscall.SIGINT || sig == syscall.SIGQUIT) && inForeground() {
+				continue
+			}
+			send(sig.(syscall.Signal))
+		}
+	}()
+	return func() {
+		signal.Stop(caught)
+		close(caught)
+		<-done
+	}
+}
+
+func inForeground() bool {
+	tty, err := unix.Open("/dev/tty", unix.O_RDONLY|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return false
+	}
+	defer unix.Close(tty)
+	foreground, err := unix.IoctlGetInt(tty, unix.TIOCGPGRP)
+	own, _ := unix.Getpgid(0)
+	return err == nil && foreground == own
+}
+
+// exitStatus is the status that a shell would report.
+func exitStatus(status syscall.WaitStatus) int {
+	if status.Signaled() {
+		return 128 + int(status.Signal())
+	}
+	return status.ExitStatus()
+}
