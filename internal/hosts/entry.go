@@ -75,7 +75,7 @@ func ParseTarget(text string, defaultPort uint16) (Target, error) {
 
 // NewTarget checks that host is a name or an address.
 func NewTarget(host string, port uint16) (Target, error) {
-	if addr, err := netip.ParseAddr(host); err == nil {
+	if addr, err := netip.ParseAddr(host); err == nil && addr.Zone() == "" {
 		return Target{Addr: plain(addr), Port: port}, nil
 	}
 	name := foldName(host)
