@@ -30,7 +30,7 @@ func Merge(policies ...sandbox.Policy) sandbox.Policy {
 		merged.Exec.Check = merged.Exec.Check || p.Exec.Check
 		merged.Exec.NoInstallScripts = merged.Exec.NoInstallScripts || p.Exec.NoInstallScripts
 		merged.Limits = mergeLimits(merged.Limits, p.Limits)
-		merged.MakeRoots = append(merged.MakeRoots, p.MakeRoots...)
+		merged.MakeRoots = append(merged.MakeRoots, inside(p.MakeRoots, p.Write.Roots)...)
 		loopback = loopback && keepsLoopback(p.Network)
 		signals = signals && p.SignalOutside
 	}
@@ -38,9 +38,7 @@ func Merge(policies ...sandbox.Policy) sandbox.Policy {
 		merged.Network = sandbox.Network{Off: true, Loopback: loopback}
 	}
 	merged.SignalOutside = signals
-	merged.MakeRoots = sortedSet(slices.DeleteFunc(merged.MakeRoots, func(root string) bool {
-		return !slices.Contains(merged.Write.Roots, root)
-	}))
+	merged.MakeRoots = sortedSet(inside(merged.MakeRoots, merged.Write.Roots))
 	return merged
 }
 
@@ -113,18 +111,12 @@ func smaller[T ~int64](a, b T) T {
 
 // intersect returns the trees that lie both in a and in b.
 func intersect(a, b []string) []string {
-	var shared []string
-	for _, root := range a {
-		if withinAny(root, b) {
-			shared = append(shared, root)
-		}
-	}
-	for _, root := range b {
-		if withinAny(root, a) {
-			shared = append(shared, root)
-		}
-	}
-	return shared
+	return append(inside(a, b), inside(b, a)...)
+}
+
+// inside returns the paths that lie in one of the roots.
+func inside(paths, roots []string) []string {
+	return slices.DeleteFunc(slices.Clone(paths), func(path string) bool { return !withinAny(path, roots) })
 }
 
 // outermost returns the roots that lie inside no other, sorted.
