@@ -57,7 +57,7 @@ type Rule struct {
 	Message       string
 	FixSuggestion string
 	Sandbox       Text
-	// Guard names an entry of definitions.guards. Allow rules only.
+	// Guard names an entry of definitions.guards. Not for deny rules.
 	Guard Text
 	// OverridesBuiltin lets an allow rule win over the ask rules of the
 	// built-in packs. It never wins over a deny.

@@ -124,9 +124,9 @@ func (d *decoder) rule(item field) (rule Rule) {
 	}
 	for _, f := range fields {
 		switch key := f.name(); {
-		case key == "sandbox" && rule.Action == Deny:
-			d.fail(d.pos(f.key), "a deny rule cannot have a sandbox, as its command never runs", "remove the sandbox key")
-		case (key == "guard" || key == "overrides_builtin") && rule.Action != Allow:
+		case (key == "sandbox" || key == "guard") && rule.Action == Deny:
+			d.fail(d.pos(f.key), "a deny rule cannot have a "+key+", as its command never runs", "remove the "+key+" key")
+		case key == "overrides_builtin" && rule.Action != Allow:
 			d.fail(d.pos(f.key), key+" is for allow rules only", "remove it")
 		}
 	}

@@ -1,11 +1,11 @@
 package schema
 
 import (
-	"net/netip"
-	"strconv"
 	"strings"
 
 	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/runok/runok/internal/hosts"
 )
 
 // Each check returns how to mend an entry of a preset's list, or "" if it is fine.
@@ -62,38 +62,11 @@ func checkEnvName(name string) string {
 }
 
 func checkHost(entry string) string {
-	const forms = "write example.com, *.example.com, example.com:443, 192.0.2.1 or 192.0.2.0/24"
 	if strings.Contains(entry, "://") {
 		return "write the host alone, without a scheme or a path"
 	}
-	if _, err := netip.ParsePrefix(entry); err == nil {
-		return ""
-	}
-	if address, err := netip.ParseAddr(entry); err == nil && address.Zone() == "" {
-		return ""
-	}
-	host := entry
-	if colon := strings.LastIndexByte(entry, ':'); colon > strings.LastIndexByte(entry, ']') {
-		if port, err := strconv.ParseUint(entry[colon+1:], 10, 16); err != nil || port == 0 {
-			return "a port is a number from 1 to 65535"
-		}
-		host = entry[:colon]
-	}
-	if strings.HasPrefix(host, "[") && strings.HasSuffix(host, "]") {
-		host = host[1 : len(host)-1]
-	}
-	if address, err := netip.ParseAddr(host); host == "*" || err == nil && address.Zone() == "" {
-		return ""
-	}
-	last := ""
-	for label := range strings.SplitSeq(strings.TrimSuffix(strings.TrimPrefix(host, "*."), "."), ".") {
-		if label == "" || strings.ContainsFunc(label, func(r rune) bool { return r != '-' && !isNameChar(r) }) {
-			return forms
-		}
-		last = label
-	}
-	if strings.Trim(last, "0123456789") == "" {
-		return forms // a mistyped address, not a name
+	if _, err := hosts.Parse(entry); err != nil {
+		return hosts.Forms
 	}
 	return ""
 }

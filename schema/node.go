@@ -1,6 +1,7 @@
 package schema
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -61,12 +62,10 @@ func (d *decoder) mismatch(f field, want, fix string) {
 		got = "a list"
 	case isNull(f.Node):
 		got = "empty"
+	case f.path == "":
+		got = "plain text" // not quoted: extends can name any file, a secret too
 	}
-	subject := f.path
-	if subject == "" {
-		subject = "the file"
-	}
-	d.fail(d.pos(f.Node), fmt.Sprintf("%s must be %s, not %s", subject, want, got), fix)
+	d.fail(d.pos(f.Node), fmt.Sprintf("%s must be %s, not %s", cmp.Or(f.path, "the file"), want, got), fix)
 }
 
 // entries returns a mapping's keys and values, with those that "<<" merges in.
