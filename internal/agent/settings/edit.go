@@ -167,10 +167,13 @@ func (d *Document) extent(item *Value, first bool) [2]int {
 		return [2]int{from, len(d.text) - len(strings.TrimLeft(d.text[to:], " \t\r\n"))}
 	}
 	trimmed := len(strings.TrimRight(d.text[:from], " \t\r\n"))
-	// The line break that ends a comment must stay, unless another follows.
-	endsLine := d.text[to] == '\n' || d.text[to] == '\r'
-	if endsLine || !strings.Contains(d.text[trimmed:from], "\n") || d.text[trimmed-1] == ',' && !d.inComment(trimmed) {
-		from = trimmed
+	lineStart := strings.LastIndexByte(d.text[:from], '\n') + 1
+	if lineStart <= trimmed || !d.inComment(trimmed) {
+		return [2]int{trimmed, to}
+	}
+	// The line break that ends a comment must stay, so the item's own goes.
+	if rest, ok := strings.CutPrefix(strings.TrimPrefix(d.text[to:], "\r"), "\n"); ok {
+		return [2]int{lineStart, len(d.text) - len(rest)}
 	}
 	return [2]int{from, to}
 }
