@@ -1,0 +1,38 @@
+package sandbox
+
+import (
+	"syscall"
+
+	"golang.org/x/sys/unix"
+)
+
+// Run starts c confined by p and waits for it. An error means that the command
+// did not run; a [*GapError] names what this system can't enforce.
+func Run(p Policy, c Command, o Options) (Result, error) {
+	return seatbelt{launcher: "/usr/bin/sandbox-exec", killTree: killTree}.run(p, c, o)
+}
+
+// Probe tries the sandbox and reports what it can enforce here.
+func Probe() Support {
+	return seatbelt{launcher: "/usr/bin/sandbox-exec"}.probe()
+}
+
+// killTree ends a process and its descendants. Each is stopped first, so that
+// it can't fork while the list is read again.
+func killTree(root int) {
+	tree := map[int]bool{root: true}
+	_ = syscall.Kill(root, syscall.SIGSTOP)
+	for grew := true; grew; {
+		grew = false
+		processes, _ := unix.SysctlKinfoProcSlice("kern.proc.all")
+		for _, process := range processes {
+			if pid := int(process.Proc.P_pid); tree[int(process.Eproc.Ppid)] && !tree[pid] {
+				_ = syscall.Kill(pid, syscall.SIGSTOP)
+				tree[pid], grew = true, true
+			}
+		}
+	}
+	for pid := range tree {
+		_ = syscall.Kill(pid, syscall.SIGKILL)
+	}
+}

@@ -1,0 +1,196 @@
+package sandbox
+
+import (
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/bmatcuk/doublestar/v4"
+)
+
+// maxSeatbeltAlternatives caps what the braces of one pattern may expand to.
+const maxSeatbeltAlternatives = 1024
+
+// beyondASCII stands for one character outside printable ASCII. It takes a run,
+// so that it holds whether the engine reads bytes or characters: in a deny,
+// too much is the safe side.
+const beyondASCII = "[^ -~]+"
+
+// A seatbeltGlob is an absolute pattern without braces. Each path element is a
+// list of tokens: "*", "?", a class, or one character, perhaps escaped.
+type seatbeltGlob [][]string
+
+// parseSeatbeltGlobs returns one glob for each alternative of a pattern.
+func parseSeatbeltGlobs(pattern string) ([]seatbeltGlob, error) {
+	if !strings.HasPrefix(pattern, "/") || !doublestar.ValidatePattern(pattern) {
+		return nil, fmt.Errorf("%q is not a valid absolute pattern", pattern)
+	}
+	tokens := seatbeltTokens(pattern)
+	alternatives, ok := seatbeltAlternatives(&tokens, false)
+	if !ok {
+		return nil, fmt.Errorf("%q has more than %d alternatives", pattern, maxSeatbeltAlternatives)
+	}
+	globs := make([]seatbeltGlob, len(alternatives))
+	for i, tokens := range alternatives {
+		var element []string
+		for _, token := range append(tokens, "/") {
+			if token != "/" && token != `\/` {
+				element = append(element, token)
+			} else if element != nil {
+				globs[i], element = append(globs[i], element), nil
+			}
+		}
+		// A match covers all below it anyway.
+		for len(globs[i]) > 0 && globs[i].anyDepth(len(globs[i])-1) {
+			globs[i] = globs[i][:len(globs[i])-1]
+		}
+	}
+	return globs, nil
+}
+
+func seatbeltTokens(pattern string) []string {
+	var tokens []string
+	for pattern != "" {
+		size := 0
+		if pattern[0] == '[' {
+			for size = 2; size < len(pattern) && !doublestar.ValidatePattern(pattern[:size]); {
+				size++
+			}
+		} else {
+			if pattern[0] == '\\' {
+				size = 1
+			}
+			_, width := utf8.DecodeRuneInString(pattern[size:])
+			size += width
+		}
+		tokens, pattern = append(tokens, pattern[:size]), pattern[size:]
+	}
+	return tokens
+}
+
+// seatbeltAlternatives consumes tokens, in a group up to its next "," or "}".
+func seatbeltAlternatives(tokens *[]string, inGroup bool) (expanded [][]string, ok bool) {
+	expanded = [][]string{nil}
+	next := func() (token string) {
+		token, *tokens = (*tokens)[0], (*tokens)[1:]
+		return token
+	}
+	for len(*tokens) > 0 && (!inGroup || (*tokens)[0] != "," && (*tokens)[0] != "}") {
+		token := next()
+		if token != "{" {
+			for i := range expanded {
+				expanded[i] = append(expanded[i], token)
+			}
+			continue
+		}
+		var product [][]string
+		for ; token != "}"; token = next() {
+			tails, ok := seatbeltAlternatives(tokens, true)
+			if !ok || len(*tokens) == 0 || len(product)+len(expanded)*len(tails) > maxSeatbeltAlternatives {
+				return nil, false
+			}
+			for _, head := range expanded {
+				for _, tail := range tails {
+					product = append(product, append(head[:len(head):len(head)], tail...))
+				}
+			}
+		}
+		expanded = product
+	}
+	return expanded, true
+}
+
+func (g seatbeltGlob) anyDepth(i int) bool {
+	return len(g[i]) == 2 && g[i][0] == "*" && g[i][1] == "*"
+}
+
+// name returns element i as a file name, if it is no glob.
+func (g seatbeltGlob) name(i int) (name string, ok bool) {
+	for _, token := range g[i] {
+		if token == "*" || token == "?" || token[0] == '[' {
+			return "", false
+		}
+		name += strings.TrimPrefix(token, `\`)
+	}
+	return name, true
+}
+
+// fixed returns the path before the first glob, and whether that is all.
+func (g seatbeltGlob) fixed() (path string, whole bool) {
+	var names []string
+	for i := range g {
+		name, ok := g.name(i)
+		if !ok {
+			break
+		}
+		names = append(names, name)
+	}
+	return "/" + strings.Join(names, "/"), len(names) == len(g)
+}
+
+// regex returns an expression that lacks only its end anchor. From element
+// foldFrom on it ignores case, as the usual macOS volume does.
+func (g seatbeltGlob) regex(foldFrom int) string {
+	var out strings.Builder
+	out.WriteString("^")
+	for i, element := range g {
+		if g.anyDepth(i) {
+			out.WriteString("(/[^/]+)*")
+			continue
+		}
+		out.WriteString("/")
+		for _, token := range element {
+			out.WriteString(seatbeltTokenRegex(token, i >= foldFrom))
+		}
+	}
+	return out.String()
+}
+
+func seatbeltTokenRegex(token string, fold bool) string {
+	switch token[0] {
+	case '*':
+		return "[^/]*"
+	case '?':
+		return "([^/]|" + beyondASCII + ")"
+	case '[':
+		return seatbeltClassRegex(token, fold)
+	}
+	char := strings.TrimPrefix(token, `\`)
+	if lower, upper := strings.ToLower(char), strings.ToUpper(char); fold && lower != upper {
+		if len(char) == 1 {
+			return "[" + lower + upper + "]"
+		}
+		return "(" + char + "|" + lower + "|" + upper + ")"
+	}
+	if strings.Contains(`\.+*?()|[]{}^$`, char) {
+		return `\` + char
+	}
+	return char
+}
+
+// seatbeltClassRegex asks the glob matcher about each character, so that the
+// two can't disagree on ranges and escapes.
+func seatbeltClassRegex(class string, fold bool) string {
+	var plain string
+	var choices []string
+	for c := ' '; c <= '~'; c++ {
+		char := string(c)
+		matches := doublestar.MatchUnvalidated(class, char) ||
+			fold && (doublestar.MatchUnvalidated(class, strings.ToLower(char)) || doublestar.MatchUnvalidated(class, strings.ToUpper(char)))
+		switch {
+		case !matches:
+		case strings.Contains(`[]\^-`, char):
+			// Dialects differ on how these are written inside brackets.
+			choices = append(choices, seatbeltTokenRegex(`\`+char, false))
+		default:
+			plain += char
+		}
+	}
+	if plain != "" {
+		choices = append(choices, "["+plain+"]")
+	}
+	if choices == nil || class[1] == '!' || class[1] == '^' || strings.ContainsFunc(class, func(c rune) bool { return c < ' ' || c > '~' }) {
+		choices = append(choices, beyondASCII)
+	}
+	return "(" + strings.Join(choices, "|") + ")"
+}

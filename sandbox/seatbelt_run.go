@@ -1,0 +1,189 @@
+//go:build unix
+
+package sandbox
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"github.com/runok/runok/internal/proxy"
+)
+
+// seatbelt runs commands on macOS. It builds on every unix, so that all but
+// the kernel's part is tested anywhere.
+type seatbelt struct {
+	// launcher is the path of sandbox-exec.
+	launcher string
+	killTree func(pid int)
+}
+
+func (s seatbelt) run(p Policy, c Command, o Options) (Result, error) {
+	gaps := seatbeltGaps(p, o)
+	if err := o.refuseGaps(gaps); err != nil {
+		return Result{}, err
+	}
+	program, dir, err := c.locate()
+	if err != nil {
+		return Result{}, err
+	}
+	plan := seatbeltPlan{policy: p, programs: seatbeltPrograms(p.Exec.Programs, program, c.Env, dir)}
+	if plan.writable, err = p.writeRoots(); err != nil {
+		return Result{}, err
+	}
+	env := p.environment(c.Env)
+	if temp, _ := filepath.EvalSymlinks(cmp.Or(getenv(env, "TMPDIR"), "/tmp")); !withinAny(temp, plan.writable) {
+		if temp, err = os.MkdirTemp("", "runok-"); err != nil {
+			return Result{}, fmt.Errorf("making a private temp folder: %w", err)
+		}
+		defer os.RemoveAll(temp)
+		plan.writable, env = append(plan.writable, seatbeltRealPath(temp)), setenv(env, "TMPDIR="+temp)
+	}
+	var downloadHit atomic.Bool
+	if p.needsProxy() {
+		server, port, err := seatbeltProxy(p, c.Env, o, func() { downloadHit.Store(true) })
+		if err != nil {
+			return Result{}, err
+		}
+		defer server.Close()
+		plan.proxyPort, env = port, setenv(env, proxy.Env(port)...)
+	}
+	profile, err := plan.compile()
+	if err != nil {
+		return Result{}, err
+	}
+
+	args := slices.Concat([]string{s.launcher}, profile.arguments(), []string{program}, c.Args[1:])
+	if size := p.Limits.FileSize; size > 0 {
+		// A limit set in this process would bind the audit log too.
+		args = append([]string{"/bin/bash", "-p", "-c", `ulimit -f "$0" && exec "$@"`, strconv.FormatInt(size/1024, 10)}, args...)
+	}
+	o.warnOfGaps(gaps)
+	result, err := s.wait(args, &os.ProcAttr{Dir: dir, Env: env, Files: append([]*os.File{os.Stdin, os.Stdout, os.Stderr}, c.Files...)}, p.Limits)
+	if downloadHit.Load() && result.LimitHit == "" {
+		result.LimitHit = LimitDownload
+	}
+	// The launcher's own failure looks like an exit status of the command.
+	if result.Status == seatbeltLaunchFailed {
+		if support := s.probe(); support.Mode == ModeNone {
+			return Result{}, fmt.Errorf("%s; %s", support.Cause, support.Fix)
+		}
+	}
+	return result, err
+}
+
+// seatbeltLaunchFailed is EX_OSERR, sandbox-exec's status when a profile can't be applied.
+const seatbeltLaunchFailed = 71
+
+func (s seatbelt) wait(args []string, attr *os.ProcAttr, limits Limits) (Result, error) {
+	process, err := os.StartProcess(args[0], args, attr)
+	if err != nil {
+		return Result{}, fmt.Errorf("starting the sandbox: %w", err)
+	}
+	defer forwardSignals(func(sig syscall.Signal) { _ = process.Signal(sig) })()
+	var timer *time.Timer
+	killed := make(chan struct{})
+	if limits.Runtime > 0 {
+		timer = time.AfterFunc(limits.Runtime, func() {
+			s.killTree(process.Pid)
+			close(killed)
+		})
+	}
+	state, err := process.Wait()
+	if timer != nil && !timer.Stop() {
+		<-killed
+		return Result{Status: statusTimeout, LimitHit: LimitRuntime}, nil
+	}
+	if err != nil {
+		return Result{}, fmt.Errorf("waiting for the command: %w", err)
+	}
+	result := Result{Status: exitStatus(state.Sys().(syscall.WaitStatus))}
+	if limits.FileSize > 0 && result.Status == 128+int(syscall.SIGXFSZ) {
+		result.LimitHit = LimitFileSize
+	}
+	return result, nil
+}
+
+func (s seatbelt) probe() Support {
+	profile, err := seatbeltPlan{}.compile()
+	var output []byte
+	if err == nil {
+		output, err = exec.Command(s.launcher, append(profile.arguments(), "/usr/bin/true")...).CombinedOutput()
+	}
+	if err != nil {
+		return Support{
+			Mode:  ModeNone,
+			Cause: "sandbox-exec failed: " + cmp.Or(string(bytes.TrimSpace(output)), err.Error()),
+			Fix:   "macOS allows no sandbox inside another, so run this outside the agent's own sandbox",
+		}
+	}
+	everything := Policy{Exec: Exec{Check: true}, Limits: Limits{Memory: 1, Processes: 1}}
+	return Support{Mode: ModeSeatbelt, Gaps: seatbeltGaps(everything, Options{Hostname: "any"})}
+}
+
+// seatbeltProxy starts the proxy on the machine's own loopback.
+func seatbeltProxy(p Policy, env []string, o Options, limitHit func()) (server *proxy.Server, port int, err error) {
+	listener, err := net.ListenTCP("tcp4", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
+	if err != nil {
+		return nil, 0, fmt.Errorf("starting the proxy: %w", err)
+	}
+	defer listener.Close()
+	file, err := listener.File()
+	if err != nil {
+		return nil, 0, fmt.Errorf("starting the proxy: %w", err)
+	}
+	defer file.Close()
+	server, err = proxy.Start(file, proxy.Config{
+		Allow: p.Network.Hosts.Allow, Deny: p.Network.Hosts.Deny, MaxDownload: p.Limits.Download,
+		Env: env, Grant: o.GrantHost, Refused: o.Refused, LimitHit: limitHit,
+	})
+	return server, listener.Addr().(*net.TCPAddr).Port, err
+}
+
+// seatbeltPrograms replaces names by every file that PATH gives for them. The
+// shell that runs a line needs no entry.
+func seatbeltPrograms(names Names, first string, env []string, dir string) Names {
+	files := func(list []string) (found []string) {
+		for _, name := range list {
+			candidates := []string{name}
+			if !strings.Contains(name, "/") {
+				candidates = onPath(name, env, dir)
+			}
+			for _, candidate := range candidates {
+				matches, _ := filepath.Glob(candidate)
+				for _, match := range append(matches, candidate) {
+					if real, err := filepath.EvalSymlinks(match); err == nil && !slices.Contains(found, real) {
+						found = append(found, real)
+					}
+				}
+			}
+		}
+		return found
+	}
+	var shell []string
+	if slices.Contains([]string{"sh", "bash", "dash", "zsh"}, filepath.Base(first)) {
+		shell = []string{seatbeltRealPath(first)}
+	}
+	programs := Names{Deny: slices.DeleteFunc(files(names.Deny), func(file string) bool { return slices.Contains(shell, file) })}
+	for _, list := range names.Allow {
+		programs.Allow = append(programs.Allow, append(files(list), shell...))
+	}
+	return programs
+}
+
+func seatbeltRealPath(path string) string {
+	if real, err := filepath.EvalSymlinks(path); err == nil {
+		return real
+	}
+	return path
+}

@@ -1,0 +1,70 @@
+//go:build unix
+
+package sandbox
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+// standInSeatbelt has a script for sandbox-exec. It confines nothing: these
+// tests cover what runok does around the launcher.
+func standInSeatbelt(t *testing.T, script string) seatbelt {
+	launcher := filepath.Join(t.TempDir(), "sandbox-exec")
+	if err := os.WriteFile(launcher, []byte("#!/bin/sh\n"+script+"\n"), 0o755); err != nil {
+		t.Fatal(err)
+	}
+	return seatbelt{launcher, func(pid int) { _ = syscall.Kill(pid, syscall.SIGKILL) }}
+}
+
+func TestSeatbeltRun(t *testing.T) {
+	s := standInSeatbelt(t, `while [ "$1" != -- ]; do shift; done; shift; exec "$@"`)
+	for _, c := range []struct {
+		policy Policy
+		script string
+		want   Result
+	}{
+		{Policy{}, `exit 71`, Result{Status: 71}},
+		{Policy{}, `kill -TERM $$`, Result{Status: 143}},
+		{Policy{}, `case $TMPDIR in */runok-*) test -d "$TMPDIR";; *) exit 1; esac`, Result{}},
+		{Policy{Env: Names{Deny: []string{"*_TOKEN"}}}, `test -z "$A_TOKEN"`, Result{}},
+		{Policy{Limits: Limits{Download: 1}}, `test -n "$HTTPS_PROXY"`, Result{}},
+		{Policy{Limits: Limits{Runtime: 50 * time.Millisecond}}, `exec sleep 60`, Result{124, LimitRuntime}},
+		{Policy{Limits: Limits{FileSize: 4096}}, `head -c 4096 /dev/zero >f`, Result{}},
+		{Policy{Limits: Limits{FileSize: 4096}}, `exec head -c 4097 /dev/zero >f`, Result{128 + int(syscall.SIGXFSZ), LimitFileSize}},
+	} {
+		command := Command{Args: []string{"sh", "-c", c.script}, Env: []string{"PATH=/usr/bin:/bin", "A_TOKEN=x"}, Dir: t.TempDir()}
+		if got, err := s.run(c.policy, command, Options{}); err != nil || got != c.want {
+			t.Errorf("%s: got %+v, %v; want %+v", c.script, got, err, c.want)
+		}
+	}
+}
+
+func TestSeatbeltRefusals(t *testing.T) {
+	s := standInSeatbelt(t, `echo "sandbox_apply: Operation not permitted" >&2; exit 71`)
+	command, policy := Command{Args: []string{"true"}}, Policy{Limits: Limits{Memory: 1 << 30}}
+	var gaps *GapError
+	if _, err := s.run(policy, command, Options{}); !errors.As(err, &gaps) || gaps.Gaps[0].Gap != GapMemory {
+		t.Errorf("got %v, want the memory gap", err)
+	}
+	if _, err := s.run(policy, command, Options{AcceptGaps: []Gap{GapMemory}}); err == nil || !strings.Contains(err.Error(), "sandbox_apply") {
+		t.Errorf("got %v, want the launcher's failure", err)
+	}
+}
+
+func TestSeatbeltPrograms(t *testing.T) {
+	dir := seatbeltRealPath(t.TempDir())
+	if err := errors.Join(os.WriteFile(dir+"/real", nil, 0o755), os.Symlink("real", dir+"/tool")); err != nil {
+		t.Fatal(err)
+	}
+	got := seatbeltPrograms(Names{Allow: [][]string{{"tool", "absent"}}, Deny: []string{"re*"}}, dir+"/bash", []string{"PATH=" + dir}, "/")
+	if want := (Names{Allow: [][]string{{dir + "/real", dir + "/bash"}}, Deny: []string{dir + "/real"}}); !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
