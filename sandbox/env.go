@@ -14,14 +14,14 @@ var envBaseline = []string{
 	"TERM", "COLORTERM", "NO_COLOR", "LANG", "LANGUAGE", "LC_*", "TZ",
 }
 
-// noInstallScripts turns lifecycle scripts off. bun and Yarn 1 read npm's
-// variable too; pnpm reads its own from version 11 on.
+// noInstallScripts turns lifecycle scripts off. Each package manager, and some
+// of their versions, has its own spelling.
 var noInstallScripts = []string{
 	"npm_config_ignore_scripts=true",
 	"pnpm_config_ignore_scripts=true",
 	"YARN_IGNORE_SCRIPTS=true",
 	"YARN_ENABLE_SCRIPTS=false",
-	"BUN_FEATURE_FLAG_DISABLE_INSTALL_SCRIPTS=1",
+	"BUN_CONFIG_IGNORE_SCRIPTS=true",
 }
 
 // environment returns the variables that a command confined by p starts with.
