@@ -58,7 +58,7 @@ type Command struct {
 	// does it, and on those that it affects.
 	Tampering string
 
-	scope *scope
+	scope scope
 }
 
 // Pipe says which of a command's streams are pipes.
@@ -124,6 +124,8 @@ type Word struct {
 	// Appended says that the word is not in the text: it stands for what a
 	// wrapper such as "xargs" adds, which may be nothing.
 	Appended bool
+
+	traits traits
 }
 
 // Base is a well-known start of a [Word].

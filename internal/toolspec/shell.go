@@ -1,0 +1,51 @@
+package toolspec
+
+// Dialect is how far a shell's language is bash's.
+type Dialect uint8
+
+// The dialects of shells.
+const (
+	Bash Dialect = iota
+	// Posix may be bash or a smaller shell, such as dash.
+	Posix
+	// Cousin has bash's syntax, but expands variables by rules of its own.
+	Cousin
+	// Foreign is another language.
+	Foreign
+)
+
+// ShellNamed returns the dialect of the shell with that base name.
+func ShellNamed(name string) (Dialect, bool) {
+	switch name {
+	case "bash", "rbash":
+		return Bash, true
+	case "sh", "dash", "ash", "hush", "posh", "yash":
+		return Posix, true
+	case "zsh", "ksh", "ksh93", "mksh", "oksh":
+		return Cousin, true
+	case "fish", "csh", "tcsh":
+		return Foreign, true
+	}
+	return Bash, false
+}
+
+// PlainShellLetters are the one-letter options of a shell and of "set" that
+// change neither how text is read nor what a word means.
+const PlainShellLetters = "abefhlmnprtuvxCEPT"
+
+// PlainShellOption is like [PlainShellLetters], for the names after -o.
+func PlainShellOption(name string) bool {
+	return listed("allexport errexit errtrace functrace hashall ignoreeof monitor noclobber noexec noglob "+
+		"nolog notify nounset onecmd physical pipefail privileged verbose xtrace emacs vi history", name)
+}
+
+// PlainShellLongOption is like [PlainShellLetters], for a shell's long options.
+func PlainShellLongOption(name string) bool {
+	return listed("--login --noediting --noprofile --norc --restricted --verbose --no-rcs", name)
+}
+
+// TakesPartOfInput reports whether a command may stop reading its input at any
+// byte, and so make a shell that shares the input resume in mid-line.
+func TakesPartOfInput(name string) bool {
+	return listed("read mapfile readarray dd head od xxd hexdump cmp line", name)
+}
