@@ -4,12 +4,14 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+
+	"github.com/runok/runok/internal/testenv"
 )
 
 func TestUpstreamPresetsLoad(t *testing.T) {
-	files, _ := filepath.Glob("../../shared/cases/presets/*.yml")
+	files, _ := filepath.Glob(filepath.Join(testenv.Shared(t, "cases/presets"), "*.yml"))
 	if len(files) == 0 {
-		t.Skip("no copy of upstream's presets in ../shared/cases/presets")
+		t.Fatal("there are no presets")
 	}
 	for _, file := range files {
 		data, err := os.ReadFile(file)

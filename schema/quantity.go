@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	"gopkg.in/yaml.v3"
 )
@@ -34,12 +35,25 @@ func (d *decoder) duration(f field) time.Duration {
 	}
 	duration, err := time.ParseDuration(f.Value)
 	switch {
-	case err != nil || f.Value[0] < '0' || f.Value[0] > '9':
+	case err != nil || !isPlainDuration(f.Value):
 		d.mismatch(f, want, "the units are ms, s, m and h")
 	case duration == 0:
 		d.mismatch(f, "more than zero", noLimitFix)
 	}
 	return duration
+}
+
+// isPlainDuration rules out the signs, tiny units and bare points that Go also reads.
+func isPlainDuration(text string) bool {
+	if strings.Trim(text, "0123456789.hms") != "" {
+		return false
+	}
+	for number := range strings.FieldsFuncSeq(text, unicode.IsLetter) {
+		if number[0] == '.' || number[len(number)-1] == '.' {
+			return false
+		}
+	}
+	return true
 }
 
 func (d *decoder) size(f field) int64 {

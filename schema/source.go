@@ -32,7 +32,7 @@ func parse(file string, data []byte) (*yaml.Node, error) {
 	if err := checkCharacters(file, text); err != nil {
 		return nil, err
 	}
-	text = clearBlankTabs(text)
+	text = fileedit.ClearBlankTabs(text)
 
 	var top *yaml.Node
 	documents := yaml.NewDecoder(bytes.NewReader(text))
@@ -77,24 +77,6 @@ func checkCharacters(file string, text []byte) error {
 		text = text[size:]
 	}
 	return nil
-}
-
-// clearBlankTabs blanks the tabs that indent nothing but a comment or a line's
-// end: the YAML parser refuses them, though they carry no meaning.
-func clearBlankTabs(text []byte) []byte {
-	if bytes.IndexByte(text, '\t') < 0 {
-		return text
-	}
-	clean := make([]byte, 0, len(text))
-	for line := range bytes.Lines(text) {
-		rest := bytes.TrimLeft(line, " \t")
-		indent := line[:len(line)-len(rest)]
-		if len(rest) == 0 || rest[0] == '#' || rest[0] == '\r' || rest[0] == '\n' {
-			indent = bytes.ReplaceAll(indent, []byte("\t"), []byte(" "))
-		}
-		clean = append(append(clean, indent...), rest...)
-	}
-	return clean
 }
 
 // syntaxError turns the parser's "yaml: line N: problem" into an [Error].

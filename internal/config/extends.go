@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"io/fs"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -51,6 +52,7 @@ type resolver struct {
 	progress        func(reference string)
 
 	files    []*file
+	remotes  []remoteEntry
 	warnings []string
 	errs     []error
 	// unfetched has an error for each remote preset that is not in the cache and
@@ -98,11 +100,14 @@ func (r *resolver) open(f *file, at schema.Pos) {
 	}
 	var err error
 	if f.data, f.id, err = read(f.path); err != nil {
-		fix := ""
+		cause, fix := fmt.Sprintf("cannot read %s: %v", f.name, err), ""
+		if errors.Is(err, fs.ErrNotExist) {
+			cause = "config file not found: " + f.name
+		}
 		if at.File != "" && filepath.Ext(f.path) == "" {
 			fix = "write the file's name with its extension"
 		}
-		r.fail(at, fmt.Sprintf("cannot read %s: %v", f.name, err), fix)
+		r.fail(at, cause, fix)
 		return
 	}
 	r.resolve(f, at)
@@ -189,6 +194,7 @@ func (r *resolver) extend(from *file, ref schema.Text) {
 	case r.scope == AdminScope && (isRemote(ref.Value) || strings.HasPrefix(ref.Value, "~/")):
 		r.fail(ref.Pos, fmt.Sprintf("the admin config cannot extend %q, which each user could change", ref.Value), "copy the file to "+adminDir)
 	case isRemote(ref.Value):
+		r.remotes = append(r.remotes, remoteEntry{from, ref})
 		r.remote(ref)
 	default:
 		r.local(from, ref)

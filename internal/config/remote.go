@@ -23,7 +23,14 @@ const (
 	// ifMissing leaves a cached copy as it is, however old.
 	ifMissing
 	ifExpired
+	always
 )
+
+// remoteEntry is an entry of extends that names a repository, and its file.
+type remoteEntry struct {
+	from *file
+	schema.Text
+}
 
 // clone is a remote preset's work tree in the cache, laid out as fohte/runok does.
 type clone struct {
@@ -95,7 +102,7 @@ func (c *clone) expired() bool {
 }
 
 func (c *clone) due(policy network) bool {
-	return policy != never && (c.entry() == nil || policy == ifExpired && c.expired())
+	return policy != never && (c.entry() == nil || policy == ifExpired && c.expired() || policy == always)
 }
 
 func (r *resolver) remote(entry schema.Text) {
@@ -177,7 +184,7 @@ func (c *clone) replace(onlyIfUsable bool) error {
 		return c.stamp(commit)
 	}
 	if onlyIfUsable {
-		if err := fresh.check(); err != nil {
+		if err := errors.Join(fresh.read(never).errs...); err != nil {
 			// Without the stamp, every command would fetch that revision again.
 			if c.entry() != nil {
 				_ = c.stamp(previous.ResolvedSHA)
@@ -185,7 +192,7 @@ func (c *clone) replace(onlyIfUsable bool) error {
 			return &unusableError{err}
 		}
 	} else if fresh.entry() == nil {
-		return fresh.noEntry()
+		return &unusableError{fresh.noEntry()}
 	}
 	// The repository may have a file of that name, or a link to one of the user's.
 	if err := os.RemoveAll(filepath.Join(fresh.dir, metadataFile)); err != nil {
@@ -198,13 +205,13 @@ func (c *clone) replace(onlyIfUsable bool) error {
 	return os.Rename(fresh.dir, c.dir)
 }
 
-// check reports why the clone's own files can't be loaded.
-func (c *clone) check() error {
-	f := c.entry()
-	if f == nil {
-		return c.noEntry()
+// read resolves the clone's file on its own.
+func (c *clone) read(policy network) *resolver {
+	r := &resolver{scope: UserScope, network: policy}
+	if f := c.entry(); f != nil {
+		r.open(f, schema.Pos{})
+	} else {
+		r.add(c.noEntry())
 	}
-	r := resolver{scope: UserScope}
-	r.open(f, schema.Pos{})
-	return errors.Join(r.errs...)
+	return r
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"slices"
 
@@ -19,6 +20,8 @@ type Review struct {
 	// Files are the project's files and all that they extend.
 	Files []string
 	Grants
+	// DropsBuiltin is true if the recommended pack stands in until it is approved, and not after.
+	DropsBuiltin bool
 	// Set is what would be in force once approved, less the admin's layer.
 	Set *Set
 	// Changes is a diff from the version approved last, if there is one.
@@ -65,6 +68,7 @@ func ReviewProject(dir string, progress func(reference string)) (*Review, error)
 	for _, f := range p.files {
 		review.Files = appendNew(review.Files, f.name)
 	}
+	review.DropsBuiltin = len(user.files) == 0 && !slices.Contains(l.set.Base.Files, builtinPrefix+recommended)
 	if len(p.removedStems()) > 0 {
 		review.Trust = Changed
 	}
@@ -105,7 +109,6 @@ func (f projectFile) sources() []trust.Source {
 // diff compares each file with the one of its name in the snapshot.
 func (r *Review) diff() string {
 	snapshot, _ := TrustStore().Snapshot(r.key) // a damaged one leaves the whole file to review
-	var names []string
 	before, after := map[string]string{}, map[string]string{}
 	for _, stem := range stems {
 		if old := snapshot[stem]; len(old) > 0 {
@@ -115,17 +118,24 @@ func (r *Review) diff() string {
 				if within(source.Name, folder) {
 					source.Name = filepath.Join(r.Folder, source.Name[len(folder):])
 				}
-				names, before[source.Name] = appendNew(names, source.Name), source.Text
+				before[source.Name] = source.Text
 			}
 		}
 	}
 	for _, top := range r.tops {
 		for _, source := range top.sources() {
-			names, after[source.Name] = appendNew(names, source.Name), source.Text
+			after[source.Name] = source.Text
 		}
 	}
+	return diffTexts(before, after)
+}
+
+// diffTexts compares two sets of files, each a map from name to text.
+func diffTexts(before, after map[string]string) string {
+	names := slices.AppendSeq(slices.Collect(maps.Keys(before)), maps.Keys(after))
+	slices.Sort(names)
 	var diff bytes.Buffer
-	for _, name := range names {
+	for _, name := range slices.Compact(names) {
 		diff.WriteString(fileedit.Diff(name, []byte(before[name]), []byte(after[name])))
 	}
 	return diff.String()

@@ -58,3 +58,21 @@ func (e Encoding) Encode(text []byte) []byte {
 	}
 	return data
 }
+
+// ClearBlankTabs blanks the tabs that indent nothing but a comment or a line's
+// end: the YAML parser refuses them, though they carry no meaning. No offset moves.
+func ClearBlankTabs(text []byte) []byte {
+	if bytes.IndexByte(text, '\t') < 0 {
+		return text
+	}
+	clean := make([]byte, 0, len(text))
+	for line := range bytes.Lines(text) {
+		rest := bytes.TrimLeft(line, " \t")
+		indent := line[:len(line)-len(rest)]
+		if len(rest) == 0 || rest[0] == '#' || rest[0] == '\r' || rest[0] == '\n' {
+			indent = bytes.ReplaceAll(indent, []byte("\t"), []byte(" "))
+		}
+		clean = append(append(clean, indent...), rest...)
+	}
+	return clean
+}

@@ -1,0 +1,201 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/runok/runok/internal/config"
+)
+
+func init() { register((*app).trustCommand) }
+
+func (a *app) trustCommand() *cobra.Command {
+	var list, revoke, clearAll, yes bool
+	cmd := &cobra.Command{
+		Use:   "trust [DIR]",
+		Short: "Let a project's runok.yml allow commands",
+		Long: `Show what the project's config grants, fetch what it extends, and approve it.
+
+Until then it can only tighten your own policy. An approval covers these exact
+bytes, in every worktree of the repository. After an edit, the version that you
+last approved still holds as a limit, until you approve again.`,
+		Example: `  runok trust
+  runok trust --yes ~/src/app   # in a script
+  runok trust --list
+  runok trust --revoke`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if a.configFile != "" {
+				return usageError(cmd, errors.New("a file named with -c is always trusted; give the project's folder instead"))
+			}
+			if len(args) > 0 && (list || clearAll) {
+				return usageError(cmd, errors.New("--list and --clear take no folder"))
+			}
+			dir := "."
+			if len(args) > 0 {
+				dir = args[0]
+			}
+			// A folder that is gone can still be revoked.
+			if info, err := os.Stat(dir); err != nil && !revoke {
+				return err
+			} else if err == nil && !info.IsDir() {
+				dir = filepath.Dir(dir)
+			}
+			switch {
+			case list:
+				return a.listTrust()
+			case revoke:
+				return a.revokeTrust(dir)
+			case clearAll:
+				return a.clearTrust()
+			}
+			return a.trust(dir, yes)
+		},
+	}
+	flags := cmd.Flags()
+	flags.BoolVarP(&yes, "yes", "y", false, "approve without asking")
+	flags.BoolVar(&list, "list", false, "list the trusted projects")
+	flags.BoolVar(&revoke, "revoke", false, "forget this project's approvals")
+	flags.BoolVar(&clearAll, "clear", false, "forget every project's approvals")
+	cmd.MarkFlagsMutuallyExclusive("list", "revoke", "clear")
+	return cmd
+}
+
+func (a *app) trust(dir string, yes bool) error {
+	review, err := config.ReviewProject(dir, func(reference string) { a.notef("fetching %s", printable(reference)) })
+	if errors.Is(err, config.ErrNoProject) {
+		return fmt.Errorf("%w; `runok init --scope project` writes one", err)
+	}
+	if err != nil {
+		return configError(err)
+	}
+	for _, warning := range review.Set.Warnings {
+		a.warnf("%s", warning)
+	}
+	folder := printable(review.Folder)
+	question, result := "Trust it?", "Trusted "+folder+"."
+	switch review.Trust {
+	case config.Trusted:
+		// Approving again makes this the version that holds after an edit.
+		yes, result = true, folder+" is already trusted."
+	case config.Removed:
+		a.printf("The config that you trusted in %s is gone, and still holds as a limit:\n", folder)
+		writeConfigDiff(a.stdout, review.Changes)
+		question, result = "Drop it?", "Dropped the old config of "+folder+"."
+	default:
+		a.showGrants(review)
+	}
+	if !yes && !a.confirm(question) {
+		return errors.New("nothing was changed; answer yes, or pass --yes")
+	}
+	if err := review.Approve(); err != nil {
+		return err
+	}
+	a.printf("%s\n", result)
+	return nil
+}
+
+func (a *app) showGrants(review *config.Review) {
+	paint, shorten := styleOf(a.stdout), pathShortener(review.Folder, review.Set.Home)
+	a.printf("%s %s\n", paint.bold("The config of"), paint.bold(printable(review.Folder)))
+	for _, file := range review.Files {
+		a.printf("  %s\n", printable(shorten.Replace(file)))
+	}
+	a.printf("\n%s\n", paint.bold("Trusting it merges this over your own policy:"))
+	for _, pack := range review.Packs {
+		a.printf("  extends: %s\n", printable(pack))
+	}
+	view, before := viewConfig(review.Project), viewConfig(review.Before)
+	for _, defs := range [][]policyDefinition{view.Presets, view.Definitions} {
+		for i, def := range defs {
+			if _, exists := before.definition(def); exists && def.Section == "paths" {
+				defs[i].remark = paint.yellow(" (adds to yours)")
+			} else if exists && def.Name != "" {
+				defs[i].remark = paint.red(" (REPLACES yours)")
+			}
+		}
+	}
+	view.writeText(a.stdout, shorten)
+	if review.DropsBuiltin {
+		a.printf("\n%s\n", paint.yellow("You have no config of your own and this one does not extend builtin:recommended,\nso the built-in policy will no longer apply here."))
+	}
+	if review.Changes != "" {
+		a.printf("\n%s\n", paint.bold("Changed since you last trusted it:"))
+		writeConfigDiff(a.stdout, review.Changes)
+	}
+	a.printf("\n")
+}
+
+func (a *app) listTrust() error {
+	records, err := config.TrustStore().List()
+	for _, record := range records {
+		versions := "1 version"
+		if len(record.Digests) != 1 {
+			versions = fmt.Sprintf("%d versions", len(record.Digests))
+		}
+		a.printf("%s\t%s\t%s\n", printable(record.Project), record.Time.Local().Format("2006-01-02 15:04"), versions)
+	}
+	if err != nil {
+		return fmt.Errorf("%w\ntrust that project again, or run `runok trust --clear`", err)
+	}
+	if len(records) == 0 {
+		a.notef("no project is trusted")
+	}
+	return nil
+}
+
+func (a *app) revokeTrust(dir string) error {
+	folder, err := config.Revoke(dir)
+	switch {
+	case err != nil:
+	case folder == "":
+		a.notef("this project is not trusted")
+	default:
+		a.printf("Revoked %s.\n", printable(folder))
+	}
+	return err
+}
+
+func (a *app) clearTrust() error {
+	count, err := config.TrustStore().Clear()
+	if err == nil {
+		a.printf("Revoked every project (%d).\n", count)
+	}
+	return err
+}
+
+// remindOfTrust says so if what a subcommand changed has ended a project's trust.
+func (a *app) remindOfTrust() {
+	set, err := config.Load(config.Request{File: a.configFile, Hook: true})
+	if err != nil {
+		return
+	}
+	for _, source := range set.Sources {
+		if source.Trust == config.Changed {
+			a.notef("%s has %s; run `runok trust`", printable(source.File), source.Trust)
+			return
+		}
+	}
+}
+
+func writeConfigDiff(w io.Writer, diff string) {
+	paint := styleOf(w)
+	for line := range strings.Lines(diff) {
+		line = printableLines(strings.TrimSuffix(strings.TrimSuffix(line, "\n"), "\r"))
+		switch {
+		case strings.HasPrefix(line, "+"):
+			line = paint.green(line)
+		case strings.HasPrefix(line, "-"):
+			line = paint.red(line)
+		case strings.HasPrefix(line, "@"):
+			line = paint.dim(line)
+		}
+		_, _ = fmt.Fprintln(w, line)
+	}
+}

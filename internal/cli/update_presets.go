@@ -1,0 +1,80 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/runok/runok/internal/config"
+)
+
+func init() { register((*app).updatePresetsCommand) }
+
+func (a *app) updatePresetsCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "update-presets",
+		Short: "Fetch the remote configs that yours extends",
+		Long: `Fetch each github: and git entry of extends again, and show what changed.
+
+A branch moves to its tip, and a commit stays. A version tag is rewritten in the
+config: v1 to the newest major version, v1.2 and v1.2.3 to the newest of that
+shape in the same major version. A project's config counts once it is trusted.`,
+		Example: `  runok update-presets
+  runok update-presets -c team.yml`,
+		Args: cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error { return a.updatePresets() },
+	}
+}
+
+func (a *app) updatePresets() error {
+	counts := map[config.Outcome]int{}
+	err := config.UpdatePresets(config.Request{File: a.configFile}, config.Progress{
+		Start: func(reference string, number, total int) {
+			_, _ = fmt.Fprintln(a.stderr, styleOf(a.stderr).dim(fmt.Sprintf("[%d/%d] checking %s", number, total, printable(reference))))
+		},
+		Done: func(update config.Update) {
+			counts[update.Outcome]++
+			a.showPresetUpdate(update)
+		},
+	})
+	if err != nil {
+		return configError(err)
+	}
+	if len(counts) == 0 {
+		_, _ = fmt.Fprintln(a.stderr, "No remote presets found in the config.")
+		return nil
+	}
+	_, _ = fmt.Fprintf(a.stderr, "%d updated, %d upgraded, %d already up to date, %d skipped, %d failed\n",
+		counts[config.Refetched], counts[config.Upgraded], counts[config.UpToDate], counts[config.Skipped], counts[config.Failed])
+	if counts[config.Failed] > 0 {
+		return exit(exitError)
+	}
+	// A new version may have dropped a definition that the user's rules need.
+	if _, err := config.Load(config.Request{File: a.configFile, Hook: true}); err != nil {
+		return configError(err)
+	}
+	a.remindOfTrust()
+	return nil
+}
+
+func (a *app) showPresetUpdate(update config.Update) {
+	paint := styleOf(a.stderr)
+	line, detail := printable(update.Reference), printableLines(update.Detail)
+	switch update.Outcome {
+	case config.UpToDate:
+		line = "Already up to date: " + line
+	case config.Refetched:
+		line = paint.green("Updated: ") + line + " (" + detail + ")"
+	case config.Upgraded:
+		line = paint.green("Upgraded: ") + line + " -> " + detail
+	case config.Skipped:
+		line = "Skipped: " + line + " (" + detail + ")"
+	case config.Failed:
+		line = paint.red("Failed: ") + line + ": " + detail
+	}
+	_, _ = fmt.Fprintln(a.stderr, line)
+	for _, why := range update.PassedOver {
+		_, _ = fmt.Fprintf(a.stderr, "  passed over %s\n", printable(why))
+	}
+	writeConfigDiff(a.stderr, update.Diff)
+}
