@@ -113,7 +113,7 @@ func (d *decoder) rule(item field) (rule Rule) {
 				continue
 			}
 			rule.Action, _ = ParseAction(f.name())
-			rule.Pattern = d.text(f)
+			rule.Pattern = d.pattern(d.text(f))
 		}
 	}
 	if rule.Action == 0 {

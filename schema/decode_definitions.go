@@ -10,13 +10,13 @@ func (d *decoder) definitions(parent field) (defs Definitions) {
 		case "sandbox":
 			defs.Sandbox = named(d, f, d.preset)
 		case "wrappers":
-			defs.Wrappers = d.texts(f)
+			defs.Wrappers = d.patterns(d.texts(f))
 		case "vars":
 			defs.Vars = named(d, f, d.variable)
 		case "flag_groups":
-			defs.FlagGroups = named(d, f, d.text)
+			defs.FlagGroups = named(d, f, func(group field) Text { return d.pattern(d.text(group)) })
 		case "aliases":
-			defs.Aliases = named(d, f, d.alias)
+			defs.Aliases = named(d, f, func(alias field) []Text { return d.patterns(d.alias(alias)) })
 		case "guards":
 			defs.Guards = named(d, f, d.guard)
 		}
@@ -56,7 +56,11 @@ func (d *decoder) variable(parent field) (v Var) {
 		return v
 	}
 	for _, item := range d.items(values) {
-		v.Values = append(v.Values, d.varValue(item, kind))
+		value := d.varValue(item, kind)
+		if value.Type == PatternVar {
+			value.Text = d.pattern(value.Text)
+		}
+		v.Values = append(v.Values, value)
 	}
 	return v
 }

@@ -156,6 +156,7 @@ func TestEquivalentSpellings(t *testing.T) {
 		{"rules:\ndefaults:\ndefinitions:\n  paths:\nextends: ~", "{}"},
 		{"rules: [{allow: true, deny: ~}]", "rules: [{allow: 'true'}]"},
 		{"definitions: {vars: {v: {values: [1.10, 010]}}}", "definitions: {vars: {v: {values: ['1.10', '010']}}}"},
+		{"rules: [{deny: 'rm\u00a0-rf\u200b *'}]", "rules: [{deny: 'rm -rf *'}]"},
 		{"audit: {enabled: no}", "audit: {enabled: FALSE}"},
 		{"rules:\n- allow: >-\n    git\n    status", "rules: [{allow: git status}]"},
 		{"x-w: &w os == 'x'\nrules: [{ask: a, when: *w}]", "rules: [{ask: a, when: os == 'x'}]"},
@@ -178,6 +179,8 @@ func TestAnEmptyAllowListIsNotAMissingOne(t *testing.T) {
 func TestDecodeErrors(t *testing.T) {
 	const preset = "definitions:\n  sandbox:\n    p:\n      "
 	for input, want := range map[string]string{
+		"```yaml\nrules: []\n```":                                  "f.yml:1:1: invalid YAML: this line is a Markdown code fence",
+		"extends:\u00a0[]\nrules: []":                              "f.yml:1:9: invalid YAML: there is a no-break space here",
 		"rule: []":                                                 `f.yml:1:1: unknown key "rule"; did you mean "rules"?`,
 		"rules:\n- allow: a\n  wehn: x":                            `f.yml:3:3: unknown key "wehn" in rules[]; did you mean "when"?`,
 		"rules:\n- alow: a":                                        `f.yml:2:3: unknown key "alow" in rules[]; did you mean "allow"?`,
@@ -244,6 +247,8 @@ func TestAllErrorsComeTogetherInOrder(t *testing.T) {
 func TestDecodeWarnings(t *testing.T) {
 	for input, want := range map[string]string{
 		"definitions: {sandbox: {p: {fs: {writable: [.]}}}}": "f.yml:1:29: fs.writable and fs.deny are deprecated",
+		"rules: [{deny: 'rm\u00a0*'}]":                       "f.yml:1:16: this pattern holds a no-break",
+		"rules: [{deny: 'git push –force'}]":                 `f.yml:1:16: "–force" starts with a typographic`,
 		"tests: {cases: [{allow: a, deny: a}]}":              "f.yml:1:17: this test is skipped",
 	} {
 		_, warnings, err := Decode("f.yml", []byte(input))

@@ -32,9 +32,10 @@ func closes(text string) bool {
 	const longestPath = 4096
 	depth := 1
 	for _, c := range []byte(text[:min(len(text), longestPath)]) {
-		if c == '{' {
+		switch c {
+		case '{':
 			depth++
-		} else if c == '}' {
+		case '}':
 			if depth--; depth == 0 {
 				return true
 			}

@@ -47,7 +47,7 @@ func (d *decoder) is(f field, kind yaml.Kind, want string) bool {
 	case kind == yaml.SequenceNode:
 		fix = `start each entry with "- "`
 	case kind == yaml.MappingNode && strings.Contains(f.Value, ":"):
-		fix = "a key's colon needs a space after it"
+		fix = "a key's colon needs a plain space after it"
 	}
 	d.mismatch(f, want, fix)
 	return false

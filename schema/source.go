@@ -99,16 +99,16 @@ func syntaxError(file string, text []byte, err error) error {
 		}
 		return &Error{pos, "invalid YAML: " + problem, "define the anchor first; if this is a pattern, " + quoteFix}
 	}
+	if err := pastedSyntax(file, lines); err != nil {
+		return err
+	}
 	// The parser names the line where the enclosing value began, so the bad
 	// indent is there or later.
 	for i := max(pos.Line-1, 0); i < len(lines); i++ {
 		line := lines[i]
-		indent := line[:len(line)-len(strings.TrimLeft(line, " -\t\u00a0"))]
+		indent := line[:len(line)-len(strings.TrimLeft(line, " -\t"))]
 		if col := strings.IndexByte(indent, '\t'); col >= 0 {
 			return &Error{Pos{file, i + 1, col + 1}, "invalid YAML: a tab is used to indent", "indent with spaces"}
-		}
-		if col := strings.IndexRune(indent, '\u00a0'); col >= 0 {
-			return &Error{Pos{file, i + 1, col + 1}, "invalid YAML: a no-break space is used to indent", "indent with plain spaces"}
 		}
 	}
 	return &Error{pos, "invalid YAML: " + problem, syntaxFix(problem)}

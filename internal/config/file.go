@@ -25,6 +25,25 @@ func exists(path string) bool {
 	return err != syscall.ENOENT && err != syscall.ENOTDIR
 }
 
+// usable reports whether there is a folder to read. One behind another user's
+// closed door is not this user's, as when su or a container leaves HOME as it
+// was. One that the user locked is, so that chmod can't make a config vanish.
+func usable(dir string) bool {
+	if dir == "" {
+		return false
+	}
+	var stat syscall.Stat_t
+	err := syscall.Lstat(dir, &stat)
+	if err != syscall.EACCES {
+		return err != syscall.ENOENT && err != syscall.ENOTDIR
+	}
+	for err != nil && dir != "/" {
+		dir = filepath.Dir(dir)
+		err = syscall.Stat(dir, &stat)
+	}
+	return int(stat.Uid) == os.Geteuid()
+}
+
 // fileID tells when two paths are one file.
 type fileID struct{ device, inode uint64 }
 
@@ -41,7 +60,7 @@ func readFile(path string) ([]byte, fileID, error) {
 	if err != nil {
 		return nil, fileID{}, err
 	}
-	defer syscall.Close(fd) //nolint:errcheck // nothing was written
+	defer syscall.Close(fd)
 	var stat syscall.Stat_t
 	if err := syscall.Fstat(fd, &stat); err != nil {
 		return nil, fileID{}, err

@@ -81,7 +81,7 @@ func absolute(path string) (string, error) {
 // folder resolves the config files in the user's or the admin's folder.
 func (l *loader) folder(scope Scope, dir string) *resolver {
 	r := &resolver{scope: scope, network: l.network}
-	if dir == "" || !exists(dir) {
+	if !usable(dir) {
 		return r
 	}
 	for _, f := range filesIn(dir) {

@@ -182,6 +182,17 @@ func TestADanglingLinkIsNotAMissingConfig(t *testing.T) {
 	w.expectError(hook, "config file not found")
 }
 
+func TestALockedFolderIsNotAMissingConfig(t *testing.T) {
+	if os.Geteuid() == 0 {
+		t.Skip("SKIPPED: no folder is closed to root")
+	}
+	w := newWorld(t)
+	w.write(userFile, deny("user"))
+	must(t, os.Chmod(w.path("home/.config"), 0))
+	t.Cleanup(func() { must(t, os.Chmod(w.path("home/.config"), 0o755)) })
+	w.expectError(hook, "permission denied")
+}
+
 func TestLoadForTest(t *testing.T) {
 	w := newWorld(t)
 	w.write(userFile, deny("user"))

@@ -64,7 +64,7 @@ func (s *site) readProject(r *resolver) *project {
 	r.files = all
 
 	store := TrustStore()
-	if store.Dir == "" || !exists(store.Dir) {
+	if !usable(store.Dir) {
 		return p
 	}
 	for i := range s.dirs {
