@@ -1,0 +1,112 @@
+package keeper
+
+import (
+	"golang.org/x/sys/unix"
+)
+
+// What Linux takes in one argument, and at most in all of them.
+const (
+	maxArgument  = 128 << 10
+	maxArguments = 6 << 20
+)
+
+// exec puts a program that is about to start to the parent. Only the caller can
+// perform this call, so one that sets out to can change it after the check.
+func (s *supervisor) exec(r *request) reply {
+	if !s.started {
+		s.started = true
+		return proceed
+	}
+	if r.number == unix.SYS_EXECVE {
+		r.become(unix.SYS_EXECVEAT, atCwd, r.args[0], r.args[1], r.args[2])
+	}
+	question, err := s.question(r)
+	if err != nil {
+		return fail(err)
+	}
+	var answer Answer
+	if err = s.checks.Send(question); err == nil {
+		_, err = s.checks.Receive(&answer)
+	}
+	switch {
+	case err != nil:
+		answer.Reason = "a background process may not start programs now that runok has ended and can't check them"
+	case answer.Allow:
+		return proceed
+	}
+	stderr, err := s.callersStderr(r)
+	if err != nil {
+		return fail(unix.EPERM)
+	}
+	// EPERM, unlike EACCES, ends a search along PATH.
+	return s.aside(r.id, func() reply {
+		defer unix.Close(stderr)
+		writeAll(stderr, []byte("runok: "+answer.Reason+"\n"))
+		return fail(unix.EPERM)
+	})
+}
+
+func (s *supervisor) question(r *request) (*Question, error) {
+	name, err := readString(r, r.args[1], unix.PathMax)
+	if err != nil {
+		return nil, err
+	}
+	var t *target
+	if name == "" && r.int(4)&unix.AT_EMPTY_PATH != 0 {
+		t, err = s.locateOpen(r, r.int(0))
+	} else {
+		t, err = s.resolve(r, r.int(0), name, followLast)
+	}
+	if err != nil {
+		return nil, err
+	}
+	t.close()
+	// A search along PATH tries every folder, and those tries are not judged.
+	switch {
+	case !t.exists:
+		return nil, unix.ENOENT
+	case t.kind() != unix.S_IFREG || t.stat.Mode&0o111 == 0:
+		return nil, unix.EACCES
+	case name == "":
+		name = t.path
+	}
+	args, err := readArguments(r, r.args[2])
+	if err != nil {
+		return nil, err
+	}
+	dir, err := readlink(descriptorLink(r, unix.AT_FDCWD))
+	// The first argument is whatever the caller likes; the path says what runs.
+	return &Question{Args: append([]string{name}, args[min(1, len(args)):]...), Target: t.path, Dir: dir}, err
+}
+
+func readArguments(r *request, address uint64) ([]string, error) {
+	var args []string
+	for size := 0; address != 0; address += 8 {
+		var pointer uint64
+		if err := readValue(r, address, &pointer); err != nil || pointer == 0 {
+			return args, err
+		}
+		argument, err := readString(r, pointer, maxArgument)
+		if size += len(argument) + 9; err == unix.ENAMETOOLONG || size > maxArguments {
+			return nil, unix.E2BIG
+		}
+		if err != nil {
+			return nil, err
+		}
+		args = append(args, argument)
+	}
+	return args, nil
+}
+
+// callersStderr falls back on the command's, as containers refuse pidfd_getfd.
+func (s *supervisor) callersStderr(r *request) (int, error) {
+	if pid, err := s.statusField(r, "Tgid", 10); err == nil {
+		if process, err := unix.PidfdOpen(pid, 0); err == nil {
+			defer unix.Close(process)
+			if fd, err := unix.PidfdGetfd(process, 2, 0); err == nil {
+				return fd, nil
+			}
+		}
+	}
+	return unix.FcntlInt(2, unix.F_DUPFD_CLOEXEC, 0)
+}

@@ -1,0 +1,198 @@
+package keeper
+
+import (
+	"runtime"
+	"strconv"
+	"strings"
+	"sync"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+)
+
+const (
+	// Name is a keeper's only argument.
+	Name = "runok-keeper"
+	// roleVariable holds the number of the control socket, and a letter for
+	// each namespace that the keeper owns. The socket for checks comes next.
+	roleVariable = "RUNOK_KEEPER"
+)
+
+// Environment is what a keeper starts with. It holds nothing of the user's, so
+// there is nothing to read back from it.
+func Environment(control int, cloneFlags uintptr) []string {
+	role := strconv.Itoa(control) + ":"
+	if cloneFlags&unix.CLONE_NEWNS != 0 {
+		role += "m"
+	}
+	if cloneFlags&unix.CLONE_NEWNET != 0 {
+		role += "n"
+	}
+	return []string{roleVariable + "=" + role, "GOMAXPROCS=2"}
+}
+
+type keeper struct {
+	plan            Plan
+	control, checks Conn
+	// ownMounts and ownNetwork say which namespaces are the keeper's to set up.
+	ownMounts, ownNetwork bool
+	// inherited is the number of descriptors that go to the command.
+	inherited int
+	reopened  []reopened
+	// outer is the Landlock ruleset of every thread that acts for the command.
+	outer int
+	// madeTemp says that plan.Temp is this keeper's to remove.
+	madeTemp bool
+	command  *child
+
+	mu sync.Mutex
+	// ended says that the command's process id may be another's by now.
+	ended bool
+	hit   Limit
+	// shared holds the entries that the command has made in plan.Files.Shared.
+	shared map[string]bool
+	// written holds the latest files opened for writing, under a size limit.
+	written []string
+}
+
+func init() {
+	role, ok := syscall.Getenv(roleVariable)
+	if !ok {
+		return
+	}
+	number, namespaces, _ := strings.Cut(role, ":")
+	control, err := strconv.Atoi(number)
+	// The variable alone must not turn runok into something that runs a plan.
+	if err != nil || readFile("/proc/self/cmdline") != Name+"\x00" {
+		return
+	}
+	// Capabilities, Landlock and seccomp belong to a thread. Locking also has
+	// the runtime make its other threads from one that stays unconfined.
+	runtime.LockOSThread()
+	k := &keeper{
+		control: Conn(control), checks: Conn(control + 1), inherited: control, outer: -1,
+		ownMounts: strings.Contains(namespaces, "m"), ownNetwork: strings.Contains(namespaces, "n"),
+	}
+	k.run()
+}
+
+// run never returns.
+func (k *keeper) run() {
+	k.must("closing stray descriptors", k.closeStrays())
+	if k.ownMounts {
+		k.check(NoNamespaces, "making mounts private", unix.Mount("", "/", "", unix.MS_REC|unix.MS_PRIVATE, ""))
+	}
+	if k.ownNetwork {
+		k.check(NoNamespaces, "starting loopback", raiseLoopback())
+	}
+	if _, err := k.control.Receive(&k.plan); err != nil {
+		k.exit()
+	}
+	k.prepare()
+	k.confine()
+
+	go k.obey()
+	go k.enforceLimits()
+	if k.command.listener < 0 {
+		k.reap()
+	}
+	go k.reap()
+	newSupervisor(k).serve()
+	select {}
+}
+
+// prepare does all that needs the capabilities of the new namespaces.
+func (k *keeper) prepare() {
+	p := &k.plan
+	if p.Temp != "" {
+		k.must("creating "+p.Temp, unix.Mkdir(p.Temp, 0o700))
+		k.madeTemp = true
+		k.must("creating "+p.Temp, unix.Chmod(p.Temp, 0o700))
+	}
+	if k.ownMounts {
+		k.mount()
+		if p.Hostname != "" {
+			k.must("setting the host name", unix.Sethostname([]byte(p.Hostname)))
+		}
+	}
+	// By name, since the folder that the keeper started in lies under the mounts.
+	k.must("entering "+p.Dir, unix.Chdir(p.Dir))
+	if p.ProxyPort != 0 {
+		listener, err := ListenOnLoopback(p.ProxyPort)
+		k.must("listening for the proxy", err)
+		k.must("passing the proxy's socket", k.control.Send(&Report{Event: Listening}, listener))
+		unix.Close(listener)
+		if _, err := k.control.Receive(&Order{}); err != nil {
+			k.exit()
+		}
+	}
+}
+
+// confine takes this thread's privileges and starts the command from it.
+func (k *keeper) confine() {
+	// The other threads keep their rights, so the command must not trace them.
+	k.must("forbidding tracing", unix.Prctl(unix.PR_SET_DUMPABLE, 0, 0, 0, 0))
+	k.must("adopting orphans", unix.Prctl(unix.PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0))
+	k.must("limiting file size", limitFileSize(k.plan.Limits.FileSize))
+	k.outer = k.ruleset(k.plan.Outer)
+	inner := k.ruleset(k.plan.Inner)
+	k.must("dropping privileges", k.confineThread())
+	k.command = k.start(inner)
+	// What is sent to the command's group must not reach the keeper, which has
+	// to clean up after it.
+	_, _ = unix.Setsid()
+	_ = unix.Chdir("/")
+}
+
+// confineThread leaves the calling thread no more rights than the policy gives.
+func (k *keeper) confineThread() error {
+	if err := unix.Prctl(unix.PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0); err != nil {
+		return err
+	}
+	// This ends at the last capability, or at once without CAP_SETPCAP, when
+	// no_new_privs is enough to keep an exec from granting any.
+	for capability := uintptr(0); unix.Prctl(unix.PR_CAPBSET_DROP, capability, 0, 0, 0) == nil; {
+		capability++
+	}
+	var none [2]unix.CapUserData
+	if err := unix.Capset(&unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}, &none[0]); err != nil {
+		return err
+	}
+	if k.outer < 0 {
+		return nil
+	}
+	_, _, errno := unix.RawSyscall(unix.SYS_LANDLOCK_RESTRICT_SELF, uintptr(k.outer), 0, 0)
+	return asError(errno)
+}
+
+func (k *keeper) must(step string, err error) { k.check(Failed, step, err) }
+
+// check ends the keeper if a step before the command's start has failed.
+func (k *keeper) check(event Event, step string, err error) {
+	if err == nil {
+		return
+	}
+	// This thread may already lack the right to remove the temp folder.
+	go func() {
+		k.cleanUp()
+		_ = k.control.Send(&Report{Event: event, Step: step, Errno: int(errnoOf(err))})
+		syscall.Exit(0)
+	}()
+	select {}
+}
+
+func (k *keeper) exit() {
+	k.cleanUp()
+	syscall.Exit(0)
+}
+
+func (k *keeper) cleanUp() {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	if k.madeTemp {
+		RemoveTree(k.plan.Temp)
+	}
+	for name := range k.shared {
+		RemoveTree(k.plan.Files.Shared + "/" + name)
+	}
+}

@@ -1,0 +1,137 @@
+package keeper
+
+import (
+	"golang.org/x/sys/unix"
+)
+
+// Landlock does not cover these calls, so none of them is ever let proceed.
+
+// The forms in which the calls that set times take them.
+const (
+	inNanoseconds = iota
+	inMicroseconds
+	inSeconds
+)
+
+const (
+	maxAttributeName  = 256
+	maxAttributeValue = 1 << 16
+)
+
+// change runs do on a link in /proc to t, if the command may change t. That
+// link leads to t and no further, even if t is itself a symbolic link.
+func (s *supervisor) change(t *target, err error, do func(link string) error) reply {
+	if err != nil {
+		return fail(err)
+	}
+	defer t.close()
+	switch {
+	case !t.exists:
+		return fail(unix.ENOENT)
+	case !s.mayChange(t):
+		return fail(unix.EACCES)
+	case t.open:
+		return done(do(t.name))
+	}
+	fd, err := unix.Openat(t.dir, t.name, unix.O_PATH|unix.O_NOFOLLOW|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return fail(err)
+	}
+	defer unix.Close(fd)
+	return done(do(ownFD(fd)))
+}
+
+func (s *supervisor) truncate(r *request) reply {
+	t, err := s.locate(r, unix.AT_FDCWD, r.args[0], followLast)
+	return s.change(t, err, func(link string) error { return unix.Truncate(link, int64(r.args[1])) })
+}
+
+func (s *supervisor) chmod(r *request) reply {
+	if r.number == unix.SYS_FCHMOD {
+		t, err := s.locateOpen(r, r.int(0))
+		return s.change(t, err, func(link string) error { return unix.Chmod(link, uint32(r.args[1])) })
+	}
+	flags := 0
+	if r.number == unix.SYS_FCHMODAT2 {
+		flags = r.int(3)
+	}
+	t, err := s.locateAt(r, r.int(0), r.args[1], lookupFor(flags), flags)
+	return s.change(t, err, func(link string) error {
+		if t.kind() == unix.S_IFLNK {
+			return unix.EOPNOTSUPP
+		}
+		return unix.Chmod(link, uint32(r.args[2]))
+	})
+}
+
+func (s *supervisor) chown(r *request) reply {
+	if r.number == unix.SYS_FCHOWN {
+		t, err := s.locateOpen(r, r.int(0))
+		return s.change(t, err, func(link string) error { return unix.Chown(link, r.int(1), r.int(2)) })
+	}
+	t, err := s.locateAt(r, r.int(0), r.args[1], lookupFor(r.int(4)), r.int(4))
+	return s.change(t, err, func(link string) error { return unix.Chown(link, r.int(2), r.int(3)) })
+}
+
+func (s *supervisor) setTimes(r *request) reply {
+	times, err := readTimes(r, r.args[2], r.args[4])
+	if err != nil {
+		return fail(err)
+	}
+	var t *target
+	switch {
+	case r.args[1] != 0:
+		t, err = s.locateAt(r, r.int(0), r.args[1], lookupFor(r.int(3)), r.int(3))
+	case r.int(0) == unix.AT_FDCWD:
+		err = unix.EFAULT
+	default:
+		t, err = s.locateOpen(r, r.int(0))
+	}
+	return s.change(t, err, func(link string) error { return unix.UtimesNanoAt(unix.AT_FDCWD, link, times, 0) })
+}
+
+// readTimes returns nil for "now".
+func readTimes(r *request, address, form uint64) ([]unix.Timespec, error) {
+	if address == 0 {
+		return nil, nil
+	}
+	var times [2]unix.Timespec
+	if form == inSeconds {
+		err := readValue(r, address, &times[0])
+		return []unix.Timespec{{Sec: times[0].Sec}, {Sec: times[0].Nsec}}, err
+	}
+	err := readValue(r, address, &times)
+	if form == inMicroseconds {
+		times[0].Nsec *= 1000
+		times[1].Nsec *= 1000
+	}
+	return times[:], err
+}
+
+func (s *supervisor) changeAttribute(r *request) reply {
+	name, err := readString(r, r.args[1], maxAttributeName)
+	if err != nil {
+		return fail(err)
+	}
+	do := func(link string) error { return unix.Removexattr(link, name) }
+	if r.number == unix.SYS_SETXATTR || r.number == unix.SYS_LSETXATTR || r.number == unix.SYS_FSETXATTR {
+		if r.args[3] > maxAttributeValue {
+			return fail(unix.E2BIG)
+		}
+		value := make([]byte, r.args[3])
+		if err := readBytes(r, r.args[2], value); err != nil {
+			return fail(err)
+		}
+		do = func(link string) error { return unix.Setxattr(link, name, value, r.int(4)) }
+	}
+	var t *target
+	switch r.number {
+	case unix.SYS_FSETXATTR, unix.SYS_FREMOVEXATTR:
+		t, err = s.locateOpen(r, r.int(0))
+	case unix.SYS_LSETXATTR, unix.SYS_LREMOVEXATTR:
+		t, err = s.locate(r, unix.AT_FDCWD, r.args[0], keepLast)
+	default:
+		t, err = s.locate(r, unix.AT_FDCWD, r.args[0], followLast)
+	}
+	return s.change(t, err, do)
+}

@@ -1,0 +1,138 @@
+package keeper
+
+import "golang.org/x/sys/unix"
+
+// created is the reply to a call that was to create t.
+func (s *supervisor) created(t *target, err error) reply {
+	if err == nil {
+		s.claim(t, true)
+	}
+	return done(err)
+}
+
+// make answers mkdirat and mknodat.
+func (s *supervisor) make(r *request) reply {
+	t, err := s.locate(r, r.int(0), r.args[1], entryItself)
+	if err != nil {
+		return fail(err)
+	}
+	defer t.close()
+	if err := s.mayCreate(t); err != nil {
+		return fail(err)
+	}
+	if err := s.adoptUmask(r); err != nil {
+		return fail(err)
+	}
+	mode := uint32(uint16(r.args[2]))
+	if r.number == unix.SYS_MKDIRAT {
+		return s.created(t, unix.Mkdirat(t.dir, t.name, mode))
+	}
+	return s.created(t, unix.Mknodat(t.dir, t.name, mode, r.int(3)))
+}
+
+func (s *supervisor) symlink(r *request) reply {
+	leads, err := readString(r, r.args[0], unix.PathMax)
+	if err != nil {
+		return fail(err)
+	}
+	t, err := s.locate(r, r.int(1), r.args[2], entryItself)
+	if err != nil {
+		return fail(err)
+	}
+	defer t.close()
+	if err := s.mayCreate(t); err != nil {
+		return fail(err)
+	}
+	// A link called .claude would give .claude/settings.json another name.
+	if s.writeDeny.At(t.path).Anchored() {
+		return fail(unix.EACCES)
+	}
+	return s.created(t, unix.Symlinkat(leads, t.dir, t.name))
+}
+
+func (s *supervisor) link(r *request) reply {
+	flags, how := r.int(4), keepLast
+	if flags&^(unix.AT_SYMLINK_FOLLOW|unix.AT_EMPTY_PATH) != 0 {
+		return fail(unix.EINVAL)
+	}
+	if flags&unix.AT_SYMLINK_FOLLOW != 0 {
+		how = followLast
+	}
+	from, err := s.locateAt(r, r.int(0), r.args[1], how, flags)
+	if err != nil {
+		return fail(err)
+	}
+	defer from.close()
+	to, err := s.locate(r, r.int(2), r.args[3], entryItself)
+	if err != nil {
+		return fail(err)
+	}
+	defer to.close()
+	if !from.exists {
+		return fail(unix.ENOENT)
+	}
+	if err := s.mayCreate(to); err != nil {
+		return fail(err)
+	}
+	switch {
+	case !s.mayWrite(from):
+		// The new name would make the file writable. On EXDEV, tools copy it.
+		return fail(unix.EXDEV)
+	case from.kind() == unix.S_IFLNK && s.writeDeny.At(to.path).Anchored():
+		return fail(unix.EACCES)
+	}
+	follow := 0
+	if from.open {
+		follow = unix.AT_SYMLINK_FOLLOW
+	}
+	return s.created(to, unix.Linkat(from.dir, from.name, to.dir, to.name, follow))
+}
+
+func (s *supervisor) unlink(r *request) reply {
+	t, err := s.locate(r, r.int(0), r.args[1], entryItself)
+	if err != nil {
+		return fail(err)
+	}
+	defer t.close()
+	switch {
+	case !t.exists:
+		return fail(unix.ENOENT)
+	case !s.mayWrite(t):
+		return fail(unix.EACCES)
+	}
+	if err = unix.Unlinkat(t.dir, t.name, r.int(2)); err == nil {
+		s.claim(t, false)
+	}
+	return done(err)
+}
+
+func (s *supervisor) rename(r *request) reply {
+	flags := uint(uint32(r.args[4]))
+	if flags&^(unix.RENAME_NOREPLACE|unix.RENAME_EXCHANGE) != 0 {
+		return fail(unix.EINVAL)
+	}
+	from, err := s.locate(r, r.int(0), r.args[1], entryItself)
+	if err != nil {
+		return fail(err)
+	}
+	defer from.close()
+	to, err := s.locate(r, r.int(2), r.args[3], entryItself)
+	if err != nil {
+		return fail(err)
+	}
+	defer to.close()
+	exchange := flags&unix.RENAME_EXCHANGE != 0
+	switch {
+	case !from.exists || exchange && !to.exists:
+		return fail(unix.ENOENT)
+	case to.exists && flags&unix.RENAME_NOREPLACE != 0:
+		// mv tries this first, to learn that the target is a folder.
+		return fail(unix.EEXIST)
+	case !s.mayMove(from, to) || exchange && !s.mayMove(to, from):
+		return fail(unix.EACCES)
+	}
+	if err = unix.Renameat2(from.dir, from.name, to.dir, to.name, flags); err == nil {
+		s.claim(from, exchange)
+	}
+	return s.created(to, err)
+}

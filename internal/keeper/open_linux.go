@@ -1,0 +1,125 @@
+package keeper
+
+import (
+	"strconv"
+
+	"golang.org/x/sys/unix"
+)
+
+// Device numbers that need care.
+const (
+	memoryMajor   = 1
+	terminalMajor = 5
+	ptsMajor      = 136
+)
+
+func (s *supervisor) open(r *request) reply {
+	flags, mode := r.int(2), uint32(r.args[3])&0o7777
+	how := followLast
+	if flags&unix.O_NOFOLLOW != 0 || flags&(unix.O_CREAT|unix.O_EXCL) == unix.O_CREAT|unix.O_EXCL {
+		how = keepLast
+	}
+	t, err := s.locate(r, r.int(0), r.args[1], how)
+	if err != nil {
+		return fail(err)
+	}
+	defer t.close()
+
+	access := flags & unix.O_ACCMODE
+	unnamed := flags&unix.O_TMPFILE == unix.O_TMPFILE
+	creates := unnamed || !t.exists && flags&unix.O_CREAT != 0
+	writes := creates || access != unix.O_RDONLY || flags&unix.O_TRUNC != 0
+	switch {
+	case !t.exists && !creates:
+		return fail(unix.ENOENT)
+	case t.exists && flags&(unix.O_CREAT|unix.O_EXCL) == unix.O_CREAT|unix.O_EXCL:
+		return fail(unix.EEXIST)
+	case s.readDeny.At(t.path).Matched():
+		return fail(unix.EACCES)
+	case writes && s.inRoots(t) && !s.mayWrite(t):
+		return fail(unix.EACCES)
+	case writes && (!s.inRoots(t) || isDevice(t) || onProc(t)):
+		// Landlock lets the command itself write to little more than the
+		// harmless devices and its own output. It does not see a truncation.
+		if access == unix.O_WRONLY || access == unix.O_RDWR {
+			return proceed
+		}
+		return fail(unix.EACCES)
+	}
+
+	if creates {
+		if err := s.adoptUmask(r); err != nil {
+			return fail(err)
+		}
+	}
+	closeOnExec := flags&unix.O_CLOEXEC != 0
+	flags |= unix.O_CLOEXEC | unix.O_NOCTTY
+	if mayBlock(t, flags) {
+		return s.openAside(r, t, flags, closeOnExec)
+	}
+	if !t.open {
+		flags |= unix.O_NOFOLLOW
+	}
+	fd, err := openAt(t.dir, t.name, flags, mode)
+	if err != nil {
+		return fail(err)
+	}
+	if writes {
+		s.claim(t, true)
+		s.noteWritten(t.path)
+	}
+	return s.hand(r.id, fd, closeOnExec)
+}
+
+func openAt(dir int, name string, flags int, mode uint32) (int, error) {
+	for {
+		if fd, err := unix.Openat(dir, name, flags, mode); err != unix.EINTR {
+			return fd, err
+		}
+	}
+}
+
+func isDevice(t *target) bool { return t.kind() == unix.S_IFCHR || t.kind() == unix.S_IFBLK }
+
+// onProc finds a procfs in a write root. Opened by the keeper, its files would
+// act on the keeper.
+func onProc(t *target) bool {
+	var fs unix.Statfs_t
+	return t.exists && t.stat.Size == 0 && unix.Fstatfs(t.dir, &fs) == nil && fs.Type == unix.PROC_SUPER_MAGIC
+}
+
+func mayBlock(t *target, flags int) bool {
+	if t.kind() == unix.S_IFIFO {
+		return t.path != "" && flags&unix.O_NONBLOCK == 0 && flags&unix.O_ACCMODE != unix.O_RDWR
+	}
+	return isDevice(t) && unix.Major(uint64(t.stat.Rdev)) != memoryMajor //nolint:unconvert // 32 bits on some processors
+}
+
+// openAside opens a FIFO or a device, whose other end may need the supervisor.
+func (s *supervisor) openAside(r *request, t *target, flags int, closeOnExec bool) reply {
+	dir, name, pin := t.dir, t.name, unix.O_PATH|unix.O_CLOEXEC
+	if !t.open {
+		pin |= unix.O_NOFOLLOW
+	}
+	if isDevice(t) && uint64(t.stat.Rdev) == unix.Mkdev(terminalMajor, 0) { //nolint:unconvert // as above
+		// /dev/tty means the caller's terminal, and the keeper has none.
+		terminal := uint64(max(statField(r.pid(), statTerminal), 0))
+		if unix.Major(terminal) != ptsMajor {
+			return fail(unix.ENXIO)
+		}
+		name = "/dev/pts/" + strconv.Itoa(int(unix.Minor(terminal)))
+	}
+	pinned, err := unix.Openat(dir, name, pin, 0)
+	if err != nil {
+		return fail(err)
+	}
+	id := r.id
+	return s.aside(id, func() reply {
+		defer unix.Close(pinned)
+		fd, err := openAt(unix.AT_FDCWD, ownFD(pinned), flags&^(unix.O_NOFOLLOW|unix.O_CREAT), 0)
+		if err != nil {
+			return fail(err)
+		}
+		return s.hand(id, fd, closeOnExec)
+	})
+}

@@ -1,0 +1,166 @@
+// Package keeper is the process between runok and a confined command on Linux.
+// runok starts its own binary again, in new namespaces if it can, and sends a
+// [Plan]. The keeper sets the sandbox up, starts the command, supervises the
+// system calls that the kernel can't judge alone, enforces the limits, and
+// stays until the last confined process has ended.
+//
+// It takes over in init, and Go runs a package's init as soon as its imports
+// are ready. So this package must not import os, fmt or anything that needs
+// them: that would put the costly initialisers of the rest of runok first.
+package keeper
+
+// Plan is all that a keeper does. Its paths are absolute and hold no links.
+type Plan struct {
+	Program string
+	Args    []string
+	Env     []string
+	Dir     string
+	// Temp, if set, is a folder to create, and to remove at the end.
+	Temp string
+	// Mounts is used if the keeper has its own namespaces.
+	Mounts Mounts
+	// Outer confines the supervisor and the command, Inner only the command.
+	Outer, Inner Ruleset
+	Filter       Filter
+	Files        Files
+	Hostname     string
+	// ProxyPort, if set, is a port to listen on, for the parent to serve.
+	ProxyPort int
+	Limits    Limits
+}
+
+// Mounts is the command's view of the file system.
+type Mounts struct {
+	// Writable stays as it is; the rest turns read-only.
+	Writable []string
+	// Pinned folders can't be renamed. Parents come first.
+	Pinned []string
+	// ReadOnly and Hidden are the paths denied to writes, and to reads too.
+	ReadOnly, Hidden []string
+	Private          []PrivateDir
+}
+
+// PrivateDir is a shared temp folder to replace with one in memory.
+type PrivateDir struct {
+	Path string
+	// Bound entries of the real folder keep their place. Linked ones are
+	// reached through symbolic links, which are far cheaper than mounts.
+	Bound, Linked []string
+}
+
+// Ruleset is one Landlock layer.
+type Ruleset struct {
+	// Handled are the file rights that need a rule.
+	Handled uint64
+	Rules   []Rule
+	// OnlyPort, if set, is the only TCP port to connect to.
+	OnlyPort     int
+	ScopeSignals bool
+}
+
+// Rule grants file rights on a path and all below it.
+type Rule struct {
+	Path   string
+	Access uint64
+}
+
+// Sockets says which sockets the command may create.
+type Sockets int
+
+// The kinds of network.
+const (
+	AnySockets Sockets = iota
+	// NamespacedSockets are the families that a network namespace holds in.
+	NamespacedSockets
+	// LoopbackSockets are local ones, and TCP that the supervisor ties to lo.
+	LoopbackSockets
+	LocalSockets
+)
+
+// Filter says which system calls are refused, and which go to the supervisor.
+type Filter struct {
+	Sockets Sockets
+	// Writes, Reads and Metadata have the supervisor perform those file calls.
+	Writes, Reads, Metadata bool
+	// Exec puts each program that starts to the parent.
+	Exec bool
+	// Signals keeps signals inside where Landlock can't.
+	Signals bool
+	// Forks counts processes as they start.
+	Forks bool
+	// Uname answers with Plan.Hostname where there is no namespace for it.
+	Uname bool
+	// Mark is what [ReadMark] returns inside the sandbox.
+	Mark Mark
+}
+
+// Supervised says whether any call goes to the supervisor.
+func (f Filter) Supervised() bool {
+	return f.Writes || f.Exec || f.Signals || f.Forks || f.Uname || f.Sockets == LoopbackSockets
+}
+
+// Files is the policy that the supervisor applies.
+type Files struct {
+	Roots []string
+	// Shared, if set, is a folder where only the command's own entries are writable.
+	Shared string
+	// WriteDeny and ReadDeny are patterns for package pathset.
+	WriteDeny, ReadDeny []string
+	FoldCase            bool
+}
+
+// Limits are in nanoseconds and bytes; zero is no limit.
+type Limits struct {
+	Runtime, Memory, Processes, FileSize int64
+}
+
+// Mark identifies a sandbox's policy to the processes in it. The kernel tells
+// it, so unlike a variable it can't be set from outside.
+type Mark [12]byte
+
+// Limit says which of the [Limits] was hit.
+type Limit int
+
+// The limits.
+const (
+	NoLimit Limit = iota
+	RuntimeLimit
+	MemoryLimit
+	ProcessLimit
+	FileSizeLimit
+)
+
+func (p *Plan) code(c *codec) {
+	c.strings(&p.Program, &p.Dir, &p.Temp, &p.Hostname)
+	c.lists(&p.Args, &p.Env)
+	number(c, &p.ProxyPort)
+	number(c, &p.Limits.Runtime, &p.Limits.Memory, &p.Limits.Processes, &p.Limits.FileSize)
+
+	m := &p.Mounts
+	c.lists(&m.Writable, &m.Pinned, &m.ReadOnly, &m.Hidden)
+	each(c, &m.Private, func(d *PrivateDir) {
+		c.strings(&d.Path)
+		c.lists(&d.Bound, &d.Linked)
+	})
+
+	for _, r := range []*Ruleset{&p.Outer, &p.Inner} {
+		number(c, &r.Handled)
+		number(c, &r.OnlyPort)
+		c.bools(&r.ScopeSignals)
+		each(c, &r.Rules, func(rule *Rule) {
+			c.strings(&rule.Path)
+			number(c, &rule.Access)
+		})
+	}
+
+	f := &p.Filter
+	number(c, &f.Sockets)
+	c.bools(&f.Writes, &f.Reads, &f.Metadata, &f.Exec, &f.Signals, &f.Forks, &f.Uname)
+	for i := range f.Mark {
+		number(c, &f.Mark[i])
+	}
+
+	c.strings(&p.Files.Shared)
+	c.lists(&p.Files.Roots, &p.Files.WriteDeny, &p.Files.ReadDeny)
+	c.bools(&p.Files.FoldCase)
+}

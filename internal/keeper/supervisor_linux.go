@@ -1,0 +1,234 @@
+package keeper
+
+import (
+	"runtime"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/runok/runok/internal/pathset"
+)
+
+// supervisor answers the calls that the filter stops. Where a path decides, it
+// copies the path once and performs the call itself, so the caller can't swap
+// it. It lets a call proceed only if the kernel would refuse a swapped one.
+//
+// One thread does all of it. No other confined process can change a name, so a
+// path means the same between its check and its use.
+type supervisor struct {
+	*keeper
+	listener            int
+	writeDeny, readDeny pathset.State
+	// status is /proc/PID/status of the latest caller, kept open for its umask.
+	status, statusOf int
+	umask            int
+	// started says that the command's own exec, which is not judged, has passed.
+	started bool
+}
+
+func newSupervisor(k *keeper) *supervisor {
+	files := k.plan.Files
+	return &supervisor{
+		keeper: k, listener: k.command.listener, status: -1, umask: -1,
+		writeDeny: pathset.New(files.WriteDeny, files.FoldCase),
+		readDeny:  pathset.New(files.ReadDeny, files.FoldCase),
+	}
+}
+
+// request is struct seccomp_notif.
+type request struct {
+	id     uint64
+	thread uint32
+	_      uint32
+	number int32
+	_      uint32
+	_      uint64
+	args   [6]uint64
+}
+
+// atCwd is AT_FDCWD as an argument.
+const atCwd = 1<<64 + unix.AT_FDCWD
+
+func (r *request) become(number int32, args ...uint64) {
+	r.number, r.args = number, [6]uint64{}
+	copy(r.args[:], args)
+}
+
+// int returns an argument that the kernel takes as an int.
+func (r *request) int(index int) int { return int(int32(r.args[index])) }
+
+func (r *request) pid() int { return int(r.thread) }
+
+// reply is the outcome of a call. The zero reply is success.
+type reply struct {
+	errno   unix.Errno
+	proceed bool
+	// sent says that the caller has its answer, or will from another thread.
+	sent bool
+}
+
+var proceed = reply{proceed: true}
+
+func fail(err error) reply { return reply{errno: errnoOf(err)} }
+
+// done is the reply to a call that the supervisor has performed.
+func done(err error) reply { return fail(err) }
+
+// serve returns when no process is left that could call.
+func (s *supervisor) serve() {
+	// From Linux 6.6, caller and supervisor hand one processor back and forth.
+	const syncWakeUp = 1
+	_, _, _ = unix.RawSyscall(unix.SYS_IOCTL, uintptr(s.listener), unix.SECCOMP_IOCTL_NOTIF_SET_FLAGS, syncWakeUp)
+	r := new(request)
+	for {
+		*r = request{}
+		switch s.ioctl(unix.SECCOMP_IOCTL_NOTIF_RECV, unsafe.Pointer(r)) {
+		case nil:
+			r.modernise()
+			s.send(r.id, s.handle(r))
+		case unix.EINTR:
+		case unix.ENOENT:
+			listener := []unix.PollFd{{Fd: int32(s.listener), Events: unix.POLLIN}}
+			if _, _ = unix.Poll(listener, 0); listener[0].Revents&unix.POLLHUP != 0 {
+				return
+			}
+		default:
+			// Every supervised call now fails, where it would have hung.
+			unix.Close(s.listener)
+			return
+		}
+	}
+}
+
+func (s *supervisor) handle(r *request) reply {
+	switch r.number {
+	case unix.SYS_OPENAT:
+		return s.open(r)
+	case unix.SYS_MKDIRAT, unix.SYS_MKNODAT:
+		return s.make(r)
+	case unix.SYS_SYMLINKAT:
+		return s.symlink(r)
+	case unix.SYS_LINKAT:
+		return s.link(r)
+	case unix.SYS_UNLINKAT:
+		return s.unlink(r)
+	case unix.SYS_RENAMEAT2:
+		return s.rename(r)
+	case unix.SYS_TRUNCATE:
+		return s.truncate(r)
+	case unix.SYS_FCHMOD, unix.SYS_FCHMODAT, unix.SYS_FCHMODAT2:
+		return s.chmod(r)
+	case unix.SYS_FCHOWN, unix.SYS_FCHOWNAT:
+		return s.chown(r)
+	case unix.SYS_UTIMENSAT:
+		return s.setTimes(r)
+	case unix.SYS_SETXATTR, unix.SYS_LSETXATTR, unix.SYS_FSETXATTR, unix.SYS_REMOVEXATTR, unix.SYS_LREMOVEXATTR, unix.SYS_FREMOVEXATTR:
+		return s.changeAttribute(r)
+	case unix.SYS_SOCKET:
+		return s.socket(r)
+	case unix.SYS_BIND, unix.SYS_CONNECT:
+		return s.address(r)
+	case unix.SYS_EXECVE, unix.SYS_EXECVEAT:
+		return s.exec(r)
+	case unix.SYS_KILL, unix.SYS_TKILL, unix.SYS_TGKILL, unix.SYS_RT_SIGQUEUEINFO, unix.SYS_RT_TGSIGQUEUEINFO, unix.SYS_FCNTL:
+		return s.signal(r)
+	case unix.SYS_CLONE:
+		return s.fork(r)
+	case unix.SYS_UNAME:
+		return s.uname(r)
+	case unix.SYS_LANDLOCK_CREATE_RULESET:
+		return s.innerLandlock(r)
+	}
+	return fail(unix.ENOSYS)
+}
+
+func (s *supervisor) ioctl(command uintptr, data unsafe.Pointer) error {
+	_, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(s.listener), command, uintptr(data))
+	return asError(errno)
+}
+
+func (s *supervisor) send(id uint64, r reply) {
+	if r.sent {
+		return
+	}
+	response := struct {
+		id    uint64
+		value int64
+		errno int32
+		flags uint32
+	}{id: id, errno: -int32(r.errno)}
+	if r.proceed {
+		response.flags = unix.SECCOMP_USER_NOTIF_FLAG_CONTINUE
+	}
+	// Any other failure means that the caller has been killed.
+	for s.ioctl(unix.SECCOMP_IOCTL_NOTIF_SEND, unsafe.Pointer(&response)) == unix.EINTR {
+	}
+}
+
+// hand makes fd the result of a call, and closes it here.
+func (s *supervisor) hand(id uint64, fd int, closeOnExec bool) reply {
+	defer unix.Close(fd)
+	add := struct {
+		id                         uint64
+		flags, source, _, newFlags uint32
+	}{id: id, flags: unix.SECCOMP_ADDFD_FLAG_SEND, source: uint32(fd)}
+	if closeOnExec {
+		add.newFlags = unix.O_CLOEXEC
+	}
+	// A signal in the middle, such as the Go runtime's own, would leave the call
+	// answered with 0, which the caller would take for its new descriptor.
+	var mask unix.Sigset_t
+	_ = blockSignals(&mask)
+	err := s.ioctl(unix.SECCOMP_IOCTL_NOTIF_ADDFD, unsafe.Pointer(&add))
+	_ = unix.PthreadSigmask(unix.SIG_SETMASK, &mask, nil)
+	if err != nil {
+		return fail(err)
+	}
+	return reply{sent: true}
+}
+
+// waiting says that the caller still waits, so its process id was still its
+// own while the supervisor read from it.
+func (s *supervisor) waiting(r *request) bool {
+	_, _, errno := unix.RawSyscall(unix.SYS_IOCTL, uintptr(s.listener), unix.SECCOMP_IOCTL_NOTIF_ID_VALID, uintptr(unsafe.Pointer(&r.id)))
+	return errno != unix.ENOENT
+}
+
+// aside answers a call that may block, on a thread as confined as this one.
+func (s *supervisor) aside(id uint64, work func() reply) reply {
+	go func() {
+		// Never unlocked, so the thread ends with the goroutine.
+		runtime.LockOSThread()
+		if err := s.confineThread(); err != nil {
+			s.send(id, fail(err))
+			return
+		}
+		s.send(id, work())
+	}()
+	return reply{sent: true}
+}
+
+// innerLandlock refuses a ruleset that the supervisor would silently undo by
+// acting with its own rights. Asking for the version fails too, so that programs
+// take their way for a kernel without Landlock.
+func (s *supervisor) innerLandlock(r *request) reply {
+	const unaffected = unix.LANDLOCK_ACCESS_FS_EXECUTE | unix.LANDLOCK_ACCESS_FS_MAKE_BLOCK
+	var handled uint64
+	if r.args[2] != 0 || readValue(r, r.args[0], &handled) != nil || handled&^unaffected != 0 {
+		return fail(unix.EOPNOTSUPP)
+	}
+	return proceed
+}
+
+func (s *supervisor) uname(r *request) reply {
+	var names unix.Utsname
+	if err := unix.Uname(&names); err != nil {
+		return fail(err)
+	}
+	clear(names.Nodename[:])
+	copy(names.Nodename[:len(names.Nodename)-1], s.plan.Hostname)
+	if !s.waiting(r) {
+		return fail(unix.ESRCH)
+	}
+	return done(transfer(unix.SYS_PROCESS_VM_WRITEV, r, r.args[0], bytesOf(&names)))
+}

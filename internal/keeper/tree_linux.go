@@ -1,0 +1,164 @@
+package keeper
+
+import (
+	"strconv"
+	"strings"
+	"sync"
+	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+// reap collects every confined process, as orphans come to the keeper too, and
+// ends the keeper after the last.
+func (k *keeper) reap() {
+	for {
+		var status unix.WaitStatus
+		pid, err := unix.Wait4(-1, &status, unix.WALL, nil)
+		switch {
+		case err == unix.ECHILD:
+			k.exit()
+		case err == nil && pid == k.command.pid:
+			k.reportEnd(status)
+		}
+	}
+}
+
+func (k *keeper) reportEnd(status unix.WaitStatus) {
+	if status != 0 && k.hitFileSize(status) {
+		k.noteHit(FileSizeLimit)
+	}
+	k.mu.Lock()
+	k.ended = true
+	report := Report{Event: Ended, Status: int(status), Limit: k.hit}
+	k.mu.Unlock()
+	if err := k.command.execError(); err != nil {
+		report = Report{Event: ExecFailed, Errno: int(errnoOf(err))}
+	}
+	// When a limit is ending the tree, the caller must not see any of it alive.
+	if report.Limit == RuntimeLimit || report.Limit == MemoryLimit {
+		for childrenRemain() {
+			signalTree(unix.SIGKILL)
+			time.Sleep(time.Millisecond)
+		}
+	}
+	k.releaseInherited()
+	if report.Lingering = childrenRemain(); !report.Lingering {
+		k.cleanUp()
+	}
+	_ = k.control.Send(&report)
+	if !report.Lingering {
+		syscall.Exit(0)
+	}
+}
+
+func childrenRemain() bool {
+	for {
+		if pid, err := unix.Wait4(-1, nil, unix.WALL|unix.WNOHANG, nil); pid <= 0 {
+			return err != unix.ECHILD
+		}
+	}
+}
+
+// obey passes the parent's signals on. A parent that goes before the command
+// has been killed, and takes the tree with it.
+func (k *keeper) obey() {
+	for {
+		var order Order
+		_, err := k.control.Receive(&order)
+		k.mu.Lock()
+		ended := k.ended
+		if !ended && err == nil {
+			_ = unix.Kill(k.command.pid, unix.Signal(order.Signal))
+		}
+		k.mu.Unlock()
+		if ended {
+			return
+		}
+		if err != nil {
+			killTree()
+		}
+	}
+}
+
+// killTree goes on until reap ends the keeper, as a process may fork between
+// being listed and being killed.
+func killTree() {
+	for {
+		signalTree(unix.SIGKILL)
+		time.Sleep(2 * time.Millisecond)
+	}
+}
+
+func signalTree(sig unix.Signal) {
+	for _, pid := range descendants() {
+		_ = unix.Kill(pid, sig)
+	}
+}
+
+var listsChildren = sync.OnceValue(func() bool {
+	return unix.Access("/proc/thread-self/children", unix.F_OK) == nil
+})
+
+// descendants lists the confined processes, parents first.
+func descendants() []int {
+	children := listedChildren
+	if !listsChildren() {
+		children = scanChildren()
+	}
+	found := children(unix.Getpid())
+	for i := 0; i < len(found); i++ {
+		found = append(found, children(found[i])...)
+	}
+	return found
+}
+
+func listedChildren(pid int) []int {
+	var children []int
+	threads, _ := numbersIn(procPath(pid, "task"))
+	for _, thread := range threads {
+		list := readFile(procPath(pid, "task/"+strconv.Itoa(thread)+"/children"))
+		children = append(children, numbers(strings.Fields(list))...)
+	}
+	return children
+}
+
+// scanChildren asks every process for its parent, on a kernel that keeps no lists.
+func scanChildren() func(int) []int {
+	children := map[int][]int{}
+	all, _ := numbersIn("/proc")
+	for _, pid := range all {
+		parent := statField(pid, statParent)
+		children[parent] = append(children[parent], pid)
+	}
+	return func(pid int) []int { return children[pid] }
+}
+
+// Fields of /proc/PID/stat, counted from the one after the name.
+const (
+	statParent   = 1
+	statGroup    = 2
+	statTerminal = 4
+)
+
+// statField returns -1 for a process that is gone.
+func statField(pid, index int) int {
+	stat := readFile(procPath(pid, "stat"))
+	fields := strings.SplitN(stat[strings.LastIndexByte(stat, ')')+1:], " ", index+3)
+	if len(fields) < index+3 {
+		return -1
+	}
+	n, _ := strconv.Atoi(fields[index+1])
+	return n
+}
+
+// confined says whether a process or thread descends from the keeper.
+func confined(pid int) bool {
+	for self := unix.Getpid(); pid > 0; {
+		if pid = statField(pid, statParent); pid == self {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,41 @@
+package sandbox
+
+import "slices"
+
+// devices are writable in every sandbox.
+var devices = []string{"/dev/null", "/dev/zero", "/dev/full", "/dev/tty", "/dev/ptmx", "/dev/pts"}
+
+// readBaseline is readable beside [Files.Roots]: what programs need in order to
+// start, and none of the places where a system keeps secrets.
+var readBaseline = []string{
+	"/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/libx32", "/nix/store", "/snap",
+	"/proc", "/sys/devices/system/cpu", "/sys/fs/cgroup", "/sys/kernel/mm", "/dev/random", "/dev/urandom",
+	"/etc/ld.so.*", "/etc/ld-musl-*", "/etc/alternatives", "/etc/os-release", "/etc/localtime", "/etc/timezone",
+	"/etc/passwd", "/etc/group", "/etc/nsswitch.conf", "/etc/hosts", "/etc/host.conf", "/etc/resolv.conf", "/etc/gai.conf",
+	"/etc/services", "/etc/protocols", "/etc/mime.types", "/etc/locale.alias", "/etc/terminfo", "/etc/inputrc",
+	"/etc/ssl/certs", "/etc/ssl/cert.pem", "/etc/ssl/openssl.cnf", "/etc/ca-certificates", "/etc/crypto-policies",
+	"/etc/pki/ca-trust", "/etc/pki/tls/certs", "/etc/pki/tls/openssl.cnf",
+	"/etc/gitconfig", "/etc/bash.bashrc", "/etc/profile", "/etc/profile.d", "/etc/python3*", "/etc/perl", "/etc/java*",
+}
+
+// readable lists what the command may read, or is nil if that is everything.
+func (j *job) readable() []string {
+	read := j.policy.Read
+	if !read.Limited {
+		return nil
+	}
+	roots := existing(read.Roots, false)
+	if slices.Contains(roots, "/") {
+		return nil
+	}
+	paths := slices.Concat(roots, existing(readBaseline, true), existing(devices, false), existing([]string{j.program}, false))
+	// A cache is of no use unless it can be read. But where a read root lies in
+	// a write root, the rest of that root was left out on purpose.
+	for _, root := range existing(j.policy.Write.Roots, false) {
+		narrowed := root == "/" || slices.ContainsFunc(roots, func(inner string) bool { return within(inner, root) })
+		if !narrowed && withinAny(root, j.roots) {
+			paths = append(paths, root)
+		}
+	}
+	return outermost(paths)
+}

@@ -1,0 +1,188 @@
+package sandbox
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/runok/runok/internal/pathset"
+)
+
+const maxLinks = 40
+
+// denies is a deny list, and what it comes to on disk.
+type denies struct {
+	// patterns hold no braces, and name what lies behind each link on the way.
+	patterns []string
+	// matches exist and are no links.
+	matches []string
+	// links lead to denied paths, or towards them, and must stay as they are.
+	links []string
+}
+
+// survey finds what patterns match. It lists a folder only where a wildcard
+// could match in it.
+type survey struct {
+	denies
+	fold bool
+	// descend says whether a "**" is followed into a folder.
+	descend func(dir string) bool
+	known   map[string]bool
+	// hops counts the links that the search has come through.
+	hops int
+}
+
+func findDenies(patterns []string, fold bool, descend func(dir string) bool) (denies, error) {
+	s := &survey{fold: fold, descend: descend, known: map[string]bool{}}
+	var plain []string
+	for _, pattern := range patterns {
+		alternatives, ok := pathset.ExpandBraces(pattern)
+		if !ok || !doublestar.ValidatePattern(pattern) {
+			return denies{}, fmt.Errorf("deny pattern %q is malformed, or has too many alternatives", pattern)
+		}
+		for _, alternative := range alternatives {
+			if !strings.HasPrefix(alternative, "/") {
+				return denies{}, fmt.Errorf("deny pattern %q is not an absolute path", pattern)
+			}
+			plain = append(plain, filepath.Clean(alternative))
+		}
+	}
+	s.add(plain)
+	s.matches = outermost(s.matches)
+	slices.Sort(s.links)
+	s.links = slices.Compact(s.links)
+	return s.denies, nil
+}
+
+func (s *survey) add(patterns []string) {
+	patterns = slices.DeleteFunc(patterns, func(pattern string) bool {
+		seen := s.known[pattern]
+		s.known[pattern] = true
+		return seen
+	})
+	s.patterns = append(s.patterns, patterns...)
+	s.visit("/", fs.ModeDir, pathset.New(patterns, s.fold))
+}
+
+func (s *survey) visit(path string, kind fs.FileMode, at pathset.State) {
+	switch {
+	case !at.Live():
+	case kind&fs.ModeSymlink != 0:
+		if at.Matched() || at.Anchored() {
+			s.follow(path, at)
+		}
+	case at.Matched():
+		s.matches = append(s.matches, path)
+	case kind.IsDir():
+		s.enter(path, at)
+	}
+}
+
+func (s *survey) enter(dir string, at pathset.State) {
+	names, all := at.Names()
+	prefix := strings.TrimSuffix(dir, "/") + "/"
+	// Where case is ignored, only a listing shows how a name is spelled.
+	if !all && (!at.Deep() || s.descend(dir)) || s.fold {
+		entries, err := listFolder(dir)
+		if err == nil {
+			for _, entry := range entries {
+				if next := at.Step(entry.Name()); next.Live() && (entry.IsDir() || next.Matched() || next.Anchored()) {
+					s.visit(prefix+entry.Name(), entry.Type(), next)
+				}
+			}
+			return
+		}
+		s.closed(dir, err)
+	}
+	for _, name := range names {
+		info, err := os.Lstat(prefix + name)
+		if err != nil {
+			s.closed(dir, err)
+			continue
+		}
+		s.visit(prefix+name, info.Mode().Type(), at.Step(name))
+	}
+}
+
+// closed denies the whole of a folder that the user owns and can't look into.
+// One command could otherwise close it, and the next open it and find no mount.
+func (s *survey) closed(dir string, err error) {
+	var stat syscall.Stat_t
+	if errors.Is(err, fs.ErrPermission) && syscall.Lstat(dir, &stat) == nil && int(stat.Uid) == os.Geteuid() {
+		s.add([]string{pathset.Escape(dir)})
+	}
+}
+
+// follow carries the rest of the patterns over to where a link leads.
+func (s *survey) follow(link string, at pathset.State) {
+	s.links = append(s.links, link)
+	leads, err := os.Readlink(link)
+	// A history file that is linked to /dev/null must not take /dev/null away.
+	if err != nil || leads == os.DevNull || s.hops >= maxLinks {
+		return
+	}
+	target := pathset.Escape(linkDestination(filepath.Dir(link), leads))
+	rests := at.Rests()
+	for i, rest := range rests {
+		rests[i] = target + rest
+	}
+	s.hops++
+	s.add(rests)
+	s.hops--
+}
+
+// linkDestination returns where a link's text leads, existing or not. It follows only
+// the links that a ".." steps back over; the search meets the others.
+func linkDestination(dir, leads string) string {
+	if filepath.IsAbs(leads) {
+		dir = "/"
+	}
+	for name := range strings.SplitSeq(leads, "/") {
+		if name == ".." {
+			if real, err := filepath.EvalSymlinks(dir); err == nil {
+				dir = real
+			}
+		}
+		dir = filepath.Join(dir, name)
+	}
+	return dir
+}
+
+// listFolder is os.ReadDir without the sorting.
+func listFolder(dir string) ([]fs.DirEntry, error) {
+	fd, err := syscall.Open(dir, syscall.O_RDONLY|syscall.O_DIRECTORY|syscall.O_CLOEXEC, 0)
+	if err != nil {
+		return nil, err
+	}
+	folder := os.NewFile(uintptr(fd), dir)
+	defer folder.Close()
+	return folder.ReadDir(-1)
+}
+
+// foldsCase says whether dir ignores letter case, as FAT, casefolded ext4 and
+// the host's folders in a virtual machine can. It tries one name in dir, or
+// else dir's own.
+func foldsCase(dir string) bool {
+	probe := dir
+	if folder, err := os.Open(dir); err == nil {
+		names, _ := folder.Readdirnames(8)
+		folder.Close()
+		if i := slices.IndexFunc(names, func(name string) bool { return strings.ToUpper(name) != strings.ToLower(name) }); i >= 0 {
+			probe = filepath.Join(dir, names[i])
+		}
+	}
+	above, name := filepath.Split(probe)
+	upper, err := os.Lstat(above + strings.ToUpper(name))
+	if err != nil || strings.ToUpper(name) == strings.ToLower(name) {
+		return false
+	}
+	lower, err := os.Lstat(above + strings.ToLower(name))
+	return err == nil && os.SameFile(upper, lower)
+}

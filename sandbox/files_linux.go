@@ -1,0 +1,204 @@
+package sandbox
+
+import (
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"syscall"
+
+	"github.com/runok/runok/internal/keeper"
+	"github.com/runok/runok/internal/pathset"
+)
+
+// layout is a policy for files, applied to the files as they are.
+type layout struct {
+	// roots are the write roots that no deny covers.
+	roots []string
+	// read and write are the deny lists. What can't be read can't be written.
+	read, write denies
+	// unwritable matches both lists and their links.
+	unwritable pathset.State
+	fold       bool
+}
+
+// layout surveys the denied paths. With supervised, a write deny that holds "**"
+// is left to the supervisor, and costs no walk.
+func (j *job) layout(deniedPrograms []string, supervised bool) (*layout, error) {
+	p := j.policy
+	l := &layout{fold: len(p.Write.Deny)+len(p.Read.Deny) > 0 && j.foldsCase()}
+	var err error
+	l.read, err = findDenies(append(escapeAll(deniedPrograms), p.Read.Deny...), l.fold, func(dir string) bool {
+		return !within(dir, "/proc") && !within(dir, "/sys")
+	})
+	if err != nil {
+		return nil, err
+	}
+	l.write, err = findDenies(p.Write.Deny, l.fold, func(dir string) bool {
+		return !supervised && !within(dir, "/proc") && !within(dir, "/sys") &&
+			slices.ContainsFunc(j.roots, func(root string) bool { return within(dir, root) || within(root, dir) })
+	})
+	if err != nil {
+		return nil, err
+	}
+	l.unwritable = pathset.New(l.writePatterns(), l.fold)
+	l.roots = slices.DeleteFunc(slices.Clone(j.roots), func(root string) bool { return l.unwritable.At(root).Matched() })
+	return l, nil
+}
+
+// foldsCase asks only about the project, which is where denies lie in a root.
+func (j *job) foldsCase() bool {
+	return withinAny(j.dir, j.roots) && foldsCase(j.dir)
+}
+
+func escapeAll(paths []string) []string {
+	patterns := make([]string, len(paths))
+	for i, path := range paths {
+		patterns[i] = pathset.Escape(path)
+	}
+	return patterns
+}
+
+func (l *layout) writePatterns() []string {
+	return slices.Concat(l.write.patterns, l.read.patterns, escapeAll(l.write.links), escapeAll(l.read.links))
+}
+
+func (l *layout) inRoots(lists ...[]string) []string {
+	return slices.DeleteFunc(slices.Concat(lists...), func(path string) bool { return !withinAny(path, l.roots) })
+}
+
+// frozen lists the denied paths that exist in the write roots.
+func (l *layout) frozen() []string {
+	return outermost(l.inRoots(l.write.matches, l.write.links, l.read.matches, l.read.links))
+}
+
+// describe fills in what the files ask of the system.
+func (l *layout) describe(n *needs, sys system) {
+	n.outside = !slices.Contains(l.roots, "/")
+	n.readDenyInRoot = len(l.inRoots(l.read.matches)) > 0
+	frozen := l.frozen()
+	if len(frozen) > 0 {
+		n.denyInRoot = frozen[0]
+	}
+	present := pathset.New(escapeAll(frozen), l.fold)
+	writeOnly := pathset.New(l.write.patterns, l.fold)
+	for _, root := range l.roots {
+		for _, rest := range l.unwritable.At(root).Rests() {
+			if path, literal := pathset.Unescape(rest); n.newName == "" && (!literal || !present.At(root+path).Matched()) {
+				n.newName = filepath.Join(root, rest)
+			}
+		}
+		n.deepDeny = n.deepDeny || slices.ContainsFunc(writeOnly.At(root).Rests(), isDeep)
+	}
+	if sys.namespaces != nil {
+		l.findSocket(n, sys.landlock >= abiSockets)
+	}
+}
+
+func isDeep(rest string) bool {
+	for ; rest != "/" && rest != "" && rest != "."; rest = filepath.Dir(rest) {
+		// One at the end adds nothing: a match covers all below it.
+		if filepath.Base(filepath.Dir(rest)) == "**" {
+			return true
+		}
+	}
+	return false
+}
+
+// findSocket looks where agents and daemons keep their sockets: at a read-denied
+// path, or right below it.
+func (l *layout) findSocket(n *needs, landlockCovers bool) {
+	for _, path := range l.read.matches {
+		inRoot := withinAny(path, l.roots)
+		if landlockCovers && !inRoot {
+			continue
+		}
+		entries, _ := listFolder(path)
+		i := slices.IndexFunc(entries, func(entry fs.DirEntry) bool { return entry.Type() == fs.ModeSocket })
+		if i >= 0 {
+			path = filepath.Join(path, entries[i].Name())
+		}
+		if info, err := os.Lstat(path); err == nil && info.Mode().Type() == fs.ModeSocket {
+			n.deniedSocket, n.socketInRoot = path, inRoot
+			return
+		}
+	}
+}
+
+// hardLinks warns of denied files that have a second name, which no deny covers.
+func (l *layout) hardLinks() (warnings []string) {
+	for _, path := range l.frozen() {
+		var stat syscall.Stat_t
+		if syscall.Lstat(path, &stat) == nil && stat.Mode&syscall.S_IFMT == syscall.S_IFREG && stat.Nlink > 1 {
+			warnings = append(warnings, fmt.Sprintf("the denied file %q has other hard links, which the deny does not cover", path))
+		}
+	}
+	return warnings
+}
+
+func (l *layout) mounts() keeper.Mounts {
+	m := keeper.Mounts{Writable: l.roots, Hidden: l.read.matches}
+	for _, path := range l.frozen() {
+		if !withinAny(path, m.Hidden) {
+			m.ReadOnly = append(m.ReadOnly, path)
+		}
+		for above := filepath.Dir(path); !slices.Contains(l.roots, above) && above != "/"; above = filepath.Dir(above) {
+			m.Pinned = append(m.Pinned, above)
+		}
+	}
+	slices.Sort(m.Pinned)
+	m.Pinned = slices.Compact(m.Pinned)
+	return m
+}
+
+// carve returns the paths that together hold all of root but the denied ones,
+// as Landlock can only grant.
+func carve(root string, denied []string) []string {
+	if withinAny(root, denied) {
+		return nil
+	}
+	denied = slices.DeleteFunc(slices.Clone(denied), func(path string) bool { return !within(path, root) })
+	if len(denied) == 0 {
+		return []string{root}
+	}
+	var children []string
+	entries, _ := listFolder(root)
+	for _, entry := range entries {
+		if entry.Type() != fs.ModeSymlink {
+			children = append(children, filepath.Join(root, entry.Name()))
+		}
+	}
+	// The way to a denied path is known even where a folder can't be listed.
+	for _, path := range denied {
+		for filepath.Dir(path) != root {
+			path = filepath.Dir(path)
+		}
+		children = append(children, path)
+	}
+	slices.Sort(children)
+	var paths []string
+	for _, child := range slices.Compact(children) {
+		paths = append(paths, carve(child, denied)...)
+	}
+	return paths
+}
+
+// existing returns the paths that exist, with wildcards expanded if glob is
+// set, and links resolved.
+func existing(paths []string, glob bool) []string {
+	var found []string
+	for _, path := range paths {
+		matches := []string{path}
+		if _, literal := pathset.Unescape(path); glob && !literal {
+			more, _ := filepath.Glob(path)
+			matches = append(matches, more...)
+		}
+		for _, match := range matches {
+			if real, err := filepath.EvalSymlinks(match); err == nil && filepath.IsAbs(real) {
+				found = append(found, real)
+			}
+		}
+	}
+	return found
+}

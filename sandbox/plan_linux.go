@@ -1,0 +1,243 @@
+package sandbox
+
+import (
+	"slices"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/runok/runok/internal/keeper"
+	"github.com/runok/runok/internal/proxy"
+)
+
+// Groups of Landlock rights. Truncation is left out where something else stops
+// it, since checking it slows every open.
+const (
+	writeRights = unix.LANDLOCK_ACCESS_FS_WRITE_FILE | unix.LANDLOCK_ACCESS_FS_REMOVE_DIR | unix.LANDLOCK_ACCESS_FS_REMOVE_FILE |
+		unix.LANDLOCK_ACCESS_FS_MAKE_DIR | unix.LANDLOCK_ACCESS_FS_MAKE_REG | unix.LANDLOCK_ACCESS_FS_MAKE_SOCK |
+		unix.LANDLOCK_ACCESS_FS_MAKE_FIFO | unix.LANDLOCK_ACCESS_FS_MAKE_SYM | unix.LANDLOCK_ACCESS_FS_REFER
+	// nodeRights are never granted.
+	nodeRights = unix.LANDLOCK_ACCESS_FS_MAKE_CHAR | unix.LANDLOCK_ACCESS_FS_MAKE_BLOCK
+)
+
+// plan is a keeper's plan, with what the caller must be told about it.
+type plan struct {
+	keeper.Plan
+	gaps     []Shortfall
+	warnings []string
+}
+
+func (j *job) cloneFlags(sys system) uintptr {
+	if sys.namespaces != nil {
+		return 0
+	}
+	flags := uintptr(unix.CLONE_NEWUSER | unix.CLONE_NEWNS)
+	if j.policy.Network.Off || j.policy.needsProxy() {
+		flags |= unix.CLONE_NEWNET
+	}
+	if j.options.Hostname != "" {
+		flags |= unix.CLONE_NEWUTS
+	}
+	return flags
+}
+
+// needs returns what the policy asks, but for what depends on the files on disk.
+func (j *job) needs(sys system) needs {
+	p := j.policy
+	n := needs{
+		files: true,
+		off:   p.Network.Off, loopback: p.Network.Loopback, proxy: p.needsProxy(),
+		programs: len(p.Exec.Programs.Allow) > 0, execCheck: p.Exec.Check,
+		hidesEnv:  len(Policy{Env: p.Env}.environment(j.command.Env)) < len(j.command.Env),
+		signals:   !p.SignalOutside,
+		hostname:  j.options.Hostname != "",
+		processes: p.Limits.Processes > 0, noSupervisor: j.options.NoSupervisor,
+	}
+	if sys.parent != nil {
+		sys.parent.discount(j, &n)
+	}
+	return n
+}
+
+// plan decides everything that the keeper does. proxyPort is 0 without a proxy.
+func (j *job) plan(sys system, proxyPort int) (*plan, error) {
+	limits, namespaces := j.policy.Limits, sys.namespaces == nil
+	p := &plan{Plan: keeper.Plan{
+		Program: j.program, Args: j.command.Args, Env: j.policy.environment(j.command.Env), Dir: j.dir,
+		Hostname: j.options.Hostname,
+		Limits:   keeper.Limits{Runtime: int64(limits.Runtime), Memory: limits.Memory, Processes: limits.Processes, FileSize: limits.FileSize},
+	}}
+	n := j.needs(sys)
+	var found programs
+	if n.files || n.programs {
+		found = j.programs(j.policy.Exec.Programs)
+	}
+	// A denied program is made unreadable, so that it can't be copied either.
+	// Those that are not have to be cut out of what may be executed.
+	stillReadable := found.denied
+	var scratch []string
+	if n.files {
+		l, err := j.layout(found.denied, sys.supervisor == nil && sys.landlock > 0 && (!namespaces || !n.noSupervisor))
+		if err != nil {
+			return nil, err
+		}
+		readable := j.readable()
+		t, err := j.temp(l, readable, namespaces)
+		if err != nil {
+			return nil, err
+		}
+		n.readRoots = readable != nil
+		l.describe(&n, sys)
+		p.Filter, p.gaps = sys.fit(n)
+		p.confineFiles(sys, l, t, readable)
+		if scratch, stillReadable = t.writable(), l.inRoots(found.denied); namespaces {
+			stillReadable = nil
+		}
+	} else {
+		p.Filter, p.gaps = sys.fit(n)
+		p.gaps = append(p.gaps, sys.parent.inheritedGaps(j.options)...)
+	}
+	if sys.landlock > 0 {
+		p.confineProcesses(sys, n, found, stillReadable)
+	}
+
+	switch {
+	case proxyPort != 0 && namespaces:
+		p.ProxyPort = proxyPort
+	case proxyPort != 0 && sys.landlock >= abiPorts && p.Filter.Sockets == keeper.LoopbackSockets:
+		p.Inner.OnlyPort = proxyPort
+	case proxyPort == 0 && sys.parent != nil && j.policy.needsProxy():
+		proxyPort = sys.parent.ProxyPort
+	}
+	if proxyPort != 0 {
+		p.Env = setenv(p.Env, proxy.Env(proxyPort)...)
+	}
+	return p, p.mark(j.record(sys, p, scratch, proxyPort))
+}
+
+// confineFiles adds the mounts, the supervisor's policy and the rights to files.
+func (p *plan) confineFiles(sys system, l *layout, t temp, readable []string) {
+	p.warnings = l.hardLinks()
+	p.Temp = t.made
+	if t.dir != "" {
+		p.Env = setenv(p.Env, "TMPDIR="+t.dir)
+	}
+	if sys.namespaces == nil {
+		p.Mounts = l.mounts()
+		p.Mounts.Private = t.private
+	}
+	roots := slices.Concat(l.roots, t.writable())
+	if p.Filter.Writes {
+		p.Files = keeper.Files{Roots: roots, Shared: t.shared, WriteDeny: l.writePatterns(), ReadDeny: l.read.patterns, FoldCase: l.fold}
+	}
+	if sys.landlock == 0 {
+		return
+	}
+	p.grantWrites(sys, roots)
+	if readable != nil {
+		readable = slices.Concat(readable, t.writable())
+	}
+	p.grantReads(sys, l, roots, readable)
+}
+
+func allow(r *keeper.Ruleset, access uint64, paths ...string) {
+	r.Handled |= access
+	for _, path := range paths {
+		r.Rules = append(r.Rules, keeper.Rule{Path: path, Access: access})
+	}
+}
+
+func (p *plan) grantWrites(sys system, roots []string) {
+	rights := uint64(writeRights)
+	if sys.namespaces != nil && !p.Filter.Writes && sys.landlock >= abiTruncate {
+		rights |= unix.LANDLOCK_ACCESS_FS_TRUNCATE
+	}
+	const write = unix.LANDLOCK_ACCESS_FS_WRITE_FILE
+	// /dev/ptmx is a link in containers.
+	harmless := append(slices.Clone(devices), "/dev/pts/ptmx")
+	p.Inner.Handled |= rights | nodeRights
+	allow(&p.Inner, write, harmless...)
+	if !p.Filter.Writes {
+		allow(&p.Inner, rights, roots...)
+		return
+	}
+
+	// The supervisor writes for the command, which keeps only what can't be
+	// done for it: binding sockets, and opening what acts on its opener.
+	allow(&p.Inner, unix.LANDLOCK_ACCESS_FS_MAKE_SOCK, roots...)
+	allow(&p.Inner, write, slices.DeleteFunc(intersectPaths(roots, []string{"/dev", "/proc"}), func(path string) bool {
+		return within(path, sharedMemory)
+	})...)
+	p.Outer.Handled |= nodeRights
+	allow(&p.Outer, write, harmless...)
+	allow(&p.Outer, rights, roots...)
+	if p.Files.Shared != "" {
+		allow(&p.Outer, rights, p.Files.Shared)
+	}
+}
+
+// grantReads puts its rules in the outer layer, which binds the supervisor too.
+func (p *plan) grantReads(sys system, l *layout, roots, readable []string) {
+	var denied []string
+	if sys.namespaces != nil {
+		// Cutting a path out of a write root would leave whatever the command
+		// creates beside it unreadable, so there the supervisor opens files.
+		denied = slices.DeleteFunc(slices.Clone(l.read.matches), func(path string) bool {
+			return p.Filter.Reads && withinAny(path, roots)
+		})
+	}
+	var everywhere []string
+	if len(denied) > 0 {
+		// These may lie below a folder that can't be listed.
+		for _, start := range slices.Concat([]string{"/", p.Dir}, roots) {
+			if !withinAny(start, everywhere) {
+				everywhere = append(everywhere, carve(start, denied)...)
+			}
+		}
+	}
+	var sockets uint64
+	if len(denied) > 0 && sys.landlock >= abiSockets {
+		sockets = keeper.ResolveUnix
+	}
+	switch {
+	case readable != nil:
+		allow(&p.Outer, unix.LANDLOCK_ACCESS_FS_READ_DIR, readable...)
+		for _, root := range readable {
+			allow(&p.Outer, unix.LANDLOCK_ACCESS_FS_READ_FILE, carve(root, denied)...)
+		}
+		if sockets != 0 {
+			allow(&p.Outer, sockets, everywhere...)
+		}
+	case len(denied) > 0:
+		allow(&p.Outer, unix.LANDLOCK_ACCESS_FS_READ_FILE|sockets, everywhere...)
+	default:
+		return
+	}
+	if !p.Filter.Writes {
+		// Any layer refuses moves between folders unless it grants them.
+		allow(&p.Outer, unix.LANDLOCK_ACCESS_FS_REFER, roots...)
+	}
+}
+
+// confineProcesses adds the rights to programs and signals.
+func (p *plan) confineProcesses(sys system, n needs, found programs, stillReadable []string) {
+	p.Inner.ScopeSignals = n.signals && sys.landlock >= abiSignals
+	if found.limited || len(stillReadable) > 0 {
+		p.Inner.Handled |= unix.LANDLOCK_ACCESS_FS_EXECUTE
+		if !found.limited {
+			found.allowed = []string{"/"}
+		}
+		for _, path := range found.allowed {
+			allow(&p.Inner, unix.LANDLOCK_ACCESS_FS_EXECUTE, carve(path, stillReadable)...)
+		}
+	}
+	if n.files {
+		return
+	}
+	// Any domain at all keeps the command out of other processes' /proc.
+	if n.hidesEnv {
+		p.Inner.Handled |= unix.LANDLOCK_ACCESS_FS_MAKE_BLOCK
+	}
+	if p.Inner.Handled != 0 && !sys.parent.SupervisesFiles {
+		allow(&p.Inner, unix.LANDLOCK_ACCESS_FS_REFER, "/")
+	}
+}

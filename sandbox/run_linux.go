@@ -1,0 +1,133 @@
+package sandbox
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+
+	"github.com/runok/runok/internal/keeper"
+)
+
+// Run starts c confined by p and waits for it. An error means that the command
+// did not run: a [*GapError] names what this system can't enforce, and an
+// *exec.Error says that the program can't be found or started.
+//
+// Run starts the calling program's own binary again, which this package takes
+// over before main.
+func Run(p Policy, c Command, o Options) (Result, error) {
+	if p.Exec.Check && o.CheckProgram == nil {
+		return Result{}, errors.New("the policy has Exec.Check, but there is no Options.CheckProgram")
+	}
+	j := &job{policy: p, command: c, options: o}
+	var err error
+	if j.program, j.dir, err = c.locate(); err != nil {
+		return Result{}, err
+	}
+	sys := detect()
+	if sys.parent != nil {
+		if err := sys.parent.refuseWider(p); err != nil {
+			return Result{}, err
+		}
+	}
+	if j.roots, err = p.writeRoots(); err != nil {
+		return Result{}, err
+	}
+	return j.run(&sys)
+}
+
+// job is one command with its policy.
+type job struct {
+	policy  Policy
+	command Command
+	options Options
+	// program and dir are absolute; roots are the outermost write roots.
+	program, dir string
+	roots        []string
+	warned       map[string]bool
+}
+
+// run tries the strongest mechanisms first. Only using one shows that it works,
+// so sys learns what does not, and the plan is made again without it.
+func (j *job) run(sys *system) (Result, error) {
+	if !keeper.Supported {
+		return Result{}, errors.New("runok has no sandbox for Linux on " + runtime.GOARCH)
+	}
+	for {
+		result, err := j.attempt(*sys)
+		var failed *setupError
+		switch {
+		case !errors.As(err, &failed):
+			return result, err
+		case failed.event == keeper.NoNamespaces && sys.namespaces == nil:
+			sys.namespaces = whyNoNamespaces(failed)
+		case failed.event == keeper.NoSupervisor && sys.supervisor == nil:
+			sys.supervisor = whyNoSupervisor(failed.err)
+		default:
+			return Result{}, fmt.Errorf("can't set up the sandbox: %w", err)
+		}
+	}
+}
+
+func (j *job) attempt(sys system) (Result, error) {
+	if err := sys.usable(); err != nil {
+		return Result{}, err
+	}
+	// The keeper boots while the plan is made.
+	k, err := spawnKeeper(j.cloneFlags(sys), j.command.Files)
+	if err != nil {
+		return Result{}, err
+	}
+	defer k.close()
+
+	s := &session{job: j, keeper: k}
+	defer s.closeProxy()
+	port, err := s.reserveProxy(sys)
+	if err != nil {
+		return Result{}, err
+	}
+	plan, err := j.plan(sys, port)
+	if err != nil {
+		return Result{}, err
+	}
+	if err := j.options.refuseGaps(plan.gaps); err != nil {
+		return Result{}, err
+	}
+	return s.run(plan)
+}
+
+// setupError is a step before the command's start that failed.
+type setupError struct {
+	event keeper.Event
+	step  string
+	err   error
+}
+
+func (e *setupError) Error() string { return e.step + ": " + e.err.Error() }
+
+// Probe sets a sandbox up, without running anything in it, and reports what
+// this system can enforce.
+func Probe() Support {
+	sys := detect()
+	j := &job{
+		policy:  Policy{Network: Network{Off: true}, Exec: Exec{Check: true}},
+		command: Command{Args: []string{"probe"}},
+		options: Options{AcceptGaps: Gaps(), CheckProgram: func([]string, string) error { return nil }},
+		// Failing to start this shows that every step before it has worked.
+		program: "/proc/self/no-such-program",
+		dir:     "/",
+	}
+	_, err := j.run(&sys)
+	support := Support{Mode: ModeNamespaces, LandlockABI: sys.landlock, Supervisor: sys.supervisor == nil, Nested: sys.nested}
+	if sys.namespaces != nil {
+		support.Mode, support.Cause, support.Fix = ModeLandlock, sys.namespaces.cause, sys.namespaces.fix
+		if binary, err := os.Executable(); err == nil && sys.namespaces.appArmor {
+			support.AppArmorProfile = appArmorProfile(binary)
+		}
+	}
+	if !errors.Is(err, os.ErrNotExist) {
+		return Support{Mode: ModeNone, Cause: fmt.Sprint(err), Nested: sys.nested, AppArmorProfile: support.AppArmorProfile}
+	}
+	_, support.Gaps = sys.fit(everyNeed(sys))
+	return support
+}

@@ -1,0 +1,221 @@
+package sandbox
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/runok/runok/internal/keeper"
+	"github.com/runok/runok/internal/proxy"
+)
+
+const (
+	// namespacedProxyPort is free in a new network namespace, and lies below
+	// the ports that the kernel hands out.
+	namespacedProxyPort = 31281
+
+	// With no [Options.LateChecker], background processes are checked until
+	// they have started nothing for settleQuiet, and for settleAtMost at most.
+	settleQuiet  = 300 * time.Millisecond
+	settleAtMost = 2 * time.Second
+)
+
+// session is the parent's side of one keeper's run.
+type session struct {
+	*job
+	keeper      *keeperProcess
+	proxy       *proxy.Server
+	downloadHit atomic.Bool
+}
+
+// reserveProxy returns the port of the proxy, if there is to be one. Without a
+// network namespace it listens here, and starts now.
+func (s *session) reserveProxy(sys system) (int, error) {
+	switch {
+	case !s.policy.needsProxy() || !s.needs(sys).proxy:
+		return 0, nil
+	case sys.namespaces == nil:
+		return namespacedProxyPort, nil
+	}
+	listener, err := keeper.ListenOnLoopback(0)
+	if err != nil {
+		return 0, fmt.Errorf("starting the proxy: %w", err)
+	}
+	address, err := unix.Getsockname(listener)
+	if err != nil {
+		unix.Close(listener)
+		return 0, fmt.Errorf("starting the proxy: %w", err)
+	}
+	return address.(*unix.SockaddrInet4).Port, s.startProxy(listener)
+}
+
+func (s *session) startProxy(listener int) (err error) {
+	file := os.NewFile(uintptr(listener), "proxy")
+	defer file.Close()
+	hosts := s.policy.Network.Hosts
+	s.proxy, err = proxy.Start(file, proxy.Config{
+		Allow: hosts.Allow, Deny: hosts.Deny, MaxDownload: s.policy.Limits.Download, Env: s.command.Env,
+		Grant: s.options.GrantHost, Refused: s.options.Refused, LimitHit: func() { s.downloadHit.Store(true) },
+	})
+	return err
+}
+
+func (s *session) closeProxy() {
+	if s.proxy != nil {
+		s.proxy.Close()
+	}
+}
+
+// run sends the plan and serves the keeper until the command has ended.
+func (s *session) run(p *plan) (Result, error) {
+	control := s.keeper.control
+	// A signal waits until the keeper takes it as one.
+	ready := make(chan struct{})
+	setReady := sync.OnceFunc(func() { close(ready) })
+	defer forwardSignals(func(sig syscall.Signal) {
+		<-ready
+		_ = control.Send(&keeper.Order{Signal: int(sig)})
+	})()
+	defer setReady()
+
+	s.warn(p)
+	// If this fails, the keeper has already said why.
+	_ = control.Send(&p.Plan)
+	for {
+		if p.ProxyPort == 0 || s.proxy != nil {
+			setReady()
+		}
+		if p.Filter.Exec {
+			s.answerChecks()
+		}
+		var report keeper.Report
+		fds, err := control.Receive(&report)
+		switch {
+		case err != nil:
+			return s.lost(p)
+		case report.Event == keeper.Listening && len(fds) == 1:
+			if err := s.startProxy(fds[0]); err != nil {
+				return Result{}, err
+			}
+			_ = control.Send(&keeper.Order{})
+		case report.Event == keeper.Ended:
+			if s.keeper.lingering = report.Lingering; report.Lingering && p.Filter.Exec {
+				s.handOverChecks()
+			}
+			return s.result(report), nil
+		case report.Event == keeper.ExecFailed:
+			return Result{}, &exec.Error{Name: s.command.Args[0], Err: syscall.Errno(report.Errno)}
+		default:
+			return Result{}, &setupError{report.Event, report.Step, syscall.Errno(report.Errno)}
+		}
+	}
+}
+
+// warn says each thing once, however often the plan is made again.
+func (s *session) warn(p *plan) {
+	o := s.options
+	if o.Warn == nil {
+		return
+	}
+	o.Warn = func(message string) {
+		if !s.warned[message] {
+			s.warned[message] = true
+			s.options.Warn(message)
+		}
+	}
+	if s.warned == nil {
+		s.warned = map[string]bool{}
+	}
+	o.warnOfGaps(p.gaps)
+	for _, warning := range p.warnings {
+		o.warn(warning)
+	}
+}
+
+func (s *session) result(report keeper.Report) Result {
+	result := Result{Status: exitStatus(syscall.WaitStatus(report.Status))}
+	switch report.Limit {
+	case keeper.RuntimeLimit:
+		result = Result{Status: statusTimeout, LimitHit: LimitRuntime}
+	case keeper.MemoryLimit:
+		result = Result{Status: 128 + int(syscall.SIGKILL), LimitHit: LimitMemory}
+	case keeper.ProcessLimit:
+		result.LimitHit = LimitProcesses
+	case keeper.FileSizeLimit:
+		result.LimitHit = LimitFileSize
+	case keeper.NoLimit:
+		if s.downloadHit.Load() {
+			result.LimitHit = LimitDownload
+		}
+	}
+	return result
+}
+
+// lost handles a keeper that went without a word. The kernel has then killed
+// the command.
+func (s *session) lost(p *plan) (Result, error) {
+	status := s.keeper.wait()
+	if p.Temp != "" {
+		keeper.RemoveTree(p.Temp)
+	}
+	if status.Signaled() {
+		return Result{Status: exitStatus(status)}, nil
+	}
+	return Result{}, errors.New("the sandbox's keeper failed, and the command with it; this is a bug in runok")
+}
+
+// answerChecks returns when the keeper has something to report.
+func (s *session) answerChecks() {
+	fds := []unix.PollFd{{Fd: int32(s.keeper.control), Events: unix.POLLIN}, {Fd: int32(s.keeper.checks), Events: unix.POLLIN}}
+	for {
+		if _, err := unix.Poll(fds, -1); err == unix.EINTR {
+			continue
+		}
+		if fds[0].Revents != 0 || answerCheck(s.keeper.checks, s.options.CheckProgram) != nil {
+			return
+		}
+	}
+}
+
+// handOverChecks provides for the programs that background processes start. In
+// `server &`, the shell has ended before the server starts.
+func (s *session) handOverChecks() {
+	if s.startLateChecker() == nil {
+		return
+	}
+	fds := []unix.PollFd{{Fd: int32(s.keeper.checks), Events: unix.POLLIN}}
+	for deadline := time.Now().Add(settleAtMost); time.Now().Before(deadline); {
+		n, err := unix.Poll(fds, int(settleQuiet.Milliseconds()))
+		if err != unix.EINTR && (n <= 0 || answerCheck(s.keeper.checks, s.options.CheckProgram) != nil) {
+			return
+		}
+	}
+}
+
+func (s *session) startLateChecker() error {
+	args := s.options.LateChecker
+	if len(args) == 0 {
+		return exec.ErrNotFound
+	}
+	fd, err := unix.FcntlInt(uintptr(s.keeper.checks), unix.F_DUPFD_CLOEXEC, 0)
+	if err != nil {
+		return err
+	}
+	checks := os.NewFile(uintptr(fd), "checks")
+	defer checks.Close()
+	checker := exec.Command(args[0], args[1:]...)
+	checker.ExtraFiles = []*os.File{checks}
+	checker.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
+	if err := checker.Start(); err != nil {
+		return err
+	}
+	go func() { _ = checker.Wait() }()
+	return nil
+}
