@@ -1,0 +1,250 @@
+// Package effects tells which files a command reads and writes, from its
+// redirects and from what the tool table says of its words.
+package effects
+
+import (
+	"path"
+	"strings"
+
+	"github.com/runok/runok/internal/toolspec"
+	"github.com/runok/runok/shparse"
+)
+
+// Access is what is done to a file.
+type Access uint8
+
+// The kinds of [Access].
+const (
+	// Mention is a word that may be a path, to a tool that we don't know well.
+	Mention Access = iota
+	List
+	Read
+	// Tracked is a read through a repository, which shows only committed files.
+	Tracked
+	Write
+)
+
+// Use is one file that a command touches.
+type Use struct {
+	Access Access
+	Word   shparse.Word
+	// Recursive says that all below the path is touched too.
+	Recursive bool
+	// Redirect says that the shell opens the file, before the tool moves.
+	Redirect bool
+	// Into says that the path may be a folder that only receives other files.
+	Into bool
+}
+
+// Effects is what a command does besides printing.
+type Effects struct {
+	Uses []Use
+	// Chdir are the directories that the tool enters before it does anything.
+	Chdir []shparse.Word
+	// Runs is the word that makes the tool start other code, if there is one.
+	Runs string
+	// Unnamed says that it may read files that no word names.
+	Unnamed bool
+	// Unsure says that a word may be a flag which makes it recurse or write.
+	Unsure bool
+	// SkipsHidden says that its recursion leaves out hidden files.
+	SkipsHidden bool
+}
+
+// Scan reads a command's arguments as its tool does.
+func Scan(words []shparse.Word) *toolspec.ToolScan {
+	if len(words) == 0 {
+		return &toolspec.ToolScan{}
+	}
+	args := make([]toolspec.ToolArg, len(words)-1)
+	for i := range args {
+		word := &words[i+1]
+		args[i] = toolspec.ToolArg{Text: word.Text, Fixed: len(word.Text)}
+		if Uncertain(word) {
+			args[i].Fixed = len(word.Prefix)
+		}
+	}
+	return toolspec.ScanTool(path.Base(words[0].Text), args)
+}
+
+// Uncertain reports whether the shell may turn the word into other text.
+func Uncertain(word *shparse.Word) bool {
+	return word.Unknown || word.Pattern != ""
+}
+
+// MayBeFlag reports whether an item of a scan may hide a flag.
+func MayBeFlag(item toolspec.ToolItem, word *shparse.Word) bool {
+	switch {
+	case !Uncertain(word) || word.NotFlag || item.Kind == toolspec.ToolFlag:
+		return false
+	case item.Kind == toolspec.ToolValue:
+		return word.Splits
+	}
+	return item.Open && (word.Splits || word.Prefix == "" || word.Prefix[0] == '-')
+}
+
+// Of returns the effects of cmd, whose arguments are in scan.
+func Of(cmd *shparse.Command, scan *toolspec.ToolScan) Effects {
+	var e Effects
+	for i := range cmd.Redirects {
+		redirect := &cmd.Redirects[i]
+		if redirect.Reads {
+			e.Uses = append(e.Uses, Use{Access: Read, Word: redirect.Target, Redirect: true})
+		}
+		if redirect.Writes {
+			e.Uses = append(e.Uses, Use{Access: Write, Word: redirect.Target, Redirect: true})
+		}
+	}
+	if len(cmd.Words) > 0 {
+		e.addArguments(cmd.Words[1:], scan)
+	}
+	return e
+}
+
+func (e *Effects) addArguments(args []shparse.Word, scan *toolspec.ToolScan) {
+	e.Unnamed = scan.Roles&toolspec.ToolIndirect != 0
+	e.SkipsHidden = scan.Tool != nil && scan.Tool.SkipsHidden && scan.Roles&toolspec.ToolUnhides == 0
+	flags := scan.Roles
+	for _, item := range scan.Items {
+		if word := &args[item.Arg]; scan.Tool != nil && MayBeFlag(item, word) {
+			e.addHiddenFlag(word, scan.Tool)
+		}
+	}
+	if e.Unsure {
+		flags |= toolspec.ToolRecurses
+	}
+	var sources []shparse.Word
+	hasPath := false
+	for _, item := range scan.Items {
+		word := &args[item.Arg]
+		if item.Kind == toolspec.ToolFlag {
+			if item.Role&toolspec.ToolExecs != 0 {
+				e.Runs = word.Text
+			}
+			continue
+		}
+		value := tail(word, item.Offset)
+		if runsCode(item.Role, &value) {
+			e.Runs = value.Text
+		}
+		if item.Role&toolspec.ToolChdir != 0 {
+			e.Chdir = append(e.Chdir, value)
+		}
+		if e.addUses(item, value, flags) && item.Kind == toolspec.ToolOperand && item.Role != toolspec.ToolDest {
+			hasPath = true
+			sources = append(sources, value)
+		}
+	}
+	if scan.Tool != nil && !hasPath {
+		e.addDefaultFolder(scan.Tool.PathRole() | flags&toolspec.ToolRecurses)
+	}
+	if scan.Roles&toolspec.ToolInPlace != 0 {
+		e.addBackups(scan)
+	}
+	e.addArrivals(sources)
+}
+
+// addHiddenFlag takes a word of unknown value for the worst flag of its tool.
+// A glob such as *.go would need a file with a flag's name, so it is only
+// confined.
+func (e *Effects) addHiddenFlag(word *shparse.Word, tool *toolspec.Tool) {
+	switch {
+	case !word.Unknown && word.Suffix != "" && word.Prefix == "":
+		e.Unnamed = e.Unnamed || tool.MayExec
+	case tool.MayExec:
+		e.Runs = word.Text
+	case tool.TouchesFiles():
+		e.Unsure = true
+		e.Unnamed = e.Unnamed || word.Splits
+	}
+}
+
+// addUses adds what the item's role says, and reports whether it names a file.
+func (e *Effects) addUses(item toolspec.ToolItem, word shparse.Word, flags toolspec.ToolRole) bool {
+	role := item.Role
+	if item.Kind == toolspec.ToolOperand {
+		role |= flags & toolspec.ToolRecurses
+		if flags&toolspec.ToolInPlace != 0 && role&toolspec.ToolReads != 0 {
+			role |= toolspec.ToolWrites
+		}
+	}
+	before := len(e.Uses)
+	for access, bits := range [...]toolspec.ToolRole{
+		Mention: toolspec.ToolMentions,
+		List:    toolspec.ToolLists,
+		Read:    toolspec.ToolReads,
+		Tracked: toolspec.ToolTracked,
+		Write:   toolspec.ToolWrites | toolspec.ToolDest,
+	} {
+		if role&bits != 0 && word.Text != "-" && (word.Text != "" || word.Unknown) {
+			e.Uses = append(e.Uses, Use{
+				Access: Access(access), Word: word,
+				Recursive: role&toolspec.ToolRecurses != 0, Into: role&toolspec.ToolDest != 0,
+			})
+		}
+	}
+	return len(e.Uses) > before
+}
+
+// addDefaultFolder adds the working directory for a recursive tool with no path.
+func (e *Effects) addDefaultFolder(role toolspec.ToolRole) {
+	if role&toolspec.ToolRecurses != 0 && role&toolspec.ToolWrites == 0 {
+		e.addUses(toolspec.ToolItem{Role: role}, shparse.Word{Text: "."}, 0)
+	}
+}
+
+// addBackups refuses to follow a backup suffix that names another folder.
+func (e *Effects) addBackups(scan *toolspec.ToolScan) {
+	for _, item := range scan.Items {
+		if item.Kind == toolspec.ToolValue && item.Role&toolspec.ToolInPlace != 0 && strings.ContainsAny(item.Text, "/*$`") {
+			e.Runs = item.Text
+		}
+	}
+}
+
+// addArrivals adds the files that appear in a destination folder.
+func (e *Effects) addArrivals(sources []shparse.Word) {
+	for _, use := range e.Uses {
+		if !use.Into {
+			continue
+		}
+		for _, source := range sources {
+			if !source.Unknown && !use.Word.Unknown {
+				name := "/" + path.Base(source.Text)
+				arrival := use.Word
+				arrival.Text, arrival.Rest = arrival.Text+name, arrival.Rest+name
+				e.Uses = append(e.Uses, Use{Access: Write, Word: arrival, Recursive: use.Recursive})
+			}
+		}
+		return
+	}
+}
+
+// tail returns the part of a word that starts at offset, such as a flag's value.
+func tail(word *shparse.Word, offset int) shparse.Word {
+	if offset == 0 {
+		return *word
+	}
+	if word.Unknown {
+		return shparse.Word{Text: word.Text[offset:], Unknown: true, Splits: word.Splits, Prefix: word.Prefix[min(offset, len(word.Prefix)):]}
+	}
+	return WordOf(word.Text[offset:])
+}
+
+// WordOf returns the word for a path that is part of another word. Bash expands
+// the tilde of "of=~/x", and many tools do so themselves.
+func WordOf(text string) shparse.Word {
+	if rest, ok := strings.CutPrefix(text, "~/"); ok {
+		return shparse.Word{Text: text, Base: shparse.Home, Rest: "/" + rest}
+	}
+	return shparse.Word{Text: text}
+}
+
+// Locate returns the paths that one of the uses of cmd may name. It is false
+// if one of them can't be told.
+func (e *Effects) Locate(use *Use, cmd *shparse.Command, at Place) (paths []Path, known bool) {
+	if use.Redirect {
+		return at.Locate(cmd, nil, &use.Word)
+	}
+	return at.Locate(cmd, e.Chdir, &use.Word)
+}
