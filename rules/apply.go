@@ -1,0 +1,143 @@
+package rules
+
+import (
+	"fmt"
+
+	"github.com/runok/runok/schema"
+	"github.com/runok/runok/shparse"
+)
+
+// finding is what one rule says of one command.
+type finding struct {
+	Match
+	rule *rule
+	// action is the rule's, or ask when the match is in doubt.
+	action schema.Action
+	doubt  string
+	err    error
+	// objection is why the rule's guard turned the command away.
+	objection string
+	presets   []string
+}
+
+// applyRules gives v the action and the presets of the rules that match, and
+// reports whether one of them opts out of the default sandbox.
+func (j *judgement) applyRules(v *Verdict, s *subject, transparent bool) (optedOut bool) {
+	findings := j.findings(v, s, transparent)
+	overridden, ownSandbox := overridesBuiltin(findings)
+	objection := ""
+	for i := range findings {
+		f := &findings[i]
+		if f.objection != "" && f.rule.Action == schema.Allow {
+			objection = f.objection
+			j.miss(v, f.rule, f.objection)
+			continue
+		}
+		yields := overridden && f.rule.builtin() && f.rule.Action == schema.Ask && f.objection == ""
+		if f.objection == "" && (!yields || !ownSandbox) {
+			optedOut = optedOut || f.rule.Sandbox.Value == schema.NoSandbox
+			v.addPreset(f.rule.Sandbox.Value)
+			for _, preset := range f.presets {
+				v.addPreset(preset)
+			}
+		}
+		if yields {
+			continue
+		}
+		v.Matches = append(v.Matches, f.Match)
+		if f.action > v.Own || (f.action == v.Own && (f.doubt == "" || v.Reason != "")) {
+			v.Own, v.Rule, v.Reason, v.Err = f.action, f.Rule, f.doubt, f.err
+		}
+	}
+	// A plain rule still covers what a guard turns away; the default does not.
+	if objection != "" && len(v.Matches) == 0 {
+		v.raise(max(schema.Ask, j.set.config.Defaults.Action), objection)
+	}
+	return optedOut
+}
+
+func overridesBuiltin(findings []finding) (overridden, ownSandbox bool) {
+	for i := range findings {
+		if f := &findings[i]; f.rule.OverridesBuiltin && f.action == schema.Allow && f.objection == "" {
+			overridden, ownSandbox = true, ownSandbox || f.rule.Sandbox.Value != ""
+		}
+	}
+	return overridden, ownSandbox
+}
+
+func (j *judgement) findings(v *Verdict, s *subject, transparent bool) (findings []finding) {
+	m := matcher{set: j.set, subject: s}
+	for _, p := range j.set.candidates(s.name, s.base) {
+		r := p.rule
+		switch {
+		case len(findings) > 0 && findings[len(findings)-1].rule == r && findings[len(findings)-1].doubt == "":
+			continue
+		case r.Action == schema.Allow && r.guarded() && transparent, j.DenyOnly && r.Action != schema.Deny:
+			continue
+		case s.cmd.Kind == shparse.Bare && !r.guarded() && (r.Action == schema.Allow || len(s.cmd.Redirects) == 0):
+			continue
+		}
+		f, matched := j.try(&m, p, v)
+		if !matched {
+			continue
+		}
+		if r.guarded() {
+			f.presets, f.objection = j.set.guard(r.Guard.Value).inspect(j, s, r)
+		}
+		findings = append(findings, f)
+	}
+	return findings
+}
+
+// try holds one pattern against the command, in each reading that its rule gets.
+func (j *judgement) try(m *matcher, p *pattern, v *Verdict) (finding, bool) {
+	r, s := p.rule, m.subject
+	f := finding{Match: Match{Rule: r.Rule, Aliases: p.aliases}, rule: r, action: r.Action}
+	// A plain rule's condition may test the directory that a global option changes.
+	m.cautious, m.skipGlobals = r.Action == schema.Allow, r.When.Value == "" || r.guarded()
+	readings := readingsOf(p, s)
+	for _, how := range readings {
+		if how == asPossible && !s.uncertain {
+			break
+		}
+		matched, decided := m.run(p, how)
+		if !decided {
+			f.action, f.doubt = schema.Ask, fmt.Sprintf("the command is too long to be matched with '%s'", r.Pattern.Value)
+			return f, true
+		}
+		if matched {
+			f.Tokens = m.tokens
+			return f, j.confirm(&f, m, v)
+		}
+	}
+	if j.Explain {
+		j.noteNearMiss(v, p, s)
+	}
+	return f, false
+}
+
+var allReadings = [...]reading{asWritten, asMeant, asPossible}
+
+// readingsOf says how a candidate pattern may match: an allow rule matches what
+// is written, and a deny or ask rule also what is meant.
+func readingsOf(p *pattern, s *subject) []reading {
+	r := p.rule
+	name := s.name
+	if r.guarded() && s.systemProgram() {
+		name = s.base
+	}
+	switch {
+	case p.headPath != "" && !s.fitsHead(p, name):
+		return nil
+	case r.Action != schema.Allow && p.namesProgram():
+		return allReadings[:]
+	case r.Action != schema.Allow:
+		return allReadings[:asPossible]
+	case s.name != s.base && !s.fitsHead(p, name):
+		return nil
+	case r.guarded():
+		// The guard looks at every option, so the pattern need not name them.
+		return allReadings[:asPossible]
+	}
+	return allReadings[:asMeant]
+}

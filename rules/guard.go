@@ -1,0 +1,183 @@
+package rules
+
+import (
+	"fmt"
+	"os"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/schema"
+	"github.com/runok/runok/shparse"
+)
+
+// guard is an entry of definitions.guards with its paths resolved.
+type guard struct {
+	schema.Guard
+	secrets, protected []effects.Pattern
+	// roots are the project's worktrees. Each list holds the names with and
+	// without their links resolved.
+	roots, temps, homes []string
+	err                 error
+}
+
+func (s *Set) guard(name string) *guard {
+	return s.guards.get(name, func() *guard {
+		g := &guard{Guard: s.config.Definitions.Guards[name], homes: withRealPaths(s.project.Home)}
+		if s.project.Root != "" {
+			g.roots = withRealPaths(append([]string{s.project.Root}, s.project.Worktrees()...)...)
+		}
+		g.temps = append(withRealPaths(os.TempDir(), "/tmp"), "/private/tmp", "/var/folders", "/private/var/folders")
+		g.secrets, g.protected = g.resolve(s, g.Secrets), g.resolve(s, g.Protected)
+		return g
+	})
+}
+
+func withRealPaths(names ...string) (all []string) {
+	for _, name := range names {
+		if name = strings.TrimSuffix(name, "/"); name == "" || slices.Contains(all, name) {
+			continue
+		}
+		all = append(all, name)
+		if resolved := (effects.Path{Name: name}).Real(); !slices.Contains(all, resolved) {
+			all = append(all, resolved)
+		}
+	}
+	return all
+}
+
+func (g *guard) resolve(s *Set, entries []schema.Text) (patterns []effects.Pattern) {
+	texts, err := s.project.Paths(entries)
+	if err != nil {
+		g.err = err
+	}
+	for _, text := range texts {
+		pattern := effects.NewPattern(text)
+		patterns = append(patterns, pattern)
+		if len(g.homes) == 2 && effects.Within(g.homes[0], pattern.Base) {
+			pattern.Base = g.homes[1] + pattern.Base[len(g.homes[0]):]
+			patterns = append(patterns, pattern)
+		}
+	}
+	return patterns
+}
+
+func within(dirs []string, name string) bool {
+	return slices.ContainsFunc(dirs, func(dir string) bool { return effects.Within(dir, name) })
+}
+
+func covered(patterns []effects.Pattern, name string) bool {
+	return slices.ContainsFunc(patterns, func(p effects.Pattern) bool { return p.Covers(name) })
+}
+
+// inWorkspace reports whether name lies in the project or in a temp folder. A
+// home folder is no temp folder, wherever it lies.
+func (g *guard) inWorkspace(name string) bool {
+	return within(g.roots, name) || slices.ContainsFunc(g.temps, func(temp string) bool {
+		return effects.Within(temp, name) && (!within(g.homes, name) || (within(g.homes, temp) && !slices.Contains(g.homes, temp)))
+	})
+}
+
+// inspection is a guard's look at one command.
+type inspection struct {
+	*guard
+	subject *subject
+	does    *effects.Effects
+	// confined says that the rule has a sandbox of its own.
+	confined bool
+
+	presets   []string
+	objection string
+}
+
+// inspect returns the presets that a command needs, or why it must ask.
+func (g *guard) inspect(j *judgement, s *subject, r *rule) (presets []string, objection string) {
+	if g.err != nil {
+		return nil, g.err.Error()
+	}
+	in := inspection{guard: g, confined: r.Sandbox.Value != "" && r.Sandbox.Value != schema.NoSandbox}
+	for _, wrapper := range j.around {
+		if wrapper.cmd.Kind == shparse.Wrapper && wrapper.base == "xargs" {
+			in.inspectFiles(wrapper)
+		}
+	}
+	in.inspectFiles(s)
+	in.inspectProgram()
+	in.inspectDirectory()
+	return in.presets, in.objection
+}
+
+func (in *inspection) object(format string, args ...any) {
+	if in.objection == "" {
+		in.objection = fmt.Sprintf(format, args...)
+	}
+}
+
+// confine adds one of the guard's presets, unless the rule has its own.
+func (in *inspection) confine(preset schema.Text, why string) {
+	switch {
+	case in.confined:
+	case preset.Value == "":
+		in.object("%s", why)
+	default:
+		in.presets = append(in.presets, preset.Value)
+	}
+}
+
+func (in *inspection) inspectProgram() {
+	s := in.subject
+	if s.cmd.Kind == shparse.Call {
+		in.object("the function %s calls itself", s.name)
+	}
+	if in.does.Runs != "" {
+		in.object("with %s, %s may run other code or change files", in.does.Runs, s.base)
+	}
+	if s.name != s.base && !s.systemProgram() {
+		paths, known := s.paths(&s.cmd.Words[0], nil)
+		if !known || slices.ContainsFunc(paths, func(p effects.Path) bool { return p.Glob || !in.inWorkspace(p.Name) }) {
+			in.object("the program %s lies outside the project", s.name)
+		}
+	}
+}
+
+func (in *inspection) inspectDirectory() {
+	s := in.subject
+	if in.confined && len(in.roots) == 0 {
+		in.object("there is no project here to confine %s to; start in a project's folder", s.base)
+	}
+	movesConfined := in.confined && (s.cmd.Moves != nil || in.does.Chdir != nil)
+	obeysUnconfined := !in.confined && s.scan().ObeysFolder()
+	if !movesConfined && !obeysUnconfined {
+		return
+	}
+	dirs, known := s.paths(&shparse.Word{Text: "."}, in.does.Chdir)
+	for _, dir := range dirs {
+		if movesConfined && dir.Name != s.place.Dir && !in.inWorkspace(dir.Name) {
+			in.object("%s would work in %s, outside the project", s.base, dir.Name)
+		}
+	}
+	if obeysUnconfined && (!known || slices.ContainsFunc(dirs, in.mayHoldPlantedConfig)) {
+		in.confine(in.OtherReads, "a config file in that folder may make "+s.base+" run programs")
+	}
+}
+
+// mayHoldPlantedConfig reports whether dir may belong to a repository whose
+// config a confined command could have written.
+func (in *inspection) mayHoldPlantedConfig(dir effects.Path) bool {
+	if slices.Contains(in.roots, dir.Name) {
+		return false
+	}
+	name := dir.Real()
+	if !within(in.roots, name) {
+		return in.inWorkspace(name)
+	}
+	for ; !slices.Contains(in.roots, name); name = path.Dir(name) {
+		for _, marker := range [...]string{"/.git", "/HEAD"} {
+			if _, err := os.Lstat(name + marker); err == nil {
+				return true
+			}
+		}
+	}
+	return false
+}

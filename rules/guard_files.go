@@ -1,0 +1,187 @@
+package rules
+
+import (
+	"io/fs"
+	"os"
+	"path"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/shparse"
+)
+
+// maxLookedAt bounds the entries looked at to see that a folder holds no
+// secret. Past it, the folder is taken to hold one.
+const maxLookedAt = 400
+
+const mayReachSecret = "it may read a secret"
+
+func (in *inspection) inspectFiles(s *subject) {
+	in.subject, in.does = s, s.effects()
+	if in.does.Unnamed {
+		in.confine(in.OtherReads, mayReachSecret)
+	} else if in.does.Unsure {
+		in.confine(in.ProjectReads, "a word of unknown value may be a flag")
+	}
+	for i := range in.does.Uses {
+		use := &in.does.Uses[i]
+		if use.Redirect && (strings.HasPrefix(use.Word.Text, "/dev/tcp/") || strings.HasPrefix(use.Word.Text, "/dev/udp/")) {
+			in.object("%s is a network connection", use.Word.Text)
+		}
+		paths, known := in.does.Locate(use, s.cmd, s.place)
+		if use.Access == effects.Write {
+			in.inspectWrite(use, paths, known)
+		} else {
+			in.inspectRead(use, paths, known)
+		}
+	}
+}
+
+func (in *inspection) inspectWrite(use *effects.Use, paths []effects.Path, known bool) {
+	literal := known && !slices.ContainsFunc(paths, func(p effects.Path) bool { return p.Glob })
+	if !literal && (!in.confined || use.Redirect) {
+		in.object("it writes to %s, which is no literal path", use.Word.Text)
+	}
+	for _, target := range paths {
+		if target.IsStream() {
+			continue
+		}
+		resolved := target.Real()
+		switch {
+		case !in.inWorkspace(target.Name) || !in.inWorkspace(resolved):
+			in.object("it writes to %s, outside the project and the temp folders", resolved)
+		case covered(in.protected, target.Name) || covered(in.protected, resolved) || covered(in.secrets, resolved):
+			in.object("it writes to %s, which is protected", use.Word.Text)
+		default:
+			in.confine(in.Writes, "it writes to "+use.Word.Text)
+		}
+	}
+}
+
+func (in *inspection) inspectRead(use *effects.Use, paths []effects.Path, known bool) {
+	if !known && (use.Access == effects.Read || (use.Access == effects.Tracked && use.Word.Base != shparse.Number)) {
+		in.confine(in.OtherReads, mayReachSecret)
+	}
+	if use.Access == effects.Mention || use.Access == effects.Tracked {
+		// A path may end a word, as in HEAD:.env or file=@.env.
+		if at := strings.LastIndexAny(use.Word.Text, ":=@"); at >= 0 && !use.Word.Unknown {
+			word := effects.WordOf(use.Word.Text[at+1:])
+			more, _ := in.subject.paths(&word, in.does.Chdir)
+			paths = append(paths, more...)
+		}
+	}
+	for _, found := range paths {
+		switch {
+		case found.IsStream():
+		case found.Glob:
+			in.inspectGlob(use, found)
+		default:
+			in.inspectPath(use, found)
+		}
+	}
+}
+
+func (in *inspection) inspectPath(use *effects.Use, found effects.Path) {
+	name := found.Name
+	if use.Access == effects.Read || use.Recursive || !within(in.roots, name) {
+		name = found.Real()
+	}
+	inProject := within(in.roots, name)
+	if use.Access == effects.List && inProject {
+		return
+	}
+	if covered(in.secrets, name) || (name != found.Name && covered(in.secrets, found.Name)) {
+		in.object("%s is a secret", use.Word.Text)
+	}
+	descends := use.Recursive && use.Access != effects.Mention
+	if use.Access == effects.Tracked {
+		// Outside a repository "git diff" compares whole folders.
+		descends = !inProject && (use.Word.Base != shparse.NoBase || path.IsAbs(use.Word.Text) || strings.HasPrefix(use.Word.Text, "."))
+	}
+	if descends {
+		in.inspectFolder(use, name)
+	}
+}
+
+func (in *inspection) inspectFolder(use *effects.Use, dir string) {
+	lookedIn := false
+	for _, secret := range in.secrets {
+		below, hidden := secret.Below(dir)
+		switch {
+		case !below || secret.Base == "/" || (hidden && in.does.SkipsHidden):
+		case use.Access == effects.List && within(in.roots, secret.Base):
+		case effects.Within(dir, secret.Base):
+			in.hide(secret)
+		case !lookedIn:
+			lookedIn = true
+			if budget := maxLookedAt; in.holdsSecret(dir, &budget) {
+				in.hide(secret)
+			}
+		}
+	}
+}
+
+func (in *inspection) hide(secret effects.Pattern) {
+	if within(in.roots, secret.Base) {
+		in.confine(in.ProjectReads, mayReachSecret)
+	} else {
+		in.confine(in.OtherReads, mayReachSecret)
+	}
+}
+
+func (in *inspection) holdsSecret(dir string, budget *int) bool {
+	entries, complete := someEntries(dir, budget)
+	return !complete || slices.ContainsFunc(entries, func(entry fs.DirEntry) bool {
+		name := dir + "/" + entry.Name()
+		return covered(in.secrets, name) || (entry.IsDir() && in.holdsSecret(name, budget))
+	})
+}
+
+func someEntries(dir string, budget *int) (entries []fs.DirEntry, complete bool) {
+	folder, err := os.OpenFile(dir, os.O_RDONLY|syscall.O_DIRECTORY, 0)
+	if err != nil {
+		return nil, true
+	}
+	defer func() { _ = folder.Close() }()
+	entries, _ = folder.ReadDir(*budget + 1)
+	*budget -= len(entries)
+	return entries, *budget >= 0
+}
+
+func (in *inspection) inspectGlob(use *effects.Use, glob effects.Path) {
+	dir, rest := glob.Fixed()
+	resolved := effects.Path{Name: dir}.Real()
+	if covered(in.secrets, dir) || covered(in.secrets, resolved) {
+		in.object("%s is a secret", use.Word.Text)
+	}
+	if use.Access == effects.Mention || (use.Access != effects.Read && within(in.roots, resolved)) {
+		return
+	}
+	for _, secret := range in.secrets {
+		if secret.Base != "/" && secret.Meets(glob.Name) {
+			in.hide(secret)
+		}
+	}
+	if use.Recursive {
+		in.inspectFolder(use, resolved)
+	}
+	if budget := maxLookedAt; use.Access == effects.Read && (glob.Climbs != "" || mayMatchLink(resolved, rest, &budget)) {
+		in.confine(in.OtherReads, mayReachSecret)
+	}
+}
+
+// mayMatchLink reports whether a glob may pass through a link, which could lead anywhere.
+func mayMatchLink(dir, glob string, budget *int) bool {
+	part, rest, deeper := strings.Cut(glob, "/")
+	entries, complete := someEntries(dir, budget)
+	return !complete || slices.ContainsFunc(entries, func(entry fs.DirEntry) bool {
+		if matched, err := doublestar.Match(part, entry.Name()); !matched && err == nil {
+			return false
+		}
+		return entry.Type()&fs.ModeSymlink != 0 || (deeper && entry.IsDir() && mayMatchLink(dir+"/"+entry.Name(), rest, budget))
+	})
+}

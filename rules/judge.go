@@ -1,0 +1,128 @@
+package rules
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/schema"
+	"github.com/runok/runok/shparse"
+)
+
+// Context is the setting of one line.
+type Context struct {
+	// Dir is the line's working directory.
+	Dir string
+	// Default is the action when defaults.action is not set. Not set, it is ask.
+	Default schema.Action
+	// Explain collects near misses.
+	Explain bool
+	// Hypothetical says that the line's programs need not exist.
+	Hypothetical bool
+	// DenyOnly tries the deny rules alone, on the commands themselves.
+	DenyOnly bool
+}
+
+// judgement is the judging of one line.
+type judgement struct {
+	set *Set
+	Context
+	place effects.Place
+	line  []*shparse.Command
+	// around holds the wrappers of the command in hand.
+	around []*subject
+	// depth and wrapped count the config's wrappers, now and in all.
+	depth, wrapped int
+}
+
+// Judge gives a verdict on each command of a line that does something. There
+// is always at least one.
+func (s *Set) Judge(line []*shparse.Command, ctx Context) []*Verdict {
+	j := &judgement{set: s, Context: ctx, line: line, place: effects.Place{Dir: ctx.Dir, Root: s.project.Root, Home: s.project.Home}}
+	verdicts := j.judgeAll(line)
+	if len(verdicts) > 0 {
+		return verdicts
+	}
+	nothing := &shparse.Command{Kind: shparse.Bare}
+	if len(line) > 0 {
+		nothing = line[0]
+	}
+	return []*Verdict{j.judge(nothing)}
+}
+
+func (j *judgement) judgeAll(commands []*shparse.Command) []*Verdict {
+	verdicts := make([]*Verdict, 0, len(commands))
+	for _, cmd := range commands {
+		if !isInert(cmd) {
+			verdicts = append(verdicts, j.judge(cmd))
+		}
+	}
+	return verdicts
+}
+
+// isInert reports whether cmd only sets variables of the shell.
+func isInert(cmd *shparse.Command) bool {
+	return cmd.Kind == shparse.Bare && cmd.Tampering == "" &&
+		!slices.ContainsFunc(cmd.Redirects, func(r shparse.Redirect) bool { return (r.Reads || r.Writes) && r.Target.Text != "/dev/null" })
+}
+
+func (j *judgement) judge(cmd *shparse.Command) *Verdict {
+	v := &Verdict{Command: cmd}
+	s := newSubject(cmd, j.place)
+	transparent := j.judgeInner(v, s)
+	optedOut := false
+	if cmd.Kind != shparse.Call && (cmd.Kind != shparse.Opaque || len(cmd.Words) > 0) {
+		optedOut = j.applyRules(v, s, transparent)
+	}
+	if v.Own == 0 && !transparent {
+		j.applyDefault(v, s)
+	}
+	if cmd.Kind == shparse.Opaque {
+		v.raise(schema.Ask, "can't tell what this runs: "+cmd.Reason)
+	}
+	if cmd.Tampering != "" {
+		v.raise(schema.Ask, "the line changes what its commands run: "+cmd.Tampering)
+	}
+	v.WantsDefault = !transparent && !optedOut && len(v.Presets) == 0
+	v.Action = v.Own
+	if inner := Strictest(v.Inner); inner != nil {
+		v.Action = max(v.Action, inner.Action)
+	}
+	return v
+}
+
+// judgeInner judges what s runs, and reports whether that is all that s does.
+func (j *judgement) judgeInner(v *Verdict, s *subject) (transparent bool) {
+	cmd := s.cmd
+	if len(cmd.Inner) == 0 && cmd.Kind == shparse.Simple {
+		return len(j.set.wrappers) > 0 && !j.DenyOnly && j.unwrap(v, s)
+	}
+	j.around = append(j.around, s)
+	defer func() { j.around = j.around[:len(j.around)-1] }()
+	v.Inner = j.judgeAll(cmd.Inner)
+	switch cmd.Kind {
+	case shparse.Wrapper, shparse.Call:
+		if len(v.Inner) == 0 {
+			v.Inner = []*Verdict{j.judge(&shparse.Command{Kind: shparse.Bare, Source: cmd.Source, Redirects: cmd.Redirects, Moves: cmd.Moves})}
+		}
+		return true
+	case shparse.Simple, shparse.Privileged:
+		if len(v.Inner) > 0 && j.declaredWrapper(s) {
+			return true
+		}
+		if cmd.Kind == shparse.Privileged {
+			// An allow on "sudo make install" needs no second rule for make.
+			v.Inner = slices.DeleteFunc(v.Inner, func(inner *Verdict) bool { return inner.ByDefault && len(inner.Inner) == 0 })
+		}
+	case shparse.Opaque, shparse.Bare:
+	}
+	return false
+}
+
+func (j *judgement) applyDefault(v *Verdict, s *subject) {
+	if action, reason := j.missingProgram(s); action != 0 {
+		v.raise(action, reason)
+		return
+	}
+	v.Own, v.ByDefault = cmp.Or(j.set.config.Defaults.Action, j.Default, schema.Ask), true
+}

@@ -1,0 +1,179 @@
+// Package rules compiles the patterns, conditions and wrappers of a config, and
+// gives a verdict on each command of a line.
+package rules
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+
+	"github.com/runok/runok/internal/condition"
+	"github.com/runok/runok/schema"
+)
+
+// Project is what the relative paths of a config refer to.
+type Project struct {
+	// Root is the project's root, or empty if there is none.
+	Root, Home string
+	// Worktrees returns Root and its linked git worktrees.
+	Worktrees func() []string
+	// Paths turns path entries of the config into absolute doublestar patterns.
+	Paths func(entries []schema.Text) ([]string, error)
+}
+
+// Set is a compiled config. It is safe for concurrent use.
+type Set struct {
+	config   *schema.Config
+	project  Project
+	rules    []rule
+	patterns []pattern
+	wrappers []pattern
+	warnings []string
+
+	// What follows is worked out on first use.
+	byName    cache[[]*pattern]
+	pathLists cache[[]string]
+	guards    cache[*guard]
+}
+
+type rule struct {
+	*schema.Rule
+
+	compile sync.Once
+	when    *condition.Condition
+	whenErr error
+}
+
+// Compile checks and compiles the patterns of a merged config. A condition is
+// compiled when its pattern first matches, or by [Set.Lint].
+func Compile(config *schema.Config, project Project) (*Set, error) {
+	s := &Set{config: config, project: project, rules: make([]rule, len(config.Rules))}
+	errs := checkDefinitions(&config.Definitions)
+	if len(errs) > 0 {
+		return nil, errors.Join(errs...)
+	}
+	parser := patternParser{
+		defs:   &config.Definitions,
+		tokens: make([]token, 0, 4*len(config.Rules)),
+		found:  make([]pattern, 0, len(config.Rules)),
+	}
+	for i := range config.Rules {
+		r := &s.rules[i]
+		r.Rule = &config.Rules[i]
+		first := len(parser.found)
+		errs = append(errs, s.parse(&parser, r.Pattern)...)
+		for n := first; n < len(parser.found); n++ {
+			parser.found[n].rule = r
+		}
+	}
+	s.patterns, parser.found, parser.wrapper = parser.found, nil, true
+	for _, wrapper := range config.Definitions.Wrappers {
+		errs = append(errs, s.parse(&parser, wrapper)...)
+	}
+	s.wrappers = parser.found
+	if len(errs) > 0 {
+		return nil, errors.Join(errs...)
+	}
+	return s, nil
+}
+
+func (s *Set) parse(parser *patternParser, text schema.Text) []error {
+	parser.undefined = nil
+	if err := parser.parse(text.Value, nil); err != nil {
+		return []error{badPattern(text, err)}
+	}
+	if len(parser.undefined) > 0 {
+		s.warnings = append(s.warnings, fmt.Sprintf("%s: %s is not defined, so it never matches", text.Pos, parser.undefined[0]))
+	}
+	return nil
+}
+
+func badPattern(text schema.Text, err error) error {
+	cause, fix, _ := strings.Cut(err.Error(), "; ")
+	return &schema.Error{Pos: text.Pos, Cause: fmt.Sprintf("bad pattern '%s': %s", text.Value, cause), Fix: fix}
+}
+
+// checkDefinitions finds mistakes where they were written, used or not.
+func checkDefinitions(defs *schema.Definitions) (errs []error) {
+	for _, group := range defs.FlagGroups {
+		if _, err := parseFlagGroup(group.Value); err != nil {
+			errs = append(errs, badPattern(group, err))
+		}
+	}
+	for _, variable := range defs.Vars {
+		for _, value := range variable.Values {
+			if value.Type != schema.PatternVar {
+				continue
+			}
+			parser := patternParser{defs: defs, insideVar: true}
+			if err := parser.addTokens(&lexer{rest: value.Value}, false); err != nil {
+				errs = append(errs, badPattern(value.Text, err))
+			}
+		}
+	}
+	return errs
+}
+
+// Warnings returns what is odd in the config's patterns but no error.
+func (s *Set) Warnings() []string {
+	return s.warnings
+}
+
+// candidates returns the patterns whose first token may fit a command's name.
+func (s *Set) candidates(name, base string) []*pattern {
+	return s.byName.get(name, func() (found []*pattern) {
+		for i := range s.patterns {
+			if p := &s.patterns[i]; p.headPath != "" || p.head.has(name) || (base != name && p.head.has(base)) {
+				found = append(found, p)
+			}
+		}
+		return found
+	})
+}
+
+// pathList returns an entry of definitions.paths as absolute patterns.
+func (s *Set) pathList(name string) []string {
+	return s.pathLists.get(name, func() (list []string) {
+		for _, entry := range s.config.Definitions.Paths[name] {
+			// An entry that can't be resolved is still compared as it was written.
+			resolved, _ := s.project.Paths([]schema.Text{entry})
+			list = append(list, resolved...)
+		}
+		return list
+	})
+}
+
+func (r *rule) builtin() bool {
+	return strings.HasPrefix(r.Pattern.Pos.File, "builtin:")
+}
+
+func (r *rule) guarded() bool {
+	return r.Guard.Value != ""
+}
+
+func (r *rule) condition() (*condition.Condition, error) {
+	r.compile.Do(func() { r.when, r.whenErr = condition.Compile(r.When.Value) })
+	return r.when, r.whenErr
+}
+
+// cache remembers a bounded number of results by name.
+type cache[Value any] struct {
+	lock   sync.Mutex
+	values map[string]Value
+}
+
+func (c *cache[Value]) get(name string, compute func() Value) Value {
+	const maxEntries = 4096
+	c.lock.Lock()
+	defer c.lock.Unlock()
+	value, found := c.values[name]
+	if !found {
+		if c.values == nil || len(c.values) >= maxEntries {
+			c.values = map[string]Value{}
+		}
+		value = compute()
+		c.values[strings.Clone(name)] = value
+	}
+	return value
+}

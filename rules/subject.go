@@ -1,0 +1,157 @@
+package rules
+
+import (
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/internal/toolspec"
+	"github.com/runok/runok/shparse"
+)
+
+// arg is one entry of the list that a pattern takes words from.
+type arg struct {
+	toolspec.ToolItem
+	word *shparse.Word
+	// mayBeFlag says that the shell may turn it into flags.
+	mayBeFlag bool
+}
+
+// value returns the word, or the part of it that the arg stands for.
+func (a *arg) value() *shparse.Word {
+	if a.Text == a.word.Text {
+		return a.word
+	}
+	return &shparse.Word{Text: a.Text, Unknown: a.word.Unknown}
+}
+
+// subject is a command being judged, with the views of it that rules need.
+// Each view is built when the first rule asks for it.
+type subject struct {
+	cmd   *shparse.Command
+	place effects.Place
+	// name is the command's name as written, and base its last component.
+	name, base string
+	// uncertain says that the shell may change a word, and unknown that the
+	// line doesn't tell how.
+	uncertain, unknown bool
+
+	scanned        *toolspec.ToolScan
+	written, meant []arg
+	touched        *effects.Effects
+}
+
+func newSubject(cmd *shparse.Command, place effects.Place) *subject {
+	// Redirects without a command do what they would do on the null command.
+	s := &subject{cmd: cmd, place: place, name: ":", base: ":"}
+	if len(cmd.Words) > 0 {
+		s.name = cmd.Words[0].Text
+		s.base = path.Base(s.name)
+	}
+	for i := range s.arguments() {
+		word := &cmd.Words[i+1]
+		s.uncertain = s.uncertain || effects.Uncertain(word)
+		s.unknown = s.unknown || (word.Unknown && word.Base == shparse.NoBase)
+	}
+	return s
+}
+
+func (s *subject) arguments() []shparse.Word {
+	if len(s.cmd.Words) == 0 {
+		return nil
+	}
+	return s.cmd.Words[1:]
+}
+
+func (s *subject) scan() *toolspec.ToolScan {
+	if s.scanned == nil {
+		s.scanned = effects.Scan(s.cmd.Words)
+	}
+	return s.scanned
+}
+
+func (s *subject) effects() *effects.Effects {
+	if s.touched == nil {
+		found := effects.Of(s.cmd, s.scan())
+		s.touched = &found
+	}
+	return s.touched
+}
+
+// asWritten returns the arguments as they stand in the line.
+func (s *subject) asWritten() []arg {
+	words := s.arguments()
+	if s.written != nil || len(words) == 0 {
+		return s.written
+	}
+	s.written = make([]arg, 0, len(words))
+	for i := range words {
+		if !words[i].Appended {
+			s.written = append(s.written, arg{ToolItem: toolspec.ToolItem{Text: words[i].Text, Arg: i}, word: &words[i]})
+		}
+	}
+	if isFlag(words[0].Text) {
+		for _, item := range s.scan().Items {
+			if item.Global && item.Kind == toolspec.ToolValue && item.Arg < len(s.written) {
+				s.written[item.Arg].Global = true
+			}
+		}
+	}
+	return s.written
+}
+
+// asMeant returns the arguments in their plainest spelling.
+func (s *subject) asMeant() []arg {
+	if s.meant != nil {
+		return s.meant
+	}
+	words := s.arguments()
+	s.meant = make([]arg, 0, len(s.scan().Items))
+	renamed := false
+	for _, item := range s.scan().Items {
+		word := &words[item.Arg]
+		if item.Role&toolspec.ToolGitConfig != 0 && item.Kind == toolspec.ToolValue {
+			renamed = renamed || strings.HasPrefix(strings.ToLower(item.Text), "alias.")
+		}
+		if renamed && item.Role == toolspec.ToolSub {
+			// An alias that the command defines may stand for anything.
+			word = &shparse.Word{Text: item.Text, Unknown: true, Splits: true}
+			s.uncertain = true
+		}
+		s.meant = append(s.meant, arg{ToolItem: item, word: word, mayBeFlag: effects.MayBeFlag(item, word)})
+	}
+	return s.meant
+}
+
+// paths returns what word names from each directory in which the command may
+// run. It is false if that can't be told for one of them.
+func (s *subject) paths(word *shparse.Word, chdir []shparse.Word) (found []effects.Path, known bool) {
+	return s.place.Locate(s.cmd, chdir, word)
+}
+
+// namesFile reports whether word leads to file from wherever the command may run.
+func (s *subject) namesFile(word *shparse.Word, file string) bool {
+	wanted := effects.WordOf(file)
+	want, ok := s.place.Resolve(s.place.Dir, &wanted)
+	paths, known := s.paths(word, nil)
+	return ok && known && !slices.ContainsFunc(paths, func(found effects.Path) bool { return found.Real() != want.Real() })
+}
+
+// systemProgram reports whether the name is a path into a folder that only
+// the system's owner writes.
+func (s *subject) systemProgram() bool {
+	switch strings.TrimSuffix(s.name, s.base) {
+	case "/bin/", "/usr/bin/", "/sbin/", "/usr/sbin/", "/usr/local/bin/", "/usr/local/go/bin/", "/opt/homebrew/bin/":
+		return true
+	}
+	return false
+}
+
+// fitsHead reports whether the pattern's first token takes the command under name.
+func (s *subject) fitsHead(p *pattern, name string) bool {
+	if p.headPath == "" {
+		return p.head.has(name)
+	}
+	return s.name == p.headPath || (s.name != s.base && s.namesFile(&s.cmd.Words[0], p.headPath))
+}

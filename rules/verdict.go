@@ -1,0 +1,96 @@
+package rules
+
+import (
+	"slices"
+
+	"github.com/runok/runok/schema"
+	"github.com/runok/runok/shparse"
+)
+
+// Verdict is what the rules say of one command and of all that it runs.
+type Verdict struct {
+	Command *shparse.Command
+	// Action is the strictest of the command's own and those of Inner.
+	Action schema.Action
+	// Own is the action without Inner. It is not set for a mere wrapper.
+	Own schema.Action
+	// Rule is the rule that gave the command its own action, if one did.
+	Rule *schema.Rule
+	// Reason says why, when Rule's own message is not the whole story.
+	Reason string
+	// ByDefault says that defaults.action gave the command its own action.
+	ByDefault bool
+	// Err is the failure of a condition that shaped the verdict.
+	Err error
+	// Matches are all the rules that matched, in the config's order.
+	Matches []Match
+	// Misses are rules for the same program that did not match. They are only
+	// collected for [Context.Explain].
+	Misses []Miss
+	// Presets are the sandbox presets that the command's rules chose.
+	Presets []string
+	// WantsDefault says that the command chose no preset and did not opt out.
+	WantsDefault bool
+	Inner        []*Verdict
+}
+
+// Match is a rule that matched a command.
+type Match struct {
+	Rule *schema.Rule
+	// Tokens are the words that its wildcards took.
+	Tokens []string
+	// Aliases are the aliases through which it matched, outermost first.
+	Aliases []string
+}
+
+// Miss is a rule that came close to matching.
+type Miss struct {
+	Rule *schema.Rule
+	Why  string
+}
+
+// Deciding returns the verdict, v or one below it, whose own action is v's.
+func (v *Verdict) Deciding() *Verdict {
+	if v.Own == v.Action && !v.ByDefault {
+		return v
+	}
+	if inner := Strictest(v.Inner); inner != nil && inner.Action == v.Action {
+		if deciding := inner.Deciding(); v.Own != v.Action || !deciding.ByDefault {
+			return deciding
+		}
+	}
+	return v
+}
+
+// Strictest returns the first of the verdicts with the strictest action, or
+// nil if there are none.
+func Strictest(verdicts []*Verdict) (strictest *Verdict) {
+	for _, v := range verdicts {
+		if strictest == nil || v.Action > strictest.Action {
+			strictest = v
+		}
+	}
+	return strictest
+}
+
+// Walk visits each verdict and those below it, outer ones first.
+func Walk(verdicts []*Verdict, visit func(*Verdict)) {
+	for _, v := range verdicts {
+		visit(v)
+		Walk(v.Inner, visit)
+	}
+}
+
+// raise makes the command's own action at least action, for a reason that is
+// not a rule's.
+func (v *Verdict) raise(action schema.Action, reason string) {
+	if action > v.Own || (action == v.Own && v.ByDefault) {
+		v.Own, v.Rule, v.Reason, v.ByDefault = action, nil, reason, false
+	}
+}
+
+func (v *Verdict) addPreset(name string) {
+	if name != "" && name != schema.NoSandbox && !slices.Contains(v.Presets, name) {
+		v.Presets = append(v.Presets, name)
+	}
+}

@@ -1,0 +1,88 @@
+package rules
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/runok/runok/internal/condition"
+	"github.com/runok/runok/schema"
+	"github.com/runok/runok/shparse"
+)
+
+// confirm checks the condition of a rule whose pattern matched, and notes any doubt.
+func (j *judgement) confirm(f *finding, m *matcher, v *Verdict) bool {
+	r, s := f.rule, m.subject
+	unknown := m.reading == asPossible
+	if r.When.Value != "" {
+		result, err := j.evaluate(m)
+		switch {
+		case err != nil:
+			f.err = &schema.Error{Pos: r.When.Pos, Cause: "the rule's condition failed: " + err.Error()}
+			f.action, f.doubt = schema.Ask, f.err.Error()
+			return true
+		case result.Holds:
+			if m.reading == asMeant && r.Action == schema.Deny {
+				f.action, f.doubt = schema.Ask, fmt.Sprintf("this may be another spelling of what '%s' denies", r.Pattern.Value)
+			}
+		case result.ReadWords && s.unknown && r.Action != schema.Allow && m.pattern.namesProgram():
+			unknown = true
+		default:
+			j.miss(v, r, "its condition is false: "+r.When.Value)
+			return false
+		}
+	}
+	if unknown {
+		f.action = schema.Ask
+		f.doubt = fmt.Sprintf("%s may be what the %s rule '%s' looks for; write the value out", s.uncertainWord(), r.Action, r.Pattern.Value)
+	}
+	return true
+}
+
+func (j *judgement) evaluate(m *matcher) (condition.Result, error) {
+	when, err := m.pattern.rule.condition()
+	if err != nil {
+		return condition.Result{}, err
+	}
+	defs := &j.set.config.Definitions
+	groups := make(map[string][]string, len(defs.FlagGroups))
+	for name := range defs.FlagGroups {
+		groups[name] = m.groups[name]
+	}
+	written := *m.subject.cmd
+	written.Words = slices.DeleteFunc(slices.Clone(written.Words), func(word shparse.Word) bool { return word.Appended })
+	p := m.pattern
+	return when.Eval(&condition.Facts{
+		Command:     &written,
+		TakesValue:  func(flag string) bool { return p.takesValue(0, flag) },
+		Vars:        m.vars,
+		FlagGroups:  groups,
+		Paths:       j.set.allPaths,
+		VarValues:   j.set.allVarValues,
+		GlobMatches: globMatches,
+		Cwd:         j.Dir,
+		Home:        j.place.Home,
+	})
+}
+
+func (s *Set) allPaths() map[string][]string {
+	lists := make(map[string][]string, len(s.config.Definitions.Paths))
+	for name := range s.config.Definitions.Paths {
+		lists[name] = nil
+		for _, entry := range s.pathList(name) {
+			lists[name] = append(lists[name], strings.ReplaceAll(entry, `\`, ""))
+		}
+	}
+	return lists
+}
+
+func (s *Set) allVarValues() map[string][]string {
+	lists := make(map[string][]string, len(s.config.Definitions.Vars))
+	for name, variable := range s.config.Definitions.Vars {
+		lists[name] = nil
+		for _, value := range variable.Values {
+			lists[name] = append(lists[name], value.Value)
+		}
+	}
+	return lists
+}
