@@ -1,0 +1,122 @@
+// Package gate is the one place where config layers, verdicts, presets and
+// errors become a [Decision].
+package gate
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/presets"
+	"github.com/runok/runok/rules"
+	"github.com/runok/runok/sandbox"
+	"github.com/runok/runok/schema"
+)
+
+// Gate judges lines by one set of config files. It is safe for concurrent use
+// once [Gate.Protect] is no longer called.
+type Gate struct {
+	set *config.Set
+	// layers starts with the base, the only one that can allow.
+	layers   []*layer
+	warnings []string
+
+	guarded    []string
+	logFolders []string
+	protection func() []effects.Pattern
+	worktrees  func() []string
+	recent     recentConfinements
+}
+
+type layer struct {
+	*config.Layer
+	rules *rules.Set
+	// broken is why a layer that only tightens can't be compiled.
+	broken error
+}
+
+// Load returns the gate for the config in force.
+func Load(req config.Request) (*Gate, error) {
+	set, err := config.Load(req)
+	if err != nil {
+		return nil, err
+	}
+	return New(set)
+}
+
+// New compiles a loaded config.
+func New(set *config.Set) (*Gate, error) {
+	g := &Gate{set: set, warnings: slices.Clone(set.Warnings), guarded: slices.Clone(set.Protected)}
+	g.worktrees = sync.OnceValue(func() []string {
+		if set.Root == "" {
+			return nil
+		}
+		return presets.Worktrees(set.Root)
+	})
+	g.protection = sync.OnceValue(g.protectedPatterns)
+	for _, source := range append([]*config.Layer{set.Base}, set.Limits...) {
+		if err := g.addLayer(source); err != nil {
+			return nil, err
+		}
+	}
+	return g, checkGapNames(set.Base.Config.Enforcement.AcceptGaps)
+}
+
+func (g *Gate) addLayer(source *config.Layer) error {
+	compiled, err := rules.Compile(source.Config, rules.Project{
+		Root:      g.set.Root,
+		Home:      g.set.Home,
+		Worktrees: g.worktrees,
+		Paths: func(entries []schema.Text) ([]string, error) {
+			return presets.Paths(entries, &source.Config.Definitions, g.place())
+		},
+	})
+	// A mistake in a repository's file must not soften the user's denies.
+	if err != nil && source.Name != config.ProjectLayer && source.Name != config.TrustedLayer {
+		return err
+	}
+	g.layers = append(g.layers, &layer{Layer: source, rules: compiled, broken: err})
+	if err == nil {
+		for _, warning := range compiled.Warnings() {
+			if !slices.Contains(g.warnings, warning) {
+				g.warnings = append(g.warnings, warning)
+			}
+		}
+	}
+	return nil
+}
+
+func checkGapNames(names []schema.Text) error {
+	var errs []error
+	for _, name := range names {
+		if !slices.Contains(sandbox.Gaps(), sandbox.Gap(name.Value)) {
+			errs = append(errs, &schema.Error{
+				Pos: name.Pos, Cause: fmt.Sprintf("unknown gap %q", name.Value), Fix: fmt.Sprintf("the gaps are %v", sandbox.Gaps()),
+			})
+		}
+	}
+	return errors.Join(errs...)
+}
+
+func (g *Gate) place() presets.Place {
+	return presets.Place{Root: g.set.Root, Home: g.set.Home}
+}
+
+// Config returns the config that the gate judges by.
+func (g *Gate) Config() *config.Set {
+	return g.set
+}
+
+// Warnings returns what is odd in the config but no error.
+func (g *Gate) Warnings() []string {
+	return g.warnings
+}
+
+// Lint compiles every condition of the base layer, and warns of its rules that
+// can never decide.
+func (g *Gate) Lint() (warnings []string, err error) {
+	return g.layers[0].rules.Lint()
+}

@@ -1,0 +1,129 @@
+package gate
+
+import (
+	"os"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/internal/toolspec"
+	"github.com/runok/runok/rules"
+	"github.com/runok/runok/schema"
+	"github.com/runok/runok/shparse"
+)
+
+// protectGate makes each command ask that could switch the gate off, whatever
+// the rules say. confined says that the line has a sandbox, which protects the
+// same files from programs whose words we can't read.
+func (g *Gate) protectGate(verdicts []*rules.Verdict, dir string, confined bool) (strictest schema.Action) {
+	for _, v := range verdicts {
+		v.Action = max(v.Action, g.protectGate(v.Inner, dir, confined))
+		if v.Own < schema.Ask || (v.Own == schema.Ask && v.ByDefault) {
+			if reason := g.tampering(v, dir, confined); reason != "" {
+				v.Own, v.Action, v.Rule, v.ByDefault, v.Reason = schema.Ask, max(v.Action, schema.Ask), nil, false, reason
+			}
+		}
+		strictest = max(strictest, v.Action)
+	}
+	return strictest
+}
+
+func (g *Gate) tampering(v *rules.Verdict, dir string, confined bool) string {
+	cmd := v.Command
+	scan := effects.Scan(cmd.Words)
+	if len(cmd.Words) > 0 && path.Base(cmd.Words[0].Text) == "runok" {
+		if reason := administers(cmd, scan); reason != "" {
+			return reason
+		}
+	}
+	does := effects.Of(cmd, scan)
+	place := effects.Place{Dir: dir, Root: g.set.Root, Home: g.set.Home}
+	for i := range does.Uses {
+		use := &does.Uses[i]
+		// A tool that we don't know may write any file that it is given.
+		suspect := !confined && v.Own != 0 && (use.Access == effects.Mention || does.Runs != "") && hintsAtGate(use.Word.Text)
+		if use.Access != effects.Write && !suspect {
+			continue
+		}
+		paths, known := does.Locate(use, cmd, place)
+		if (!known && use.Access == effects.Write && hintsAtGate(use.Word.Text)) ||
+			slices.ContainsFunc(paths, func(target effects.Path) bool { return g.isProtected(target, use) }) {
+			return "it may change " + use.Word.Text + ", which keeps this gate on; only a person can allow that"
+		}
+	}
+	return ""
+}
+
+// administers says why a call of runok itself needs a person.
+func administers(cmd *shparse.Command, scan *toolspec.ToolScan) string {
+	subcommand, ownConfig, writes := "", false, false
+	for _, item := range scan.Items {
+		word := &cmd.Words[item.Arg+1]
+		switch {
+		case item.Role == toolspec.ToolSub && effects.Uncertain(word):
+			return "can't tell which subcommand of runok this is"
+		case item.Role == toolspec.ToolSub:
+			subcommand = item.Text
+		case effects.MayBeFlag(item, word):
+			ownConfig, writes = true, true
+		case item.Kind == toolspec.ToolFlag:
+			ownConfig, writes = ownConfig || item.Text == "-c", writes || item.Text == "--write"
+		}
+	}
+	switch subcommand {
+	case "trust", "init", "approve", "migrate", "update-presets":
+		return "'runok " + subcommand + "' changes what is allowed; only a person can run it"
+	case "suggest":
+		if writes {
+			return "'runok suggest --write' changes what is allowed; only a person can run it"
+		}
+	case "exec", "sandbox":
+		if ownConfig {
+			return "with -c, 'runok " + subcommand + "' would run under other rules"
+		}
+	}
+	return ""
+}
+
+// hintsAtGate is a quick test of whether text may name a protected file.
+func hintsAtGate(text string) bool {
+	for _, hint := range [...]string{"runok", ".claude", ".codex", ".gemini", "copilot", "opencode", ".cursor", ".github/hooks", "settings.", "hooks.json"} {
+		if strings.Contains(text, hint) {
+			return true
+		}
+	}
+	return false
+}
+
+func isConfigName(name string) bool {
+	switch strings.ToLower(path.Base(name)) {
+	case "runok.yml", "runok.yaml", "runok.local.yml", "runok.local.yaml":
+		return true
+	}
+	return false
+}
+
+func (g *Gate) isProtected(target effects.Path, use *effects.Use) bool {
+	if target.IsStream() {
+		return false
+	}
+	if target.Glob {
+		return slices.ContainsFunc(g.protection(), func(p effects.Pattern) bool { return p.Meets(target.Name) && exists(p.Base) })
+	}
+	for _, name := range [...]string{target.Name, target.Real()} {
+		// Moving or removing a folder takes the files in it along.
+		holds := use.Access == effects.Write && !use.Into && !effects.Within(name, g.set.Root) && !effects.Within(name, g.set.Home)
+		if isConfigName(name) || slices.ContainsFunc(g.protection(), func(p effects.Pattern) bool {
+			return p.Covers(name) || (holds && effects.Within(name, p.Base) && (exists(p.Base) || hintsAtGate(path.Base(name))))
+		}) {
+			return true
+		}
+	}
+	return false
+}
+
+func exists(name string) bool {
+	_, err := os.Lstat(name)
+	return err == nil
+}
