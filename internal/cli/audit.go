@@ -1,0 +1,235 @@
+package cli
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/runok/runok/internal/audit"
+	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/schema"
+)
+
+func init() { register((*app).auditCommand) }
+
+type auditFlags struct {
+	logFilter
+	action               string
+	limit                int
+	json, recheck, stats bool
+}
+
+func (a *app) auditCommand() *cobra.Command {
+	var f auditFlags
+	cmd := &cobra.Command{
+		Use:   "audit",
+		Short: "Show the log of decisions",
+		Long: `Shows the newest decisions of the hook and of exec, oldest first. A terminal
+gets a table; a pipe gets the same columns with tabs between them.`,
+		Example: `  runok audit --action deny --since 2h
+  runok audit --action ask --recheck   # which of these would still ask?
+  runok audit --stats`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if f.limit < 0 {
+				return usageError(cmd, errors.New("--limit can't be negative"))
+			}
+			return a.showAudit(f)
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&f.action, "action", "", "only this `action`: allow, ask or deny")
+	f.logFilter.addFlags(cmd)
+	flags.IntVar(&f.limit, "limit", 50, "show at most `n` records, or n programs with --stats")
+	flags.BoolVar(&f.json, "json", false, "print whole records, one JSON object a line")
+	flags.BoolVar(&f.recheck, "recheck", false, "add what today's config says of each line")
+	flags.BoolVar(&f.stats, "stats", false, "count the decisions by day and by program")
+	cmd.MarkFlagsMutuallyExclusive("stats", "recheck")
+	return cmd
+}
+
+// logFilter is the flags with which audit and suggest select records.
+type logFilter struct{ since, until, command, dir string }
+
+func (f *logFilter) addFlags(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.since, "since", "", "only from this `time` on: 30m, 2h, 7d, 2026-01-31 (UTC) or RFC 3339")
+	flags.StringVar(&f.until, "until", "", "only up to this `time`")
+	flags.StringVar(&f.command, "command", "", "only lines that hold this `text`")
+	flags.StringVar(&f.dir, "dir", "", "only lines that ran in or below this `folder`")
+}
+
+func (a *app) logQuery(f logFilter) (query audit.Query, err error) {
+	query = audit.Query{Filter: audit.Filter{Command: f.command}, Warn: func(message string) { a.warnf("%s", message) }}
+	if f.since != "" {
+		if query.Since, err = audit.ParseTime(f.since, time.Now()); err != nil {
+			return query, fmt.Errorf("--since: %w", err)
+		}
+	}
+	if f.until != "" {
+		if query.Until, err = audit.ParseTime(f.until, time.Now()); err != nil {
+			return query, fmt.Errorf("--until: %w", err)
+		}
+	}
+	if f.dir != "" {
+		dir, err := filepath.Abs(f.dir)
+		if err != nil {
+			return query, fmt.Errorf("--dir: %w", err)
+		}
+		query.Dirs = []string{dir}
+		if resolved, err := filepath.EvalSymlinks(dir); err == nil && resolved != dir {
+			query.Dirs = append(query.Dirs, resolved)
+		}
+	}
+	return query, nil
+}
+
+// openLog returns the log that the hook writes from here.
+func (a *app) openLog() (audit.Log, error) {
+	set, err := config.Load(config.Request{File: a.configFile, Hook: true})
+	if err != nil {
+		return audit.Log{}, configError(err)
+	}
+	settings := set.Base.Config.Audit
+	if !settings.Enabled.Or(true) {
+		a.warnf("audit.enabled is false, so nothing new is logged")
+	}
+	return audit.New(settings), nil
+}
+
+func (a *app) showAudit(f auditFlags) error {
+	query, err := a.logQuery(f.logFilter)
+	if err != nil {
+		return err
+	}
+	var known bool
+	if query.Action, known = schema.ParseAction(f.action); !known && f.action != "" {
+		return fmt.Errorf("--action: %q is not allow, ask or deny", f.action)
+	}
+	log, err := a.openLog()
+	if err != nil {
+		return err
+	}
+	if f.stats {
+		return a.showStats(log, query, f)
+	}
+	query.Approvals = f.json
+	out := bufio.NewWriterSize(a.stdout, 64<<10)
+	table := auditTable{width: terminalWidth(a.stdout), style: styleOf(a.stdout), recheck: f.recheck}
+	judges := judges{file: a.configFile}
+	var line []byte
+	found := false
+	err = log.Newest(query, f.limit, func(e *audit.Entry) error {
+		var now *audit.Recheck
+		if f.recheck && e.Kind == audit.Decision {
+			now = judges.recheck(e)
+		}
+		if f.json {
+			line = e.AppendJSON(line[:0], now)
+		} else {
+			line = table.appendRow(line[:0], e, now, !found)
+		}
+		found = true
+		_, err := out.Write(line)
+		return err
+	})
+	if err == nil && !found && !f.json {
+		a.notef("no matching records in %s", printable(log.Dir))
+	}
+	if flushErr := out.Flush(); err == nil {
+		err = flushErr
+	}
+	return err
+}
+
+// terminalWidth returns the columns of w, or 0 if it is no terminal.
+func terminalWidth(w io.Writer) int {
+	if !isTerminal(w) {
+		return 0
+	}
+	if width, _, err := term.GetSize(int(w.(*os.File).Fd())); err == nil && width > 0 {
+		return width
+	}
+	return 80
+}
+
+// auditTable lays records out for a terminal, or for a pipe if width is 0.
+type auditTable struct {
+	width   int
+	style   style
+	recheck bool
+}
+
+const actionColumn = len("ask-def")
+
+func (t auditTable) appendRow(out []byte, e *audit.Entry, now *audit.Recheck, first bool) []byte {
+	when, action, command := "-", e.Action.String(), printable(e.Command())
+	if !e.Time.IsZero() {
+		when = e.Time.Local().Format(time.DateTime)
+	}
+	if e.Approved {
+		action += " ✓"
+	}
+	if e.Kind == audit.RefusedHost {
+		command = "[host " + printable(e.Host()) + "] " + command
+	}
+	cells, headings := []string{when, action}, "TIMESTAMP            ACTION   "
+	if t.recheck {
+		cells, headings = append(cells, recheckCell(now)), headings+"NOW      "
+	}
+	if t.width == 0 {
+		return fmt.Appendf(out, "%s\t%s\n", strings.Join(cells, "\t"), command)
+	}
+	if first {
+		out = fmt.Appendf(out, "%s\n", t.style.bold(headings+"COMMAND"))
+	}
+	out = fmt.Appendf(out, "%-*s  ", len(time.DateTime), when)
+	for _, cell := range cells[1:] {
+		shade, _ := schema.ParseAction(strings.TrimSuffix(strings.TrimSuffix(cell, " ✓"), "-def"))
+		out = fmt.Appendf(out, "%s  ", t.style.action(shade, fmt.Sprintf("%-*s", actionColumn, cell)))
+	}
+	return fmt.Appendf(out, "%s\n", clip(command, t.width-len(headings)))
+}
+
+func recheckCell(now *audit.Recheck) string {
+	switch {
+	case now == nil:
+		return "-"
+	case now.Err != nil:
+		return "error"
+	case now.ByDefault && now.Outcome.Action == schema.Ask:
+		return "ask-def"
+	}
+	return now.Outcome.Action.String()
+}
+
+// clip cuts text to a number of columns, but never to nothing.
+func clip(text string, columns int) string {
+	columns = max(columns, 20)
+	used, cut := 0, 0
+	for i, r := range text {
+		if used < columns {
+			cut = i
+		}
+		if used += columnsOf(r); used > columns {
+			return text[:cut] + "…"
+		}
+	}
+	return text
+}
+
+// columnsOf takes East Asian scripts and emoji as wide, which is near enough.
+func columnsOf(r rune) int {
+	if r >= 0x2e80 {
+		return 2
+	}
+	return 1
+}

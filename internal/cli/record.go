@@ -1,0 +1,129 @@
+package cli
+
+import (
+	"cmp"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/runok/runok/internal/audit"
+	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/rules"
+	"github.com/runok/runok/schema"
+	"github.com/runok/runok/shparse"
+)
+
+// maxEvaluations is how many commands of one line a record describes.
+const maxEvaluations = 1000
+
+// record logs a decision. g is nil if the config could not be loaded.
+func (a *app) record(g *gate.Gate, line string, d gate.Decision, meta audit.Metadata) {
+	a.writeLog(g, func(log audit.Log) error {
+		r := audit.Record{Time: time.Now(), Command: line, Outcome: outcomeOf(d), Metadata: meta, Evaluations: evaluationsOf(d)}
+		if d.Sandbox != nil && len(d.Sandbox.Presets) == 1 {
+			r.Preset = d.Sandbox.Presets[0]
+		}
+		r.Default = g.Config().Base.Config.Defaults.Action
+		if meta.Cwd == "" {
+			r.Metadata.Cwd, _ = os.Getwd()
+		}
+		return log.Append(&r)
+	})
+}
+
+// recordApproval logs that a line has run, if it had asked.
+func (a *app) recordApproval(g *gate.Gate, executed, original string, meta audit.Metadata) {
+	a.writeLog(g, func(log audit.Log) error { return log.Approve(time.Now(), executed, original, meta) })
+}
+
+// recordRefusedHost logs that the sandbox of line refused a connection.
+func (a *app) recordRefusedHost(g *gate.Gate, line, hostPort, reason string) {
+	a.writeLog(g, func(log audit.Log) error {
+		cwd, _ := os.Getwd()
+		return log.AppendRefusedHost(time.Now(), line, cwd, hostPort, reason)
+	})
+}
+
+// writeLog only warns: the log never changes a decision. Without a config it
+// writes nothing, since that may be what turns the log off or moves it.
+func (a *app) writeLog(g *gate.Gate, write func(audit.Log) error) {
+	if g == nil {
+		return
+	}
+	if settings := g.Config().Base.Config.Audit; settings.Enabled.Or(true) {
+		if err := write(audit.New(settings)); err != nil {
+			a.warnf("cannot write the audit log: %v", err)
+		}
+	}
+}
+
+func outcomeOf(d gate.Decision) audit.Outcome {
+	return audit.Outcome{Action: d.Action, Message: d.Message, FixSuggestion: d.FixSuggestion}
+}
+
+// evaluationsOf has one entry for each command as it was written. What a wrapper
+// runs shows among the wrapper's matched rules.
+func evaluationsOf(d gate.Decision) []audit.Evaluation {
+	evaluations := make([]audit.Evaluation, 0, min(len(d.Verdicts), maxEvaluations))
+	for _, v := range d.Verdicts {
+		if len(evaluations) == maxEvaluations {
+			break
+		}
+		if v.Command.Kind != shparse.Bare || v.Action != schema.Allow {
+			evaluations = append(evaluations, evaluationOf(v))
+		}
+	}
+	return evaluations
+}
+
+func evaluationOf(v *rules.Verdict) audit.Evaluation {
+	c := v.Command
+	deciding := v.Deciding()
+	e := audit.Evaluation{Outcome: audit.Outcome{Action: v.Action, Message: deciding.Reason}, PipeIn: c.Pipe.Stdin, PipeOut: c.Pipe.Stdout}
+	if rule := deciding.Rule; rule != nil {
+		e.Outcome.Message, e.Outcome.FixSuggestion = cmp.Or(deciding.Reason, rule.Message), rule.FixSuggestion
+	}
+	addMatches(&e, v)
+	var spelled []string
+	for _, assign := range c.Assigns {
+		e.Env = append(e.Env, audit.Variable{Name: assign.Name, Value: assign.Value.Text})
+		spelled = append(spelled, assign.Name+"="+spell(assign.Value))
+	}
+	for _, word := range c.Words {
+		e.Argv, spelled = append(e.Argv, word.Text), append(spelled, spell(word))
+	}
+	expansions := strings.Count(c.Source, "$")
+	for _, r := range c.Redirects[:min(len(c.Redirects), maxEvaluations)] {
+		e.Redirects = append(e.Redirects, audit.Redirect{Type: string(r.Direction), Operator: r.Operator, Target: r.Source, Descriptor: r.Descriptor})
+	}
+	e.Command = strings.Join(spelled, " ")
+	switch resolved := strings.Count(e.Command, "$") < expansions; {
+	case e.Command == "" || (!resolved && len(c.Redirects) == 0):
+		e.Command = c.Source
+	case resolved:
+		e.Original = c.Source
+	}
+	return e
+}
+
+func addMatches(e *audit.Evaluation, v *rules.Verdict) {
+	for _, match := range v.Matches {
+		e.Matches = append(e.Matches, audit.Match{Action: match.Rule.Action, Pattern: match.Rule.Pattern.Value, Tokens: match.Tokens})
+		if e.Aliases == nil {
+			e.Aliases = match.Aliases
+		}
+	}
+	for _, inner := range v.Inner {
+		if len(e.Matches) < maxEvaluations {
+			addMatches(e, inner)
+		}
+	}
+}
+
+// spell quotes a word, unless the shell has yet to expand it.
+func spell(word shparse.Word) string {
+	if word.Unknown || word.Pattern != "" || word.Base != shparse.NoBase {
+		return word.Text
+	}
+	return shparse.Quote(word.Text)
+}
