@@ -14,6 +14,9 @@ type Config struct {
 	Experimental    Experimental
 	Enforcement     Enforcement
 	Tests           *Tests
+	// Size is about how many bytes the file has with its aliases expanded, for
+	// a reader that bounds its work over many files.
+	Size int
 }
 
 // Text is a string with the place where it was written.

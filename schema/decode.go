@@ -18,8 +18,13 @@ func Decode(file string, data []byte) (*Config, []Warning, error) {
 	if top == nil {
 		return &Config{}, nil, err
 	}
+	size := expansion{}.size(top)
+	if size > MaxSize {
+		return &Config{}, nil, &Error{Pos{File: file}, "with its aliases expanded, the file is larger than the limit of 8 MiB", "look for an alias that repeats others, or itself"}
+	}
 	d := &decoder{file: file}
 	config := d.config(field{Node: top})
+	config.Size = size
 	return config, d.warnings, d.err()
 }
 

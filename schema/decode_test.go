@@ -55,6 +55,7 @@ func forgetPositions(v reflect.Value) {
 
 func wantSame(t *testing.T, got, want *Config) {
 	t.Helper()
+	got.Size, want.Size = 0, 0
 	forgetPositions(reflect.ValueOf(got))
 	forgetPositions(reflect.ValueOf(want))
 	if !reflect.DeepEqual(got, want) {

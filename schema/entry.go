@@ -10,8 +10,13 @@ import (
 
 // Each check returns how to mend an entry of a preset's list, or "" if it is fine.
 
+const longestPath = 4096
+
 func checkVariables(path string) string {
 	const fix = "write a variable as ${NAME} or ${NAME:-fallback}"
+	if len(path) > longestPath {
+		return "no path is longer than 4096 bytes"
+	}
 	for {
 		_, rest, found := strings.Cut(path, "${")
 		if !found {
@@ -29,9 +34,8 @@ func checkVariables(path string) string {
 
 // closes reports whether text holds the "}" for a brace opened before it.
 func closes(text string) bool {
-	const longestPath = 4096
 	depth := 1
-	for _, c := range []byte(text[:min(len(text), longestPath)]) {
+	for _, c := range []byte(text) {
 		switch c {
 		case '{':
 			depth++

@@ -8,7 +8,7 @@ import (
 
 // Merge joins configs, the weakest first. Rules, wrappers and path lists add
 // up; for every other name or key, the strongest config that sets it wins.
-// RequiredVersion and Extends describe one file, so the result has neither.
+// RequiredVersion, Extends and Size describe one file, so the result has none.
 //
 // Merge leaves its inputs as they are, but the result may share memory with them.
 func Merge(configs ...*Config) *Config {
@@ -24,6 +24,10 @@ func Merge(configs ...*Config) *Config {
 		merged.Definitions.add(&c.Definitions)
 		merged.setKeys(c)
 	}
+	for name, paths := range merged.Definitions.Paths {
+		merged.Definitions.Paths[name] = withoutRepeats(paths)
+	}
+	merged.Enforcement.AcceptGaps = withoutRepeats(merged.Enforcement.AcceptGaps)
 	if len(rules) == 1 {
 		merged.Rules = slices.Clip(rules[0])
 	} else {
@@ -40,7 +44,7 @@ func (c *Config) setKeys(stronger *Config) {
 	override(&c.Audit.RetentionDays, stronger.Audit.RetentionDays)
 	override(&c.Enforcement.Supervisor, stronger.Enforcement.Supervisor)
 	override(&c.Tests, stronger.Tests)
-	c.Enforcement.AcceptGaps = union(c.Enforcement.AcceptGaps, stronger.Enforcement.AcceptGaps)
+	c.Enforcement.AcceptGaps = append(c.Enforcement.AcceptGaps, stronger.Enforcement.AcceptGaps...)
 
 	check, strongerCheck := &c.Experimental.RequireCommandInPath, stronger.Experimental.RequireCommandInPath
 	override(&check.Enabled, strongerCheck.Enabled)
@@ -60,7 +64,7 @@ func (d *Definitions) add(stronger *Definitions) {
 		d.Paths = make(map[string][]Text, len(stronger.Paths))
 	}
 	for name, paths := range stronger.Paths {
-		d.Paths[name] = union(d.Paths[name], paths)
+		d.Paths[name] = append(d.Paths[name], paths...)
 	}
 	replace(&d.Sandbox, stronger.Sandbox)
 	replace(&d.Vars, stronger.Vars)
@@ -79,16 +83,9 @@ func replace[T any](entries *map[string]T, stronger map[string]T) {
 	}
 }
 
-// union appends to list the texts of more that it lacks.
-func union(list, more []Text) []Text {
-	if len(list) == 0 {
-		return more
-	}
-	if len(more) == 0 {
-		return list
-	}
-	seen := make(map[string]bool, len(list)+len(more))
-	return slices.DeleteFunc(slices.Concat(list, more), func(text Text) bool {
+func withoutRepeats(list []Text) []Text {
+	seen := make(map[string]bool, len(list))
+	return slices.DeleteFunc(list, func(text Text) bool {
 		repeated := seen[text.Value]
 		seen[text.Value] = true
 		return repeated

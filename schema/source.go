@@ -51,9 +51,6 @@ func parse(file string, data []byte) (*yaml.Node, error) {
 		}
 		top = document.Content[0]
 	}
-	if top != nil && (expansion{}).size(top) > MaxSize {
-		return nil, &Error{Pos{File: file}, "with its aliases expanded, the file is larger than the limit of 8 MiB", "look for an alias that repeats others, or itself"}
-	}
 	return top, nil
 }
 
@@ -141,7 +138,7 @@ func (known expansion) size(node *yaml.Node) int {
 		}
 		known[node] = tooLarge // what an alias to the node finds from inside it
 	}
-	size := len(node.Value) + 1
+	size := len(node.Value) + len(", ")
 	for _, child := range node.Content {
 		size = min(size+known.size(child), tooLarge)
 	}

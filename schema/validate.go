@@ -1,6 +1,7 @@
 package schema
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -11,7 +12,7 @@ import (
 // each path, host and variable name in a preset is well formed. Patterns and
 // conditions are checked when they are compiled.
 func (c *Config) Validate() ([]Warning, error) {
-	v := &validator{defs: &c.Definitions}
+	v := &validator{defs: &c.Definitions, checked: map[listUse]bool{}}
 	v.presetName(c.Defaults.Sandbox)
 	for i := range c.Rules {
 		rule := &c.Rules[i]
@@ -37,8 +38,8 @@ func (c *Config) Validate() ([]Warning, error) {
 		v.preset(&preset)
 	}
 	for _, guard := range c.Definitions.Guards {
-		v.paths(guard.Secrets, checkGlob)
-		v.paths(guard.Protected, checkGlob)
+		v.paths(guard.Secrets, globPath)
+		v.paths(guard.Protected, globPath)
 		v.presetName(guard.ProjectReads)
 		v.presetName(guard.OtherReads)
 		v.presetName(guard.Writes)
@@ -50,20 +51,48 @@ func (c *Config) Validate() ([]Warning, error) {
 type validator struct {
 	report
 	defs *Definitions
+	// checked holds the named lists whose entries were checked, so that many
+	// references to one long list don't multiply.
+	checked map[listUse]bool
+}
+
+type listUse struct {
+	name string
+	as   entryKind
+}
+
+// entryKind is what a list's entries must be.
+type entryKind uint8
+
+const (
+	plainPath entryKind = iota
+	globPath
+	host
+)
+
+func (v *validator) firstUse(name string, as entryKind) bool {
+	first := !v.checked[listUse{name, as}]
+	v.checked[listUse{name, as}] = true
+	return first
 }
 
 // defined looks a name up in one section of definitions, and notes an error if
 // it is not there.
-func defined[T any](v *validator, kind, section string, name Text, entries map[string]T) (T, bool) {
+func defined[T any](v *validator, kind, section string, name Text, entries map[string]T) T {
 	entry, ok := entries[name.Value]
-	if !ok && !v.full() {
-		fix := suggest(name.Value, slices.Sorted(maps.Keys(entries)), "it has")
-		if fix == "" {
-			fix = "define it there"
-		}
-		v.fail(name.Pos, fmt.Sprintf("%s %s is not defined in definitions.%s", kind, quote(name.Value), section), fix)
+	if ok || v.full() {
+		return entry
 	}
-	return entry, ok
+	const mostSearched = 1000
+	cause, fix := fmt.Sprintf("%s %s is not defined in definitions.%s", kind, quote(name.Value), section), ""
+	if !v.isNew(Error{Pos: name.Pos, Cause: cause}) {
+		return entry
+	}
+	if len(entries) <= mostSearched {
+		fix = suggest(name.Value, slices.Sorted(maps.Keys(entries)), "it has")
+	}
+	v.fail(name.Pos, cause, cmp.Or(fix, "define it there"))
+	return entry
 }
 
 func (v *validator) presetName(name Text) {
@@ -98,10 +127,10 @@ func (v *validator) check(entry Text, kind, problem string) {
 }
 
 func (v *validator) preset(p *Preset) {
-	v.paths(p.Read.Allow.Items, checkVariables)
-	v.paths(p.Write.Allow.Items, checkVariables)
-	v.paths(p.Read.Deny, checkGlob)
-	v.paths(p.Write.Deny, checkGlob)
+	v.paths(p.Read.Allow.Items, plainPath)
+	v.paths(p.Write.Allow.Items, plainPath)
+	v.paths(p.Read.Deny, globPath)
+	v.paths(p.Write.Deny, globPath)
 	v.hosts(p.Network.Hosts.Allow.Items)
 	v.hosts(p.Network.Hosts.Deny)
 	for _, names := range [][]Text{p.Env.Allow.Items, p.Env.Deny} {
@@ -114,10 +143,17 @@ func (v *validator) preset(p *Preset) {
 	}
 }
 
-func (v *validator) paths(entries []Text, problem func(string) string) {
+func (v *validator) paths(entries []Text, kind entryKind) {
+	problem := checkVariables
+	if kind == globPath {
+		problem = checkGlob
+	}
 	for _, entry := range entries {
 		if name, ok := reference(entry, "path"); ok {
-			paths, _ := defined(v, "path list", "paths", name, v.defs.Paths)
+			paths := defined(v, "path list", "paths", name, v.defs.Paths)
+			if !v.firstUse(name.Value, kind) {
+				continue
+			}
 			for _, path := range paths {
 				v.check(path, "path", problem(path.Value))
 			}
@@ -136,7 +172,10 @@ func (v *validator) hosts(entries []Text) {
 			v.check(entry, "host", checkHost(entry.Value))
 			continue
 		}
-		variable, _ := defined(v, "var", "vars", name, v.defs.Vars)
+		variable := defined(v, "var", "vars", name, v.defs.Vars)
+		if !v.firstUse(name.Value, host) {
+			continue
+		}
 		for _, value := range variable.Values {
 			if value.Type == LiteralVar {
 				v.check(value.Text, "host", checkHost(value.Value))

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -13,10 +14,14 @@ import (
 )
 
 const (
-	maxDepth = 10
-	// A file may be extended many times over, so depth alone bounds nothing.
+	maxReported = 50
+	maxDepth    = 10
+	// A file may be extended many times over, so depth alone bounds nothing, and
+	// a repository could keep the hook busy until its client gives up on it.
 	maxFiles     = 1000
-	maxTotalSize = 4 * schema.MaxSize
+	maxTotalSize = 2 * schema.MaxSize
+	// maxStrangerSize is for a project that was never trusted, in the hook.
+	maxStrangerSize = 2 << 20
 )
 
 // file is one config file, or a built-in pack that is not expanded yet.
@@ -47,6 +52,8 @@ type resolver struct {
 	scope     Scope
 	network   network
 	keepTests bool
+	// maxSize is for all files together; zero means maxTotalSize.
+	maxSize int
 	// packsFromSource parses the packs' YAML, which alone has their tests.
 	packsFromSource bool
 	progress        func(reference string)
@@ -61,6 +68,7 @@ type resolver struct {
 
 	chain       []*file
 	count, size int
+	gaveUp      bool
 }
 
 // err reports all that keeps the files from being complete.
@@ -73,14 +81,15 @@ func (r *resolver) fail(at schema.Pos, cause, fix string) {
 }
 
 func (r *resolver) add(err error) {
-	const maxErrors = 50
-	if len(r.errs) < maxErrors && !slices.ContainsFunc(r.errs, func(old error) bool { return old.Error() == err.Error() }) {
+	if len(r.errs) < maxReported && !slices.ContainsFunc(r.errs, func(old error) bool { return old.Error() == err.Error() }) {
 		r.errs = append(r.errs, err)
 	}
 }
 
 func (r *resolver) warn(warning schema.Warning) {
-	r.warnings = appendNew(r.warnings, warning.String())
+	if len(r.warnings) < maxReported {
+		r.warnings = appendNew(r.warnings, warning.String())
+	}
 }
 
 // top resolves a file that nothing extends.
@@ -125,6 +134,10 @@ func (r *resolver) resolve(f *file, at schema.Pos) {
 	} else {
 		f.config, warnings, err = decodeCached(f)
 	}
+	if r.size += max(f.config.Size-len(f.data), 0); r.exhausted() {
+		r.failExhausted(at)
+		return
+	}
 	// A file for a newer runok may well have keys that this one doesn't know.
 	if unmet := checkRequiredVersion(f.config.RequiredVersion); unmet != nil {
 		r.add(unmet)
@@ -146,10 +159,25 @@ func (r *resolver) resolve(f *file, at schema.Pos) {
 	r.files = append(r.files, f)
 }
 
-func (r *resolver) exhausted() bool { return r.count > maxFiles || r.size > maxTotalSize }
+func (r *resolver) sizeLimit() int { return cmp.Or(r.maxSize, maxTotalSize) }
+
+func (r *resolver) exhausted() bool { return r.count > maxFiles || r.size > r.sizeLimit() }
+
+func (r *resolver) failExhausted(at schema.Pos) {
+	fix := "extend each file once"
+	if r.maxSize != 0 {
+		fix = "a trusted project may have more; " + runTrust
+	}
+	if !r.gaveUp {
+		r.fail(at, fmt.Sprintf("the config is past the limit of %d files or %d MiB in all", maxFiles, r.sizeLimit()>>20), fix)
+	}
+	r.gaveUp = true
+}
 
 func (r *resolver) withinLimits(f *file, at schema.Pos) bool {
-	r.count, r.size = r.count+1, r.size+len(f.data)
+	if len(f.data) <= schema.MaxSize { // a larger one is refused unparsed, by its own limit
+		r.size += len(f.data)
+	}
 	start := slices.IndexFunc(r.chain, func(outer *file) bool {
 		return outer.name == f.name || outer.id == f.id && f.id != fileID{}
 	})
@@ -163,7 +191,7 @@ func (r *resolver) withinLimits(f *file, at schema.Pos) bool {
 	case len(r.chain) > maxDepth:
 		r.fail(at, fmt.Sprintf("extends is nested past the depth limit of %d", maxDepth), "list the files side by side")
 	case r.exhausted():
-		r.fail(at, fmt.Sprintf("extends loads more than the limit of %d files or %d MiB", maxFiles, maxTotalSize>>20), "extend each file once")
+		r.failExhausted(at)
 	default:
 		return true
 	}
@@ -187,8 +215,10 @@ func (r *resolver) dropUserKeys(f *file) {
 }
 
 func (r *resolver) extend(from *file, ref schema.Text) {
+	r.count++
 	switch {
 	case r.exhausted():
+		r.failExhausted(ref.Pos)
 	case isBuiltin(ref.Value):
 		r.pack(ref)
 	case r.scope == AdminScope && (isRemote(ref.Value) || strings.HasPrefix(ref.Value, "~/")):

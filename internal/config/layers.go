@@ -19,7 +19,11 @@ func (l *loader) discovered(hook bool) error {
 		_, err = l.layer("", err, user.files)
 		return err
 	}
-	p := l.readProject(&resolver{scope: ProjectScope, network: never})
+	r := &resolver{scope: ProjectScope, network: never}
+	if hook {
+		r.maxSize = maxStrangerSize
+	}
+	p := l.readProject(r)
 	l.adopt(p.resolver)
 
 	// asIs is a project that is obeyed without trust, as make obeys a Makefile.

@@ -166,6 +166,10 @@ func TestExtendsLimits(t *testing.T) {
 	w.expect(chain(10, 1), "allow=deep")
 	w.expectError(chain(11, 1), "depth limit of 10")
 	w.expectError(chain(10, 50), "limit of 1000 files")
+
+	w.write("project/swollen.yml", "x-a: &a "+strings.Repeat("a", 2000)+"\nx-b: ["+strings.Repeat("*a,", 3000)+"]")
+	w.write("project/0.yml", "extends: ["+strings.Repeat("swollen.yml,", 4)+"]")
+	w.expectError(Request{File: "0.yml"}, "16 MiB")
 }
 
 func TestOneRunReportsEveryMistake(t *testing.T) {

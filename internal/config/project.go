@@ -50,11 +50,16 @@ func (f projectFile) digest() string {
 }
 
 // readProject uses the network only as r allows. Fetching would change what was
-// approved, so even a trusted project leaves that to `runok trust`.
+// approved, so even a trusted project leaves that to `runok trust`. A maxSize in
+// r holds only for a project that was never trusted.
 func (s *site) readProject(r *resolver) *project {
 	p := &project{resolver: r, recordFolder: -1}
 	var tops []topFile
 	p.folder, tops = s.nearestConfig()
+	own := s.findRecords(p)
+	if own != nil {
+		r.maxSize = 0
+	}
 	var all []*file
 	for _, top := range tops {
 		r.files = nil
@@ -62,10 +67,16 @@ func (s *site) readProject(r *resolver) *project {
 		p.tops, all = append(p.tops, projectFile{top, r.files}), append(all, r.files...)
 	}
 	r.files = all
+	p.trusted = own != nil && r.err() == nil &&
+		!slices.ContainsFunc(p.tops, func(f projectFile) bool { return !slices.Contains(own.Digests, f.digest()) })
+	return p
+}
 
+// findRecords notes the nearest record in p, and returns that of p's own folder.
+func (s *site) findRecords(p *project) (own *trust.Record) {
 	store := TrustStore()
 	if !usable(store.Dir) {
-		return p
+		return nil
 	}
 	for i := range s.dirs {
 		if i != p.folder && p.recordFolder >= 0 {
@@ -75,11 +86,11 @@ func (s *site) readProject(r *resolver) *project {
 		if p.recordFolder < 0 && (record != nil || err != nil) {
 			p.recordFolder, p.record, p.recordErr = i, record, err
 		}
-		if i == p.folder && record != nil && r.err() == nil {
-			p.trusted = !slices.ContainsFunc(p.tops, func(f projectFile) bool { return !slices.Contains(record.Digests, f.digest()) })
+		if i == p.folder {
+			own = record
 		}
 	}
-	return p
+	return own
 }
 
 // removedStems returns the approved files that are gone.

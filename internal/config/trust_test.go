@@ -195,6 +195,14 @@ func TestABrokenProjectAsksAndKeepsTheUsersDenies(t *testing.T) {
 	}
 }
 
+func TestAHugeProjectMustBeTrustedBeforeTheHookReadsIt(t *testing.T) {
+	w := newWorld(t)
+	w.write(projectFileName, allow("all")+strings.Repeat("#", maxStrangerSize))
+	contains(t, w.expect(hook, "builtin | project:").Limits[0].Hint, "2 MiB", "runok trust")
+	w.trust("project")
+	w.expect(hook, "allow=all")
+}
+
 func TestADamagedStoreTrustsNothingAndAsks(t *testing.T) {
 	w := newWorld(t)
 	w.write(projectFileName, allow("all"))

@@ -13,7 +13,7 @@ import (
 
 // Version must change with the form, and whenever schema.Decode reads the same
 // YAML differently, so that what an older release cached is a miss.
-const Version = "1"
+const Version = "2"
 
 // Encode returns a config and its warnings in the stored form.
 func Encode(config *schema.Config, warnings []schema.Warning) []byte {

@@ -59,7 +59,7 @@ func TestEveryFieldSurvives(t *testing.T) {
 }
 
 func TestVersionChangesWithTheForm(t *testing.T) {
-	const want = "1 43f84211bc14214c"
+	const want = "2 74d641bc7f303a1f"
 	sum := sha256.Sum256(Encode(full()))
 	if got := fmt.Sprintf("%s %x", Version, sum[:8]); got != want {
 		t.Errorf("the form is %q, and was %q: raise Version, then update this test", got, want)

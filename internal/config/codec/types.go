@@ -3,6 +3,7 @@ package codec
 import "github.com/runok/runok/schema"
 
 func (c *coder) config(config *schema.Config, warnings *[]schema.Warning) {
+	number(c, &config.Size)
 	c.text(&config.RequiredVersion)
 	c.texts(&config.Extends)
 	number(c, &config.Defaults.Action)
