@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -83,8 +82,7 @@ func (a *app) suggest(f suggestFlags, numbers []string) error {
 	if err != nil {
 		return configError(err)
 	}
-	proposals := slices.DeleteFunc(report.Proposals, func(p suggest.Proposal) bool { return p.Saves+p.SavesWithOthers < f.minimum })
-	proposals = proposals[:min(len(proposals), f.limit)]
+	proposals := report.Best(f.limit, f.minimum)
 	if f.write && len(proposals)+len(numbers) > 0 {
 		return a.writeSuggestions(target, proposals, numbers, f.yes)
 	}
@@ -115,7 +113,7 @@ func (a *app) suggest(f suggestFlags, numbers []string) error {
 func (a *app) printProposal(number int, p suggest.Proposal) {
 	comment := fmt.Sprintf("# %d. saves %s", number, countOf(p.Saves, "prompt"))
 	if p.SavesWithOthers > 0 {
-		comment += fmt.Sprintf(", and %d more together with other rules here", p.SavesWithOthers)
+		comment += fmt.Sprintf(", and %d more together with other rules", p.SavesWithOthers)
 	}
 	if p.Unconfined {
 		comment += "; runs the project's code with no sandbox"

@@ -43,16 +43,25 @@ func familyOf(c *shparse.Command) (family, Obstacle) {
 		}
 		return family{fixed: append(f.fixed[:1], script...), open: true, runsCode: true, needsSandbox: true}, 0
 	}
-	if slices.ContainsFunc(c.Words[1:], func(w shparse.Word) bool { return interpreters.has(programName(w.Text)) }) && !readers.has(program) {
+	f.runsCode = builders.has(program) || !isInstalled(f.fixed[0])
+	// As in "uv run python" and "go run -".
+	takesCode := func(w shparse.Word) bool {
+		return interpreters.has(programName(w.Text)) || (f.runsCode && w.Text == "-")
+	}
+	if !readers.has(program) && slices.ContainsFunc(c.Words[1:], takesCode) {
 		return family{}, InlineCode
 	}
-	f.runsCode = builders.has(program) || (strings.Contains(f.fixed[0], "/") && !path.IsAbs(f.fixed[0]))
-	if readers.has(program) {
+	if readers.has(program) && !f.runsCode {
 		f.fixed, f.open = f.fixed[:1], true
 	} else if len(subcommands) > 0 && !targetLists.has(program) {
-		f.open = program == "git" || harmlessVerbs.has(subcommands[len(subcommands)-1])
+		f.open = (program == "git" && subcommands[0] != "fetch") || harmlessVerbs.has(subcommands[len(subcommands)-1])
 	}
 	return f, 0
+}
+
+// isInstalled reports whether a command word names no file of the project's.
+func isInstalled(word string) bool {
+	return !strings.Contains(word, "/") || wordList(" /bin /usr/bin /usr/local/bin /opt/homebrew/bin ").has(path.Dir(word))
 }
 
 // subcommandsOf returns the names that follow the program, up to a harmless verb.

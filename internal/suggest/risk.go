@@ -41,7 +41,7 @@ const (
 		" pytest jest vitest mocha rspec phpunit "
 
 	// targetLists take any further word as one more task to run.
-	targetLists wordList = " make gmake just task rake mage ninja gradle mvn ant sbt "
+	targetLists wordList = " make gmake mise just task rake mage ninja gradle mvn ant sbt "
 
 	// readers change nothing, whatever their arguments are.
 	readers wordList = " ls cat head tail wc grep egrep fgrep jq echo pwd which stat du df diff cmp comm cut tr nl" +
@@ -104,7 +104,7 @@ func isRisky(c *shparse.Command) bool {
 func isRiskyUse(program string, args []shparse.Word) bool {
 	anyOf := func(words wordList) bool {
 		for _, arg := range args {
-			if words.has(arg.Text) {
+			if name, _, _ := strings.Cut(arg.Text, "="); words.has(name) {
 				return true
 			}
 		}
@@ -112,7 +112,7 @@ func isRiskyUse(program string, args []shparse.Word) bool {
 	}
 	switch program {
 	case "git":
-		return len(args) == 0 || !localGit.has(args[0].Text) || anyOf(" -f --amend ")
+		return len(args) == 0 || !localGit.has(args[0].Text) || anyOf(" -f --amend --output --ext-diff --no-verify ")
 	case "docker", "podman", "nerdctl", "docker-compose", "kubectl":
 		return anyOf(" run up start debug ")
 	case "npm", "pnpm", "yarn", "bun", "cargo", "go", "uv", "poetry", "bundle", "composer", "mise":

@@ -65,10 +65,22 @@ const (
 	Overruled
 )
 
-// Report is the proposals, best first, and how many prompts none of them ends.
+// Report is the proposals, and how many prompts none of them ends.
 type Report struct {
 	Proposals []Proposal
 	Left      map[Obstacle]int
+}
+
+func (p Proposal) helps() int { return p.Saves + p.SavesWithOthers }
+
+// Best returns the proposals that help to end the most prompts, and at least
+// minimum of them, ranked by what each saves on its own.
+func (r Report) Best(limit, minimum int) []Proposal {
+	best := slices.DeleteFunc(slices.Clone(r.Proposals), func(p Proposal) bool { return p.helps() < minimum })
+	slices.SortFunc(best, func(a, b Proposal) int { return cmp.Or(b.helps()-a.helps(), cmp.Compare(a.Pattern, b.Pattern)) })
+	best = best[:min(len(best), limit)]
+	slices.SortStableFunc(best, func(a, b Proposal) int { return b.Saves - a.Saves })
+	return best
 }
 
 // candidate is a family, and the prompts that have a member of it.
@@ -116,13 +128,10 @@ func (p *proposer) propose(prompts []Prompt, setFor func(dir string) *config.Set
 		}
 	}
 	for _, c := range p.candidates {
-		if c.Saves+c.SavesWithOthers > 0 {
+		if c.helps() > 0 {
 			report.Proposals = append(report.Proposals, c.Proposal)
 		}
 	}
-	slices.SortFunc(report.Proposals, func(a, b Proposal) int {
-		return cmp.Or(b.Saves-a.Saves, b.SavesWithOthers-a.SavesWithOthers, cmp.Compare(a.Pattern, b.Pattern))
-	})
 	return report, nil
 }
 
