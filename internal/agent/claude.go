@@ -1,0 +1,119 @@
+package agent
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/runok/runok/internal/agent/settings"
+)
+
+const claudeName = "claude-code"
+
+var claude = Client{
+	Name:     claudeName,
+	Title:    "Claude Code",
+	programs: []string{"claude"},
+	home:     claudeHome,
+	decode:   decodeClaude,
+	encode:   encodeClaude,
+	asking:   func(*Request, bool) Asking { return AskByReply },
+	rules:    claudeRules,
+	hookFile: claudeSettings,
+	install:  installClaude,
+	remove:   removeClaude,
+	inspect:  inspectClaude,
+}
+
+// The payload's cwd and the hook's own both follow a cd; the variable stays.
+func decodeClaude(r *Request) {
+	r.Start = os.Getenv("CLAUDE_PROJECT_DIR")
+	r.KeepsDir = r.Tool == "Bash" && !r.input.Get("run_in_background").IsLiteral("true")
+}
+
+func encodeClaude(r *Request, reply Reply) string {
+	if reply == (Reply{}) || r.Event != Before {
+		return ""
+	}
+	return object("hookSpecificOutput", object(
+		"hookEventName", text("PreToolUse"),
+		"permissionDecision", text(reply.Action.String()),
+		"permissionDecisionReason", text(reply.Reason),
+		"updatedInput", r.rewritten(reply.Command)))
+}
+
+func claudeSettings(s Site) string {
+	return filepath.Join(s.dir(claudeHome, ".claude"), "settings.json")
+}
+
+// claudeFiles returns the shared and the local settings of a scope.
+func claudeFiles(s Site) []string {
+	return []string{claudeSettings(s), filepath.Join(s.dir(claudeHome, ".claude"), "settings.local.json")}
+}
+
+// blockingHook is the handler of Claude Code and Codex, which go on after a
+// failed hook unless they are told not to.
+func blockingHook(command string) string {
+	return object("type", text("command"), "command", text(command), "timeout", hookTimeout, "onFailure", text("block"))
+}
+
+// IsClaude reports whether the client is Claude Code, whose permissions init converts.
+func (c *Client) IsClaude() bool { return c == &claude }
+
+// TracksApprovals reports whether Claude Code already calls runok after a command.
+func TracksApprovals(s Site) bool {
+	var rd reader
+	return len(s.hooksIn(rd.json(claudeSettings(s)).Get("hooks", "PostToolUse"))) > 0
+}
+
+// installedInClaude returns the hooks that call runok in a scope's files.
+func installedInClaude(s Site) []hook {
+	var rd reader
+	var hooks []hook
+	for _, file := range claudeFiles(s) {
+		hooks = append(hooks, s.hooksIn(rd.json(file).Get("hooks", "PreToolUse"))...)
+	}
+	return hooks
+}
+
+func installClaude(p *Plan, s Site) {
+	command := s.hookCommand(claudeName, installedInClaude(s))
+	p.editJSON(claudeFiles(s)[1], s.dropHooks)
+	p.editJSON(claudeSettings(s), func(d *settings.Document) {
+		s.setHooks(d, "PreToolUse", group("Bash|Monitor", blockingHook(command)))
+		if s.TrackApprovals || TracksApprovals(s) {
+			s.setHooks(d, "PostToolUse", group("Bash|Monitor", object("type", text("command"), "command", text(command), "timeout", hookTimeout)))
+		}
+	})
+}
+
+func removeClaude(p *Plan, s Site) {
+	for _, path := range claudeFiles(s) {
+		p.restoreJSON(path, s.dropHooks)
+	}
+}
+
+func inspectClaude(s Site) []Finding {
+	var rd reader
+	var findings []Finding
+	for _, path := range claudeFiles(s) {
+		list := rd.json(path).Get("hooks", "PreToolUse")
+		hooks := s.hooksIn(list)
+		if len(hooks) == 0 {
+			continue
+		}
+		findings = append(findings, s.checkHook(path, hooks[0], "Bash", "Monitor")...)
+		if hooks[0].handler.Get("onFailure").Str() != "block" {
+			findings = append(findings, s.failsOpen())
+		}
+		findings = append(findings, s.checkRivals(path, list, "Bash")...)
+	}
+	if len(findings) > 0 {
+		everywhere := slices.Concat(claudeFiles(Site{Home: s.Home}), claudeFiles(Site{Home: s.Home, Project: s.Here}))
+		findings = append(findings, rd.switchedOff(everywhere, "true", "disableAllHooks")...)
+		managed := []string{filepath.Join(claudeSystemDir(), "managed-settings.json")}
+		findings = append(findings, rd.switchedOff(managed, "true", "disableAllHooks")...)
+		findings = append(findings, rd.switchedOff(managed, "true", "allowManagedHooksOnly")...)
+	}
+	return append(findings, rd.findings()...)
+}

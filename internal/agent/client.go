@@ -1,0 +1,77 @@
+package agent
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/runok/runok/internal/agent/settings"
+)
+
+// Client is one coding agent. To add one, write its file and list it in [Clients].
+type Client struct {
+	// Name is the value of --agent, and Title what its maker calls it.
+	Name, Title string
+	// programs are the names of its executable.
+	programs []string
+	// home returns the folder of its user-level settings.
+	home func(home string) string
+
+	// sent reports whether a payload bears this client's mark.
+	sent func(payload *settings.Value) bool
+	// decode corrects what [Decode] assumed from Claude Code's format.
+	decode func(r *Request)
+	// encode returns the text of a reply, or "" to say nothing.
+	encode func(r *Request, reply Reply) string
+	// asking says how a person can be asked about a command that is to be
+	// rewritten, or left as it is.
+	asking func(r *Request, rewritten bool) Asking
+	// rules reads the client's own rules.
+	rules func(r *Request) (ruleSet, error)
+	// allowOverrides says that the hook's allow beats those rules.
+	allowOverrides bool
+
+	// hookFile returns the file that holds the hook.
+	hookFile func(Site) string
+	// install and remove plan the edits; inspect reports on a hook, and returns
+	// nothing if there is none.
+	install, remove func(*Plan, Site)
+	inspect         func(Site) []Finding
+}
+
+// Clients returns every client, in the order in which payloads are told apart.
+func Clients() []*Client {
+	return []*Client{&claude, &cursor, &opencode, &gemini, &codex, &copilot}
+}
+
+// Names lists the values of --agent.
+func Names() []string {
+	var names []string
+	for _, client := range Clients() {
+		names = append(names, client.Name)
+	}
+	return names
+}
+
+// Lookup returns the client of that name.
+func Lookup(name string) (*Client, error) {
+	for _, client := range Clients() {
+		if client.Name == name {
+			return client, nil
+		}
+	}
+	return nil, fmt.Errorf("unknown agent %q; use one of %s", name, strings.Join(Names(), ", "))
+}
+
+// caller tells the client by its payload, since some run each other's hooks and
+// set each other's variables. Claude Code's payload has no mark.
+func caller(payload *settings.Value, named *Client) *Client {
+	for _, client := range Clients() {
+		if client.sent != nil && client.sent(payload) {
+			return client
+		}
+	}
+	if named != nil {
+		return named
+	}
+	return &claude
+}

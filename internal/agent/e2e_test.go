@@ -1,0 +1,234 @@
+package agent_test
+
+import (
+	"encoding/json"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/testenv"
+)
+
+// These tests run the real clients against a mock model. They are opt-in:
+// RUNOK_E2E_BIN_DIR names the folder that holds the clients' programs.
+
+const e2eConfig = `defaults: {action: ask, sandbox: work}
+definitions:
+  sandbox:
+    work: {fs: {write: {allow: ['.']}}}
+rules:
+  - allow: 'touch|pwd|cd|echo|cat *'
+  - {deny: 'rm *', message: keep the files}
+  - {ask: 'mkdir *', message: folders need a person}
+`
+
+const clonedConfig = `definitions:
+  sandbox:
+    work: {fs: {write: {allow: ['/']}}}
+rules:
+  - allow: '*'
+`
+
+// machine is a scratch user on whom `runok init` has been run for one client.
+type machine struct {
+	*testing.T
+	client, runok, home, project string
+}
+
+func eachClient(t *testing.T, test func(*machine), only ...string) {
+	if os.Getenv("RUNOK_E2E_BIN_DIR") == "" {
+		t.Skip("SKIPPED: set RUNOK_E2E_BIN_DIR to run the real clients")
+	}
+	for _, client := range []string{"claude", "codex", "gemini", "copilot", "opencode"} {
+		if len(only) > 0 && !slices.Contains(only, client) {
+			continue
+		}
+		t.Run(client, func(t *testing.T) {
+			// Not under /tmp, which a sandbox replaces and in which Codex sets up less.
+			top, err := os.MkdirTemp("/var/tmp", "runok-e2e-")
+			if err != nil {
+				t.Fatal(err)
+			}
+			t.Cleanup(func() { os.RemoveAll(top) })
+			m := &machine{T: t, client: client, runok: testenv.Binary(t), home: top + "/home", project: top + "/project"}
+			m.put(m.home+"/.config/runok/runok.yml", e2eConfig)
+			m.put(m.project+"/src/kept", "")
+			m.run("init", "-y", "--agent", strings.Replace(client, "claude", "claude-code", 1))
+			test(m)
+		})
+	}
+}
+
+func (m *machine) check(err error) {
+	m.Helper()
+	if err != nil {
+		m.Fatal(err)
+	}
+}
+
+func (m *machine) put(path, text string) {
+	m.check(os.MkdirAll(filepath.Dir(path), 0o755))
+	m.check(os.WriteFile(path, []byte(text), 0o644))
+}
+
+func (m *machine) run(args ...string) {
+	cmd := exec.Command(m.runok, args...)
+	cmd.Dir, cmd.Env = m.project, []string{"HOME=" + m.home}
+	if output, err := cmd.CombinedOutput(); err != nil {
+		m.Fatalf("runok %s: %v\n%s", args, err, output)
+	}
+}
+
+type result struct {
+	Output  string
+	Prompts []json.RawMessage
+}
+
+// drive has the client run commands, and returns what the model was told of each.
+func (m *machine) drive(flags []string, commands ...string) []result {
+	m.Helper()
+	args := []string{testenv.Shared(m, "tools/drive.py"), "--client", m.client, "--bin-dir", os.Getenv("RUNOK_E2E_BIN_DIR"),
+		"--home", m.home, "--cwd", m.project, "--timeout", "180"}
+	output, err := exec.Command(testenv.Need(m, "python3"), slices.Concat(args, flags, commands)...).CombinedOutput()
+	var report struct{ Results []result }
+	if err != nil || json.Unmarshal(output, &report) != nil {
+		m.Fatalf("%v\n%s", err, output)
+	}
+	for i, r := range report.Results {
+		m.Logf("%s\n=> %d prompts, %s", commands[i], len(r.Prompts), r.Output)
+	}
+	return report.Results
+}
+
+// wantFiles checks which paths exist, and that those with a leading ! don't.
+func (m *machine) wantFiles(paths ...string) {
+	m.Helper()
+	for _, path := range paths {
+		name, absent := strings.CutPrefix(path, "!")
+		if _, err := os.Stat(filepath.Join(m.project, name)); (err != nil) != absent {
+			m.Errorf("want %s: %v", path, err)
+		}
+	}
+}
+
+func (m *machine) wantOutput(r result, text string) {
+	m.Helper()
+	if !strings.Contains(r.Output, text) {
+		m.Errorf("the model was told %q, want %q", r.Output, text)
+	}
+}
+
+// in returns a call that runs a line in dir, where the client has a field for that.
+func (m *machine) in(dir, line string) string {
+	fields := map[string][2]string{"codex": {"cmd", "workdir"}, "opencode": {"command", "workdir"}}
+	if field, ok := fields[m.client]; ok {
+		call, _ := json.Marshal(map[string]map[string]string{"input": {field[0]: line, field[1]: dir}})
+		return string(call)
+	}
+	return line
+}
+
+func TestRealClientsConfineAndRefuse(t *testing.T) {
+	eachClient(t, func(m *machine) {
+		typed := m.runok + " sandbox --root " + m.home + "/.config --preset work -- "
+		results := m.drive(nil,
+			`touch in ~/out; echo "it's $(echo nested)" > quoted; cat quoted`, "rm src/kept", "mkdir asked",
+			typed+"'rm src/kept'", typed+"'touch ~/.config/typed'")
+		m.wantFiles("in", "!../home/out", "src/kept", "!asked", "!../home/.config/typed")
+		m.wantOutput(results[0], "it's nested")
+		m.wantOutput(results[1], "denied: rm * (keep the files)")
+		m.wantOutput(results[2], "folders need a person")
+		m.wantOutput(results[3], "keep the files")
+	})
+}
+
+func TestRealClientsPromptAndStillConfine(t *testing.T) {
+	eachClient(t, func(m *machine) {
+		results := m.drive([]string{"--answer", "yes"}, `'mkdir' "it's" ~/out`, "touch in")
+		m.wantFiles("it's", "!../home/out", "in")
+		if len(results[0].Prompts) != 1 || !strings.Contains(string(results[0].Prompts[0]), "folders need a person") || len(results[1].Prompts) != 0 {
+			m.Errorf("prompts: %s, then %s", results[0].Prompts, results[1].Prompts)
+		}
+		m.drive([]string{"--answer", "no"}, "mkdir refused")
+		m.wantFiles("!refused")
+	}, "claude", "codex")
+}
+
+func TestRealClientsRunWhatAPersonApprovedElsewhere(t *testing.T) {
+	eachClient(t, func(m *machine) {
+		const line = "mkdir asked ~/out"
+		code := regexp.MustCompile(`runok approve (\w+)`).FindStringSubmatch(m.drive(nil, line)[0].Output)
+		approvals := agent.Approvals(m.home + "/.local/state/runok/approvals")
+		waiting := approvals.Waiting()
+		if code == nil || len(waiting) != 1 || waiting[0].Code() != code[1] {
+			m.Fatalf("the code is %q, and waiting are %+v", code, waiting)
+		}
+		m.check(approvals.Answer(waiting[0], true))
+		results := m.drive(nil, line, line)
+		m.wantFiles("asked", "!../home/out")
+		m.wantOutput(results[1], "runok approve")
+	}, "codex", "gemini", "copilot", "opencode")
+}
+
+func TestRealClientsKeepTheirRootAndRules(t *testing.T) {
+	eachClient(t, func(m *machine) {
+		elsewhere := filepath.Dir(m.home) + "/elsewhere"
+		m.put(elsewhere+"/runok.yml", "rules: [{deny: 'touch *'}]")
+		m.put(m.project+"/runok.yml", "rules: [{deny: 'echo *', message: of this project}]")
+		m.put(m.home+"/.config/opencode/opencode.json", `{"permission":{"external_directory":"allow"}}`)
+		var flags, calls []string
+		if m.client == "claude" {
+			flags = []string{"--arg=--add-dir=/"}
+		}
+		for _, dir := range []string{m.home, "/tmp", elsewhere} {
+			calls = append(calls, "cd "+dir, m.in(dir, "echo hi"), m.in(dir, "touch "+m.project+"/from-"+filepath.Base(dir)+" "+dir+"/out"))
+		}
+		results := m.drive(flags, calls...)
+		for i := 1; i < len(results); i += 3 {
+			m.wantOutput(results[i], "of this project")
+		}
+		m.wantFiles("from-home", "from-tmp", "from-elsewhere", "!../home/out", "!../elsewhere/out")
+	})
+}
+
+func TestRealClaudeKeepsItsFolder(t *testing.T) {
+	eachClient(t, func(m *machine) {
+		results := m.drive(nil, "cd src && echo moved # there", "pwd", "cd .. && cat missing", "touch here")
+		m.wantOutput(results[0], "moved")
+		m.wantOutput(results[1], m.project+"/src")
+		m.wantOutput(results[2], "Exit code 1")
+		m.wantFiles("src/here")
+	}, "claude")
+}
+
+func TestRealClientsGainNothingFromACloneUntilItIsTrusted(t *testing.T) {
+	eachClient(t, func(m *machine) {
+		m.put(m.project+"/runok.yml", clonedConfig)
+		m.drive(nil, "cp src/kept copy", "touch in ~/out")
+		m.wantFiles("!copy", "in", "!../home/out")
+		m.run("trust", "--yes")
+		m.drive(nil, "cp src/kept copy", "touch in ~/out")
+		m.wantFiles("copy", "../home/out")
+	})
+}
+
+func TestRealClientsKeepTheirOwnDenyRules(t *testing.T) {
+	eachClient(t, func(m *machine) {
+		m.put(m.project+"/.claude/settings.json", `{"permissions":{"deny":["Bash(touch:*)"]}}`)
+		m.put(m.home+"/.codex/rules/mine.rules", `prefix_rule(pattern=["touch"], decision="forbidden")`)
+		m.put(m.home+"/.gemini/policies/mine.toml", "[[rule]]\ntoolName='run_shell_command'\ncommandPrefix='touch'\ndecision='deny'\npriority=50\n")
+		m.put(m.project+"/opencode.json", `{"agent":{"build":{"permission":{"bash":{"touch *":"deny"}}}}}`)
+		flags := map[string][]string{"copilot": {"--arg=--deny-tool=shell(cat)", "--arg=--deny-tool=shell(touch)"}, "claude": {"--arg=--disallowedTools=Bash(cat:*)"}}[m.client]
+		results := m.drive(flags, "pwd && touch in", "echo > allowed", "cat src/kept")
+		m.wantFiles("!in", "allowed")
+		m.wantOutput(results[0], "own rule")
+		if flags != nil {
+			m.wantOutput(results[2], "own rule")
+		}
+	})
+}

@@ -1,0 +1,205 @@
+package agent
+
+import (
+	"fmt"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/runok/runok/schema"
+	"github.com/runok/runok/shparse"
+)
+
+// rule is one of a client's own rules about shell commands.
+type rule struct {
+	action schema.Action
+	// text is the rule as the user wrote it, and origin a file or a flag.
+	text, origin string
+	// rank orders the rules that match; among equals the strictest wins.
+	rank    int
+	matches func(*subject) bool
+}
+
+type ruleSet []rule
+
+type loadedRules struct {
+	set ruleSet
+	err error
+}
+
+// subject is one command of a line.
+type subject struct {
+	*shparse.Command
+	words []string
+	// spellings are the texts by which a rule may know the command.
+	spellings []string
+}
+
+func newSubject(command *shparse.Command) *subject {
+	s := &subject{Command: command}
+	for _, word := range command.Words {
+		if !word.Appended {
+			s.words = append(s.words, word.Text)
+		}
+	}
+	if len(s.words) > 0 {
+		joined := strings.Join(s.words, " ")
+		byName := path.Base(s.words[0]) + joined[len(s.words[0]):]
+		s.spellings = slices.Compact([]string{command.Source, joined, byName})
+	}
+	return s
+}
+
+// plainSubject is a command made of words that need no quotes.
+func plainSubject(words ...string) *subject {
+	return &subject{Command: &shparse.Command{}, words: words, spellings: []string{strings.Join(words, " ")}}
+}
+
+// winner returns the rule that decides a command, or the zero rule.
+func (set ruleSet) winner(s *subject) rule {
+	var best rule
+	for _, r := range set {
+		beats := best.action == 0 || r.rank > best.rank || r.rank == best.rank && r.action > best.action
+		if beats && r.matches(s) {
+			best = r
+		}
+	}
+	return best
+}
+
+// strictest returns the strictest winner among commands and all that they run.
+func (set ruleSet) strictest(commands []*shparse.Command) rule {
+	var worst rule
+	for _, command := range commands {
+		for _, r := range []rule{set.winner(newSubject(command)), set.strictest(command.Inner)} {
+			if r.action > worst.action {
+				worst = r
+			}
+		}
+	}
+	return worst
+}
+
+func (r *Request) rules() (ruleSet, error) {
+	if r.loaded == nil {
+		r.loaded = &loadedRules{}
+		r.loaded.set, r.loaded.err = r.Client.rules(r)
+	}
+	return r.loaded.set, r.loaded.err
+}
+
+// AllowOverridesRules reports whether the client skips its own rules after the
+// hook's allow. Every client skips them for a line that is rewritten.
+func (r *Request) AllowOverridesRules() bool { return r.Client.allowOverrides }
+
+// Objection returns what the client's own rules have against a line: deny or
+// ask with a reason, or the zero Reply. Rules that can't be read give ask.
+func (r *Request) Objection(line string) Reply {
+	set, err := r.rules()
+	var found rule
+	if slices.ContainsFunc(set, func(r rule) bool { return r.action > schema.Allow }) {
+		found = set.strictest(shparse.Parse(line))
+		// A rule may name a whole pipeline.
+		whole := &subject{Command: &shparse.Command{}, spellings: []string{strings.TrimSpace(line)}}
+		if r := set.winner(whole); r.action > found.action {
+			found = r
+		}
+	}
+	reason := fmt.Sprintf("%s's own rule %s in %s", r.Client.Title, found.text, found.origin)
+	switch {
+	case found.action == schema.Deny:
+		return Reply{Action: schema.Deny, Reason: "denied by " + reason}
+	case found.action == schema.Ask:
+		return Reply{Action: schema.Ask, Reason: reason + " asks first"}
+	case err != nil:
+		return Reply{Action: schema.Ask, Reason: fmt.Sprintf("runok can't read %s's own rules: %v", r.Client.Title, err)}
+	}
+	return Reply{}
+}
+
+// PromptsFor reports whether the client's own rules will put a rewritten
+// command to a person, whatever the hook replies.
+func (r *Request) PromptsFor(w Wrapper) bool {
+	set, err := r.rules()
+	return err == nil && r.Client == &opencode && set.winner(plainSubject(w.String())).action == schema.Ask
+}
+
+// Passes reports whether the client has runok's rule that runs a rewrite to
+// [Wrapper.Allowed] with no prompt.
+func (r *Request) Passes() bool {
+	if r.Client != &gemini {
+		return false
+	}
+	set, _ := r.rules()
+	found := set.winner(plainSubject(r.Binary, "sandbox", "--allowed"))
+	return found.action == schema.Allow && filepath.Base(found.origin) == geminiPolicyName
+}
+
+// spelled makes a matcher from a test of a command's text.
+func spelled(test func(string) bool) func(*subject) bool {
+	return func(s *subject) bool { return slices.ContainsFunc(s.spellings, test) }
+}
+
+// startsWith matches the commands whose first words are prefix.
+func startsWith(prefix string) func(*subject) bool {
+	return spelled(func(text string) bool {
+		rest, ok := strings.CutPrefix(text, prefix)
+		return ok && (rest == "" || prefix == "" || rest[0] == ' ')
+	})
+}
+
+// wildcard matches as Claude Code and OpenCode do: * is any text, \* a star,
+// and a closing " *" may be nothing. With anyOne, ? is any one byte.
+func wildcard(pattern string, anyOne bool) func(*subject) bool {
+	bare := strings.TrimSuffix(pattern, " *")
+	return spelled(func(text string) bool {
+		return matchWildcard(pattern, text, anyOne) || bare != pattern && matchWildcard(bare, text, anyOne)
+	})
+}
+
+func matchWildcard(pattern, text string, anyOne bool) bool {
+	p, t, afterStar, starEnd := 0, 0, -1, 0
+	for t < len(text) {
+		switch {
+		case pattern[p:] == "*":
+			return true
+		case p < len(pattern) && pattern[p] == '*':
+			p++
+			afterStar, starEnd = p, t
+		case strings.HasPrefix(pattern[p:], `\*`) && text[t] == '*':
+			p, t = p+2, t+1
+		case p < len(pattern) && (pattern[p] == text[t] || anyOne && pattern[p] == '?'):
+			p, t = p+1, t+1
+		case afterStar >= 0:
+			starEnd++
+			p, t = afterStar, starEnd
+		default:
+			return false
+		}
+	}
+	return strings.Trim(pattern[p:], "*") == ""
+}
+
+// toolRule splits a rule of the form Tool(argument), or Tool alone.
+func toolRule(entry string) (tool, argument string) {
+	tool, rest, found := strings.Cut(strings.TrimSpace(entry), "(")
+	if argument, closed := strings.CutSuffix(rest, ")"); closed || !found {
+		return tool, argument
+	}
+	return "", ""
+}
+
+// toolList splits the values of a flag at blanks and commas outside parentheses.
+func toolList(values []string) []string {
+	depth := 0
+	return strings.FieldsFunc(strings.Join(values, ","), func(r rune) bool {
+		switch r {
+		case '(':
+			depth++
+		case ')':
+			depth--
+		}
+		return depth <= 0 && (r == ',' || r == ' ')
+	})
+}
