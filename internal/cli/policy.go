@@ -32,13 +32,11 @@ only tighten is shown by what it adds.`,
 			if format != "text" && format != "json" {
 				return usageError(cmd, fmt.Errorf("--output-format must be text or json, not %q", format))
 			}
-			set, err := config.Load(config.Request{File: a.configFile, Hook: hook})
+			g, err := a.loadGate(config.Request{Hook: hook})
 			if err != nil {
-				return exitWith(exitUsage, configError(err))
+				return exitWith(exitUsage, err)
 			}
-			for _, warning := range set.Warnings {
-				a.warnf("%s", warning)
-			}
+			set := g.Config()
 			if asJSON || format == "json" {
 				out := json.NewEncoder(a.stdout)
 				out.SetEscapeHTML(false)

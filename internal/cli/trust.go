@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/gate"
 )
 
 func init() { register((*app).trustCommand) }
@@ -75,7 +76,12 @@ func (a *app) trust(dir string, yes bool) error {
 	if err != nil {
 		return configError(err)
 	}
-	for _, warning := range review.Set.Warnings {
+	// Approving a bad pattern would break every command in the project.
+	approved, err := gate.New(review.Set)
+	if err != nil {
+		return configError(err)
+	}
+	for _, warning := range approved.Warnings() {
 		a.warnf("%s", warning)
 	}
 	folder := printable(review.Folder)

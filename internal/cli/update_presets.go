@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/gate"
 )
 
 func init() { register((*app).updatePresetsCommand) }
@@ -50,7 +51,7 @@ func (a *app) updatePresets() error {
 		return exit(exitError)
 	}
 	// A new version may have dropped a definition that the user's rules need.
-	if _, err := config.Load(config.Request{File: a.configFile, Hook: true}); err != nil {
+	if _, err := gate.Load(config.Request{File: a.configFile, Hook: true}); err != nil {
 		return configError(err)
 	}
 	a.remindOfTrust()
