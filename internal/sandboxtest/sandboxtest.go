@@ -115,13 +115,18 @@ func Prepare(t testing.TB, cmd *exec.Cmd, r Restriction) {
 		}
 		cmd.SysProcAttr.Credential = &syscall.Credential{Uid: UID, Gid: UID}
 	}
+	if r&^KeepRoot != None && runtime.GOOS != "linux" {
+		t.Skip("only Linux has restrictions to play")
+	}
+	Restrict(cmd, r)
+}
+
+// Restrict makes cmd run under r, as whichever user it would have.
+func Restrict(cmd *exec.Cmd, r Restriction) {
 	if r &^= KeepRoot; r == None {
 		return
 	}
-	if runtime.GOOS != "linux" {
-		t.Skip("only Linux has restrictions to play")
-	}
-	// The test binary installs the filter, then becomes the program.
+	// This binary installs the filter, then becomes the program.
 	cmd.Args = append([]string{shimName, strconv.Itoa(int(r)), cmd.Path}, cmd.Args...)
 	cmd.Path = "/proc/self/exe"
 }
