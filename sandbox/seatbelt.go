@@ -94,7 +94,11 @@ func (plan seatbeltPlan) compile() (*seatbeltProfile, error) {
 	s.programs(plan.programs)
 
 	if p.Read.Limited {
-		s.rule("allow file-read*", append(s.trees(slices.Concat(p.Read.Roots, plan.writable)), seatbeltReadBaseline))
+		// A write root is readable too, unless that would undo a narrower read root.
+		readable := slices.DeleteFunc(slices.Clone(plan.writable), func(root string) bool {
+			return root == "/" || slices.ContainsFunc(p.Read.Roots, func(read string) bool { return within(read, root) })
+		})
+		s.rule("allow file-read*", append(s.trees(slices.Concat(p.Read.Roots, readable)), seatbeltReadBaseline))
 	} else {
 		s.text.WriteString("(allow file-read*)\n")
 	}

@@ -1,0 +1,55 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"os/signal"
+	"syscall"
+
+	"github.com/runok/runok/sandbox"
+)
+
+// runUnconfined becomes the command, unless there are pipes to it to be served.
+func runUnconfined(c sandbox.Command) (status int, err error) {
+	program, err := exec.LookPath(c.Args[0])
+	// A shell would honour "." on PATH too.
+	if err != nil && !errors.Is(err, exec.ErrDot) {
+		return 0, err
+	}
+	if len(c.Files) == 0 {
+		return 0, fmt.Errorf("can't run %s: %w", program, syscall.Exec(program, c.Args, c.Env))
+	}
+
+	caught := make(chan os.Signal, 8)
+	for _, sig := range []os.Signal{syscall.SIGHUP, syscall.SIGINT, syscall.SIGQUIT, syscall.SIGTERM} {
+		if !signal.Ignored(sig) {
+			signal.Notify(caught, sig)
+		}
+	}
+	defer close(caught)
+	defer signal.Stop(caught)
+	process, err := os.StartProcess(program, c.Args, &os.ProcAttr{
+		Env: c.Env, Files: append([]*os.File{os.Stdin, os.Stdout, os.Stderr}, c.Files...),
+	})
+	if err != nil {
+		return 0, err
+	}
+	go func() {
+		for sig := range caught {
+			// A terminal has already sent these to the command.
+			if fromKeys := sig == syscall.SIGINT || sig == syscall.SIGQUIT; !fromKeys || !isTerminal(os.Stdin) {
+				_ = process.Signal(sig)
+			}
+		}
+	}()
+	state, err := process.Wait()
+	if err != nil {
+		return 0, err
+	}
+	if wait := state.Sys().(syscall.WaitStatus); wait.Signaled() {
+		return 128 + int(wait.Signal()), nil
+	}
+	return state.ExitCode(), nil
+}

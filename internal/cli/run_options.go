@@ -1,0 +1,108 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/spf13/cobra"
+
+	"github.com/runok/runok/internal/audit"
+	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/sandbox"
+	"github.com/runok/runok/schema"
+)
+
+func init() { register((*app).serveChecksCommand) }
+
+const serveChecksName = "serve-checks"
+
+func (a *app) sandboxOptions(g *gate.Gate, j job) (sandbox.Options, error) {
+	enforcement := g.Config().Base.Config.Enforcement
+	gaps, err := acceptedGaps(enforcement.AcceptGaps)
+	if err != nil {
+		return sandbox.Options{}, configError(err)
+	}
+	var reported sync.Map
+	options := sandbox.Options{
+		AcceptGaps:   gaps,
+		NoSupervisor: !enforcement.Supervisor.Or(true),
+		Warn:         func(message string) { a.warnf("%s", message) },
+		Refused: func(hostPort, reason string) {
+			// Tools retry, and once says it all.
+			if _, repeated := reported.LoadOrStore(hostPort, true); !repeated {
+				a.notef("refused a connection to %s: %s (%s)", printable(hostPort), printable(reason), sandboxName(j.Sandbox))
+				a.recordRefusedHost(g, j.text(), hostPort, reason)
+			}
+		},
+	}
+	if j.Sandbox.Policy.Exec.Check {
+		options.CheckProgram = a.programChecker(g)
+		if self, err := os.Executable(); err == nil {
+			options.LateChecker = []string{
+				self, serveChecksName, "--config=" + a.configFile, "--root=" + g.Config().Root, fmt.Sprint("--hook=", !j.fromExec),
+			}
+		}
+	}
+	if j.adjust != nil {
+		j.adjust(&options)
+	}
+	return options, nil
+}
+
+func acceptedGaps(names []schema.Text) ([]sandbox.Gap, error) {
+	gaps := make([]sandbox.Gap, len(names))
+	for i, name := range names {
+		if gaps[i] = sandbox.Gap(name.Value); !slices.Contains(sandbox.Gaps(), gaps[i]) {
+			var known []string
+			for _, gap := range sandbox.Gaps() {
+				known = append(known, string(gap))
+			}
+			return nil, &schema.Error{Pos: name.Pos, Cause: fmt.Sprintf("unknown gap %q", name.Value), Fix: "the gaps are " + strings.Join(known, ", ")}
+		}
+	}
+	return gaps, nil
+}
+
+// programChecker holds each program that starts in a sandbox to the deny rules.
+func (a *app) programChecker(g *gate.Gate) func(args []string, dir string) error {
+	var lock sync.Mutex
+	return func(args []string, dir string) error {
+		lock.Lock()
+		defer lock.Unlock()
+		d := g.CheckProgram(args, dir)
+		if d.Action == schema.Allow {
+			return nil
+		}
+		a.record(g, gate.Input{Words: args}.Text(), d, audit.Metadata{EndpointType: "exec", Cwd: dir})
+		return errors.New(denialText(d))
+	}
+}
+
+// serveChecksCommand goes on judging programs for the processes that a
+// confined command leaves in the background.
+func (a *app) serveChecksCommand() *cobra.Command {
+	var request config.Request
+	cmd := &cobra.Command{
+		Use:    serveChecksName,
+		Short:  "Judge the programs that a sandbox's background processes start",
+		Hidden: true,
+		Args:   cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			request.Dir = cmp.Or(request.Dir, "/")
+			g, err := a.loadGate(request)
+			if err != nil {
+				return err
+			}
+			return sandbox.ServeChecks(a.programChecker(g))
+		},
+	}
+	cmd.Flags().StringVar(&request.Dir, "root", "", "the project root")
+	cmd.Flags().BoolVar(&request.Hook, "hook", false, "load the config as the hook does")
+	return cmd
+}
