@@ -1,0 +1,149 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/suggest"
+	"github.com/runok/runok/schema"
+)
+
+const starterConfig = `# What your coding agents may run. "runok policy" prints all the rules in force,
+# and "runok check -- 'LINE'" tries one line. To add rules of your own:
+#
+#   rules:
+#     - allow: 'make lint'
+#     - deny: 'terraform destroy *'
+#       message: Ask a person to do this.
+extends:
+  - builtin:recommended
+`
+
+// configTarget is the runok.yml that init writes.
+type configTarget struct {
+	site agent.Site
+	path string
+	// written is the planned text, if it differs and may be trusted as it stands.
+	written []byte
+}
+
+func newConfigTarget(site agent.Site) *configTarget {
+	t := &configTarget{site: site, path: site.Config}
+	if t.path == "" {
+		dir := cmp.Or(site.Project, config.UserDir())
+		t.path = filepath.Join(dir, "runok.yml")
+		if other := filepath.Join(dir, "runok.yaml"); !fileExists(t.path) && fileExists(other) {
+			t.path = other
+		}
+	}
+	return t
+}
+
+func fileExists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
+
+// plan starts a config if there is none, and adds the rules that it lacks.
+func (t *configTarget) plan(plan *agent.Plan, conversions []agent.Conversion) {
+	if strings.HasPrefix(t.path, "builtin:") {
+		return
+	}
+	plan.EditConfig(t.path, func(old []byte) ([]byte, error) {
+		text := old
+		if old == nil {
+			text = []byte(starterConfig)
+		}
+		text, err := withRules(t.path, text, conversions)
+		// Content that came with a clone is never trusted on the way.
+		if t.site.Project != "" && t.site.Config == "" && !slices.Equal(text, old) && (old == nil || t.source().Trust == config.Trusted) {
+			t.written = text
+		}
+		return text, err
+	})
+}
+
+func withRules(path string, text []byte, conversions []agent.Conversion) ([]byte, error) {
+	if len(conversions) == 0 {
+		return text, nil
+	}
+	current, _, err := schema.Decode(path, text)
+	if err != nil {
+		return nil, err
+	}
+	type plainRule struct {
+		action  schema.Action
+		pattern string
+	}
+	have := map[plainRule]bool{}
+	for _, rule := range current.Rules {
+		if rule.When.Value == "" {
+			have[plainRule{rule.Action, rule.Pattern.Value}] = true
+		}
+	}
+	var missing []suggest.Rule
+	for _, c := range conversions {
+		if rule := (plainRule{c.Action, c.Pattern}); !have[rule] {
+			missing, have[rule] = append(missing, suggest.Rule{Action: c.Action, Pattern: c.Pattern}), true
+		}
+	}
+	if missing == nil {
+		return text, nil
+	}
+	return suggest.Add(text, missing)
+}
+
+func (t *configTarget) trust() error {
+	if t.written == nil {
+		return nil
+	}
+	return config.TrustWritten(t.path, t.written)
+}
+
+// source returns what the hook makes of the file.
+func (t *configTarget) source() config.Source {
+	set, err := config.Load(config.Request{File: t.site.Config, Dir: t.site.Here, Hook: true})
+	if err != nil {
+		return config.Source{File: t.path, Err: err}
+	}
+	for _, source := range set.Sources {
+		if agent.SameFile(source.File, t.path) {
+			return source
+		}
+	}
+	return config.Source{File: t.path}
+}
+
+func (t *configTarget) findings() []agent.Finding { return []agent.Finding{sourceFinding(t.source())} }
+
+// chooseConversions lists the permissions that can't become rules, and returns
+// the others if the person wants them moved.
+func (a *app) chooseConversions(opts initOptions, site agent.Site) ([]agent.Conversion, error) {
+	found, err := agent.ClaudePermissions(site)
+	if err != nil {
+		return nil, errors.Join(err, errors.New("nothing was changed; repair that file, or choose other agents with --agent"))
+	}
+	var usable []agent.Conversion
+	for _, c := range found {
+		if c.Pattern == "" {
+			a.printf("Not converted, and left in %s: %s %s\n  %s\n", printable(c.File), c.Action, printable(c.Entry), printable(c.Problem))
+		} else {
+			usable = append(usable, c)
+		}
+	}
+	if len(usable) == 0 || strings.HasPrefix(site.Config, "builtin:") {
+		return nil, nil
+	}
+	question := fmt.Sprintf("Turn Claude Code's Bash permissions (%d) into rules for all your agents?", len(usable))
+	if agreed, err := a.agree(opts, question, site.Project == ""); !agreed {
+		return nil, err
+	}
+	return usable, nil
+}

@@ -1,0 +1,132 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"strconv"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/shparse"
+)
+
+func init() { register((*app).sandboxCommand) }
+
+type sandboxOptions struct {
+	agent.Wrapper
+	cwdFD, lineFD int
+}
+
+func (a *app) sandboxCommand() *cobra.Command {
+	var opts sandboxOptions
+	cmd := &cobra.Command{
+		Use:   "sandbox --preset NAME... [flags] -- COMMAND...",
+		Short: "Run a line in sandbox presets, without judging it",
+		Long: `Runs a line in the merge of the named presets. It only confines: the hook, which
+rewrites a line to this command, has already judged it. To do both, use
+'runok exec'. It reads the config as the hook does, and exits as the line does.`,
+		Example: `  runok sandbox --preset no-network -- 'npm test'`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			// A client's rule sees the word, so a later --allowed=false must not undo it.
+			opts.Allowed = cmd.Flags().Changed("allowed")
+			switch {
+			case len(opts.Presets) == 0 && !opts.Ask:
+				return usageError(cmd, errors.New("name a sandbox with --preset; `runok policy` lists them"))
+			case (len(args) == 0) == (opts.lineFD == 0):
+				return usageError(cmd, errors.New("give one command to run, after --"))
+			case opts.cwdFD != 0 && opts.cwdFD < 3 || opts.lineFD != 0 && opts.lineFD < 3:
+				return usageError(cmd, errors.New("a descriptor must be 3 or more"))
+			}
+			return a.confineAndRun(opts, args)
+		},
+	}
+	flags := cmd.Flags()
+	flags.SetInterspersed(false)
+	flags.StringVar(&opts.Root, "root", "", "find the config and the project root from this `folder`")
+	flags.StringArrayVar(&opts.Presets, "preset", nil, "a preset's `name`; repeat it to merge several")
+	flags.StringVar(&opts.Expect, "expect", "", "refuse unless the policy has this `digest`")
+	flags.IntVar(&opts.cwdFD, "cwd-fd", 0, "write the line's last directory to this `descriptor`")
+	flags.IntVar(&opts.lineFD, "line-fd", 0, "read the line from this `descriptor`")
+	flags.BoolVar(&opts.Ask, "ask", false, "mark the line for Codex's rule that prompts")
+	flags.StringVar(&opts.Reason, "reason", "", "`text` to be read in that prompt")
+	flags.Bool("allowed", false, "refuse unless the hook has just allowed this very call")
+	return cmd
+}
+
+func (a *app) confineAndRun(opts sandboxOptions, args []string) error {
+	j, err := opts.job(args)
+	if err != nil {
+		return err
+	}
+	if opts.Allowed {
+		opts.Config, opts.Line = a.configFile, j.Line
+		if j.Words != nil || !agent.ApprovalsOf(os.Getenv("HOME")).Redeem(opts.Wrapper) {
+			return exitWith(exitRefused, errors.New("the hook has not allowed this line; send it without `runok sandbox`, and if this repeats, run `runok doctor`"))
+		}
+	}
+	g, err := a.loadGate(config.Request{Dir: opts.Root, Hook: true})
+	if err != nil {
+		return err
+	}
+	digest := ""
+	if len(opts.Presets) > 0 {
+		if j.Sandbox, err = g.Confine(opts.Presets); err != nil {
+			return err
+		}
+		digest = j.Sandbox.Digest
+	}
+	if opts.Expect != "" && opts.Expect != digest {
+		return exitWith(exitRefused, errors.New("the sandbox policy has changed since this line was judged, so it did not run; send the original line again\n"+
+			"if this repeats, see that the agent and its shell have the same HOME and XDG_* variables"))
+	}
+	j.Line = withClaudeRipgrep(j.Line)
+	status, err := a.run(g, j)
+	if err != nil {
+		return err
+	}
+	return exit(status)
+}
+
+func (opts sandboxOptions) job(args []string) (job, error) {
+	var j job
+	if opts.cwdFD != 0 {
+		// The agent's shell reads until this closes, so no child may keep it.
+		syscall.CloseOnExec(opts.cwdFD)
+		j.CwdFile = "/dev/fd/" + strconv.Itoa(opts.cwdFD)
+	}
+	if opts.lineFD == 0 {
+		input := commandInput(args)
+		j.Line, j.Words = input.Line, input.Words
+		return j, nil
+	}
+	file := os.NewFile(uintptr(opts.lineFD), "--line-fd")
+	defer file.Close()
+	line, err := io.ReadAll(io.LimitReader(file, maxPayload))
+	if err != nil {
+		return j, fmt.Errorf("can't read the line: %w", err)
+	}
+	// A here-string adds a newline.
+	j.Line = strings.TrimSuffix(string(line), "\n")
+	return j, nil
+}
+
+// withClaudeRipgrep gives a line the rg that Claude Code tells its model to use.
+// Where none is installed that is a function of its shell, which a wrapped line
+// does not inherit.
+func withClaudeRipgrep(line string) string {
+	claude := os.Getenv("CLAUDE_CODE_EXECPATH")
+	if claude == "" || !strings.Contains(line, "rg ") {
+		return line
+	}
+	if _, err := exec.LookPath("rg"); err == nil {
+		return line
+	}
+	return "rg() (exec -a rg " + shparse.Quote(claude) + ` "$@"); ` + line
+}
