@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"syscall"
 
 	"github.com/runok/runok/internal/hosts"
 	"github.com/runok/runok/internal/keeper"
@@ -104,10 +105,10 @@ func (r *record) refuseWider(p Policy) error {
 		}
 	}
 	if p.Write.Limited {
-		note("write access to %q", beyond(existing(p.Write.Roots, false), slices.Concat(has.Write.Roots, r.Scratch)))
+		note("write access to %q", slices.DeleteFunc(beyond(existing(p.Write.Roots, false), has.Write.Roots), r.inScratch))
 	}
 	if p.Read.Limited && has.Read.Limited {
-		note("read access to %q", beyond(p.Read.Roots, slices.Concat(has.Read.Roots, has.Write.Roots, r.Scratch)))
+		note("read access to %q", slices.DeleteFunc(beyond(p.Read.Roots, slices.Concat(has.Read.Roots, has.Write.Roots)), r.inScratch))
 	}
 	switch {
 	case p.Network.Off:
@@ -143,6 +144,15 @@ func (r *record) refuseWider(p Policy) error {
 	}
 	return errors.New("a sandbox inside a sandbox can only narrow it, and this one asks for more: " +
 		strings.Join(excess, ", ") + "; run the command outside, or with a narrower preset")
+}
+
+// inScratch says whether path was made in a private folder. What a private /tmp
+// shows of the real one is on another device.
+func (r *record) inScratch(path string) bool {
+	return slices.ContainsFunc(r.Scratch, func(dir string) bool {
+		var made, folder syscall.Stat_t
+		return path != dir && within(path, dir) && syscall.Stat(path, &made) == nil && syscall.Stat(dir, &folder) == nil && made.Dev == folder.Dev
+	})
 }
 
 func beyond(paths, roots []string) []string {

@@ -1,6 +1,9 @@
 package keeper
 
 import (
+	"strconv"
+	"strings"
+
 	"golang.org/x/sys/unix"
 )
 
@@ -24,6 +27,11 @@ func (s *supervisor) exec(r *request) reply {
 	if err != nil {
 		return fail(err)
 	}
+	// dash tries on along PATH, where /bin and /usr/bin may be one folder.
+	attempt := strconv.Itoa(r.pid()) + question.Target + "\x00" + strings.Join(question.Args[1:], "\x00")
+	if attempt == s.lastRefused && question.Args[0] != s.lastRefusedAs {
+		return fail(unix.EPERM)
+	}
 	var answer Answer
 	if err = s.checks.Send(question); err == nil {
 		_, err = s.checks.Receive(&answer)
@@ -34,11 +42,12 @@ func (s *supervisor) exec(r *request) reply {
 	case answer.Allow:
 		return proceed
 	}
+	s.lastRefused, s.lastRefusedAs = attempt, question.Args[0]
 	stderr, err := s.callersStderr(r)
 	if err != nil {
 		return fail(unix.EPERM)
 	}
-	// EPERM, unlike EACCES, ends a search along PATH.
+	// EPERM, unlike EACCES, ends most searches along PATH.
 	return s.aside(r.id, func() reply {
 		defer unix.Close(stderr)
 		writeAll(stderr, []byte("runok: "+answer.Reason+"\n"))

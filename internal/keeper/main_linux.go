@@ -138,9 +138,6 @@ func (k *keeper) confine() {
 	inner := k.ruleset(k.plan.Inner)
 	k.must("dropping privileges", k.confineThread())
 	k.command = k.start(inner)
-	// What is sent to the command's group must not reach the keeper, which has
-	// to clean up after it.
-	_, _ = unix.Setsid()
 	_ = unix.Chdir("/")
 }
 

@@ -2,6 +2,7 @@ package keeper
 
 import (
 	"strconv"
+	"strings"
 
 	"golang.org/x/sys/unix"
 )
@@ -19,7 +20,14 @@ func (s *supervisor) open(r *request) reply {
 	if flags&unix.O_NOFOLLOW != 0 || flags&(unix.O_CREAT|unix.O_EXCL) == unix.O_CREAT|unix.O_EXCL {
 		how = keepLast
 	}
-	t, err := s.locate(r, r.int(0), r.args[1], how)
+	name, err := readString(r, r.args[1], unix.PathMax)
+	if err != nil {
+		return fail(err)
+	}
+	if flags&unix.O_CREAT != 0 && strings.HasSuffix(name, "/") {
+		return fail(unix.EISDIR)
+	}
+	t, err := s.resolve(r, r.int(0), name, how)
 	if err != nil {
 		return fail(err)
 	}

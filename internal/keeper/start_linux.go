@@ -36,7 +36,9 @@ type launch struct {
 	ruleset    int
 	filter     unix.SockFprog
 	filterMode uintptr
-	pipe       uintptr
+	// pipe takes the reports; the child waits on gate before its exec.
+	pipe, gate uintptr
+	opened     uint64
 	// reset are the signals to take from the Go runtime; mask is to be restored.
 	reset         []uintptr
 	mask          unix.Sigset_t
@@ -54,7 +56,9 @@ func (k *keeper) start(ruleset int) *child {
 	k.check(ExecFailed, "starting "+k.plan.Program, err)
 	var pipe [2]int
 	k.must("creating a pipe", unix.Pipe2(pipe[:], unix.O_CLOEXEC|unix.O_NONBLOCK))
-	l.pipe = uintptr(pipe[1])
+	gate, err := unix.Eventfd(0, unix.EFD_CLOEXEC)
+	k.must("creating an eventfd", err)
+	l.pipe, l.gate = uintptr(pipe[1]), uintptr(gate)
 
 	// Go raised the limit on open files, and puts it back only before an exec.
 	_ = syscall.Exec("", nil, nil)
@@ -64,6 +68,13 @@ func (k *keeper) start(ruleset int) *child {
 	_ = unix.PthreadSigmask(unix.SIG_SETMASK, &l.mask, nil)
 	runtime.KeepAlive(l)
 	k.must("starting a process", asError(errno))
+
+	// What is sent to the command's group must not reach the keeper, which has
+	// to clean up after it.
+	_, _ = unix.Setsid()
+	one := uint64(1)
+	_, err = unix.Write(gate, bytesOf(&one))
+	k.must("releasing the command", err)
 
 	c := &child{pid: int(pid), listener: -1, progress: pipe[0]}
 	report := c.awaitFilter()
@@ -137,6 +148,7 @@ func (l *launch) fork() (uintptr, syscall.Errno) {
 	}
 	listener, _, errno := syscall.RawSyscall6(unix.SYS_SECCOMP, unix.SECCOMP_SET_MODE_FILTER, l.filterMode, uintptr(unsafe.Pointer(&l.filter)), 0, 0, 0)
 	l.tell(stepFilter, listener, errno)
+	_, _, _ = syscall.RawSyscall6(unix.SYS_READ, l.gate, uintptr(unsafe.Pointer(&l.opened)), unsafe.Sizeof(l.opened), 0, 0, 0)
 	_, _, _ = syscall.RawSyscall6(unix.SYS_RT_SIGPROCMASK, unix.SIG_SETMASK, uintptr(unsafe.Pointer(&l.mask)), 0, sigsetSize, 0, 0)
 	_, _, errno = syscall.RawSyscall6(unix.SYS_EXECVE, uintptr(unsafe.Pointer(l.program)),
 		uintptr(unsafe.Pointer(unsafe.SliceData(l.args))), uintptr(unsafe.Pointer(unsafe.SliceData(l.env))), 0, 0, 0)
@@ -161,7 +173,7 @@ func (l *launch) tell(step int32, result uintptr, errno syscall.Errno) {
 }
 
 func (c *child) read() (report progress, ok bool) {
-	n, _ := unix.Read(c.progress, unsafe.Slice((*byte)(unsafe.Pointer(&report)), unsafe.Sizeof(report)))
+	n, _ := unix.Read(c.progress, bytesOf(&report))
 	return report, n == int(unsafe.Sizeof(report))
 }
 

@@ -24,6 +24,8 @@ type supervisor struct {
 	umask            int
 	// started says that the command's own exec, which is not judged, has passed.
 	started bool
+	// lastRefused is the latest exec to be refused, and lastRefusedAs its path.
+	lastRefused, lastRefusedAs string
 }
 
 func newSupervisor(k *keeper) *supervisor {
