@@ -7,6 +7,7 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
+	"github.com/runok/runok/internal/pathset"
 	"github.com/runok/runok/schema"
 )
 
@@ -14,17 +15,7 @@ const metacharacters = `\*?[]{}`
 
 // Literal returns the pattern that matches path and nothing else.
 func Literal(path string) string {
-	if !strings.ContainsAny(path, metacharacters) {
-		return path
-	}
-	var pattern strings.Builder
-	for i := range len(path) {
-		if strings.IndexByte(metacharacters, path[i]) >= 0 {
-			pattern.WriteByte('\\')
-		}
-		pattern.WriteByte(path[i])
-	}
-	return pattern.String()
+	return pathset.Escape(path)
 }
 
 // Paths turns the entries of a deny list into absolute doublestar patterns.
@@ -131,26 +122,13 @@ func splitFixed(pattern string) (fixed, glob string) {
 	return string(text), ""
 }
 
-// splitAlternatives expands a group that opens a pattern and spans folders,
+// splitAlternatives expands a pattern that opens with a group spanning folders,
 // as in "{~/a,.git/b}": each alternative has its own base.
 func splitAlternatives(pattern string) []string {
-	body, ok := strings.CutPrefix(pattern, "{")
-	end := closingBrace(body)
-	if !ok || end < 0 || !strings.Contains(body[:end], "/") {
-		return []string{pattern}
-	}
-	var patterns []string
-	start := 0
-	for i := 0; i <= end; i++ {
-		switch {
-		case i == end || body[i] == ',':
-			patterns = append(patterns, splitAlternatives(body[start:i]+body[end+1:])...)
-			start = i + 1
-		case body[i] == '\\':
-			i++
-		case body[i] == '{':
-			i += 1 + closingBrace(body[i+1:])
+	if body, ok := strings.CutPrefix(pattern, "{"); ok && strings.Contains(body[:max(closingBrace(body), 0)], "/") {
+		if alternatives, ok := pathset.ExpandBraces(pattern); ok {
+			return alternatives
 		}
 	}
-	return patterns
+	return []string{pattern}
 }

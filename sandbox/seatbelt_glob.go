@@ -6,10 +6,9 @@ import (
 	"unicode/utf8"
 
 	"github.com/bmatcuk/doublestar/v4"
-)
 
-// maxSeatbeltAlternatives caps what the braces of one pattern may expand to.
-const maxSeatbeltAlternatives = 1024
+	"github.com/runok/runok/internal/pathset"
+)
 
 // beyondASCII stands for one character outside printable ASCII. It takes a run,
 // so that it holds whether the engine reads bytes or characters: in a deny,
@@ -25,15 +24,14 @@ func parseSeatbeltGlobs(pattern string) ([]seatbeltGlob, error) {
 	if !strings.HasPrefix(pattern, "/") || !doublestar.ValidatePattern(pattern) {
 		return nil, fmt.Errorf("%q is not a valid absolute pattern", pattern)
 	}
-	tokens := seatbeltTokens(pattern)
-	alternatives, ok := seatbeltAlternatives(&tokens, false)
+	alternatives, ok := pathset.ExpandBraces(pattern)
 	if !ok {
-		return nil, fmt.Errorf("%q has more than %d alternatives", pattern, maxSeatbeltAlternatives)
+		return nil, fmt.Errorf("%q has too many alternatives", pattern)
 	}
 	globs := make([]seatbeltGlob, len(alternatives))
-	for i, tokens := range alternatives {
+	for i, alternative := range alternatives {
 		var element []string
-		for _, token := range append(tokens, "/") {
+		for _, token := range append(seatbeltTokens(alternative), "/") {
 			if token != "/" && token != `\/` {
 				element = append(element, token)
 			} else if element != nil {
@@ -66,38 +64,6 @@ func seatbeltTokens(pattern string) []string {
 		tokens, pattern = append(tokens, pattern[:size]), pattern[size:]
 	}
 	return tokens
-}
-
-// seatbeltAlternatives consumes tokens, in a group up to its next "," or "}".
-func seatbeltAlternatives(tokens *[]string, inGroup bool) (expanded [][]string, ok bool) {
-	expanded = [][]string{nil}
-	next := func() (token string) {
-		token, *tokens = (*tokens)[0], (*tokens)[1:]
-		return token
-	}
-	for len(*tokens) > 0 && (!inGroup || (*tokens)[0] != "," && (*tokens)[0] != "}") {
-		token := next()
-		if token != "{" {
-			for i := range expanded {
-				expanded[i] = append(expanded[i], token)
-			}
-			continue
-		}
-		var product [][]string
-		for ; token != "}"; token = next() {
-			tails, ok := seatbeltAlternatives(tokens, true)
-			if !ok || len(*tokens) == 0 || len(product)+len(expanded)*len(tails) > maxSeatbeltAlternatives {
-				return nil, false
-			}
-			for _, head := range expanded {
-				for _, tail := range tails {
-					product = append(product, append(head[:len(head):len(head)], tail...))
-				}
-			}
-		}
-		expanded = product
-	}
-	return expanded, true
 }
 
 func (g seatbeltGlob) anyDepth(i int) bool {

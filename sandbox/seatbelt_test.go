@@ -139,7 +139,7 @@ func TestSeatbeltRegexMatchesWhatItsGlobDoes(t *testing.T) {
 }
 
 func TestSeatbeltRefusesBadPatterns(t *testing.T) {
-	for _, pattern := range []string{"relative", "/[a", "/" + strings.Repeat("{a,b}", 11)} {
+	for _, pattern := range []string{"relative", "/[a", "/" + strings.Repeat("{a,b}", 13)} {
 		if _, err := (seatbeltPlan{policy: Policy{Write: Files{Deny: []string{pattern}}}}).compile(); err == nil {
 			t.Errorf("%q was accepted", pattern)
 		}

@@ -84,7 +84,10 @@ func plainWords(in gate.Input) []string {
 		return in.Words
 	}
 	commands := shparse.Parse(in.Line)
-	if metacharacter(in.Line) != "" || len(commands) != 1 || len(commands[0].Assigns) > 0 || strings.HasPrefix(strings.TrimSpace(in.Line), "!") {
+	if metacharacter(in.Line) != "" || len(commands) != 1 {
+		return nil
+	}
+	if fields := strings.Fields(in.Line); len(fields) == 0 || fields[0] == "!" || strings.Contains(fields[0], "=") {
 		return nil
 	}
 	var words []string
