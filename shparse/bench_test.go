@@ -7,14 +7,16 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"github.com/runok/runok/internal/testenv"
 )
 
 // realCommands reads lines that coding agents ran, if they lie beside the repository.
 func realCommands(tb testing.TB) []string {
 	tb.Helper()
-	file, err := os.Open("../../shared/cases/commands.jsonl")
+	file, err := os.Open(testenv.Shared(tb, "cases/commands.jsonl"))
 	if err != nil {
-		tb.Skipf("no corpus of real commands: %v", err)
+		tb.Fatal(err)
 	}
 	defer file.Close()
 	var lines []string

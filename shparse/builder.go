@@ -26,6 +26,8 @@ type field struct {
 	unknown, glob, splits, laterFlags bool
 	traits                            traits
 	loose                             bool
+	// anchored says that something in it stays a word even if all else is empty.
+	anchored bool
 
 	// lead is the tilde or the unknown part that the word starts with.
 	lead    Word
@@ -58,6 +60,7 @@ func (b *builder) quoted(text string) {
 	if !isNumeric(text) {
 		b.traits |= wordy
 	}
+	b.anchored = true
 	b.write(text)
 }
 
@@ -108,8 +111,7 @@ func (b *builder) fixed(text string, quoted bool) {
 }
 
 func (b *builder) tilde() {
-	b.write("~")
-	b.traits |= wordy
+	b.quoted("~")
 	b.lead, b.leadEnd = Word{Base: Home, NotFlag: true}, 1
 }
 
@@ -129,7 +131,8 @@ func (b *builder) blank(typed string, part Word, splits bool) {
 		b.lead.NotFlag = b.lead.NotFlag && from > b.leadEnd
 	}
 	b.unknown = true
-	b.traits |= part.traits &^ solid
+	b.traits |= part.traits & (produced | wordy)
+	b.anchored = b.anchored || b.single || part.Base == Number || part.Base == Stream
 	b.loose = b.loose || part.traits&solid == 0
 	if splits && !b.single {
 		b.splits = true
@@ -190,7 +193,7 @@ func (b *builder) flush() {
 func (f *field) word() Word {
 	word := literal(string(f.text))
 	rest := word.Text[f.leadEnd:]
-	if f.lead.Base != NoBase && !f.mixed && (rest == "" || rest[0] == '/' || f.lead.Base == Number) && !f.laterFlags {
+	if f.lead.Base != NoBase && !f.mixed && (rest == "" || rest[0] == '/' || f.lead.Base == Number || f.lead.Base == Revision) && !f.laterFlags {
 		word.Base, word.Rest = f.lead.Base, rest
 	}
 	if !f.uncertain {
@@ -209,6 +212,9 @@ func (f *field) word() Word {
 		}
 		if !f.loose && word.traits&produced == 0 {
 			word.traits |= solid
+		}
+		if !f.anchored {
+			word.traits |= vanishing
 		}
 	}
 	if f.first == 0 {

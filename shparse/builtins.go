@@ -114,8 +114,15 @@ func mayHaveOption(args []Word, letters string) bool {
 // value. The command becomes opaque if they can't be told.
 func builtinOptions(c *Command, valued string, visit func(letter byte, value Word)) (operands []Word) {
 	args := c.Words[1:]
-	for len(args) > 0 && !args[0].NotFlag && !args[0].is("-") && (args[0].fixed() || !args[0].inert()) {
+	for len(args) > 0 {
 		option := args[0]
+		if option.mayVanish() && option.inert() && len(args) > 1 {
+			args = args[1:]
+			continue
+		}
+		if option.NotFlag && !option.mayVanish() || option.is("-") || !option.fixed() && option.inert() {
+			break
+		}
 		if args = args[1:]; option.is("--") {
 			break
 		}
@@ -219,7 +226,7 @@ func (w *walker) set(c *Command) {
 		}
 	}
 	if len(args) > 0 {
-		if !args[0].fixed() && !args[0].inert() && (args[0].Prefix == "" || strings.IndexAny(args[0].Prefix, "-+") == 0) {
+		if !args[0].fixed() && (!args[0].inert() || len(args) > 1) && (args[0].Prefix == "" || strings.IndexAny(args[0].Prefix, "-+") == 0) {
 			c.obscure(unknownOption)
 		}
 		w.setParameters(args, false)

@@ -51,6 +51,8 @@ type Command struct {
 	// ReadsScript says that it is a shell, "eval" or "source" whose script
 	// comes from its input or from an expansion.
 	ReadsScript bool
+	// Recursive says that it is a function's call of itself, which is opaque.
+	Recursive bool
 	// Reason says why the command is opaque.
 	Reason string
 	// Tampering names what makes the words mean other code than they say,
@@ -133,11 +135,12 @@ type Base uint8
 
 // The values of [Word.Base].
 const (
-	NoBase  Base = iota
-	Home         // ~ or $HOME
-	Cwd          // $PWD or $(pwd)
-	GitRoot      // $(git rev-parse --show-toplevel)
-	Temp         // $TMPDIR, ${TMPDIR:-/tmp} or $(mktemp)
-	Stream       // the /dev/fd path of a process substitution
-	Number       // arithmetic, $?, $$, $! or $#
+	NoBase   Base = iota
+	Home          // ~ or $HOME
+	Cwd           // $PWD or $(pwd)
+	GitRoot       // $(git rev-parse --show-toplevel)
+	Temp          // $TMPDIR, ${TMPDIR:-/tmp} or $(mktemp)
+	Stream        // the /dev/fd path of a process substitution
+	Number        // arithmetic, $?, $$, $! or $#
+	Revision      // a commit or a branch that git prints, as $(git merge-base a b) does
 )

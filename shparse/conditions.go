@@ -53,16 +53,14 @@ func (w *walker) compare(source string, operand Word) {
 
 // testBuiltin looks for "-v NAME" in the words of test or "[".
 func (w *walker) testBuiltin(c *Command) {
-	args := c.Words[1:]
-	for i, arg := range args {
-		switch {
-		case arg.forgeable():
+	afterV := false
+	for _, arg := range c.Words[1:] {
+		if arg.forgeable() {
 			c.obscure("an unquoted expansion may give test a subscript that runs commands: quote it")
-		case i > 0 && (args[i-1].mayBe("-v") || args[i-1].Splits && !args[i-1].inert()):
-			if arg.fixed() || args[i-1].fixed() || arg.Base == NoBase {
-				w.variableName(c.Source, arg)
-			}
+		} else if afterV {
+			w.variableName(c.Source, arg)
 		}
+		afterV = arg.mayBe("-v") || afterV && arg.mayVanish()
 	}
 }
 

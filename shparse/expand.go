@@ -165,7 +165,7 @@ func (w *walker) addStart(b *builder, text string, whole bool) string {
 		return text
 	case prefix == "~" && w.isInherited("HOME") && !strings.HasPrefix(text, "~:"):
 		b.tilde()
-	case prefix == "~+":
+	case prefix == "~+" && w.ctx.dialect == toolspec.Bash:
 		b.blank(prefix, w.value("PWD"), false)
 	case isName(prefix[1:]):
 		b.blank(prefix, wellKnown(NoBase), false)

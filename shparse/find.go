@@ -62,7 +62,7 @@ func (w *walker) find(c *Command) {
 				f.starts = append(f.starts, unknownText)
 			}
 			for _, value := range args[i+1 : min(i+1+primary.Values, len(args))] {
-				sure = sure && !value.Splits
+				sure = sure && !value.mayVanish()
 			}
 			i += primary.Values
 		}
@@ -89,7 +89,9 @@ func (w *walker) findClause(f *finder, primary toolspec.FindPrimary, args []Word
 		end--
 	}
 	words := args[:end]
-	if early := slices.IndexFunc(words, func(word Word) bool { return !word.fixed() && (word.mayBe(";") || word.mayBe("+")) }); early >= 0 {
+	if early := slices.IndexFunc(words, func(word Word) bool {
+		return word.mayVanish() || !word.fixed() && (word.mayBe(";") || word.mayBe("+"))
+	}); early >= 0 {
 		for _, word := range words[early+1:] {
 			if primary, _ := toolspec.FindPrimaryNamed(word.Text); primary.Runs || primary.Acts || !word.fixed() && word.mayBe("-exec") {
 				f.command.obscure(hidesExec)

@@ -78,6 +78,8 @@ func TestParserBlindSpots(t *testing.T) {
 		"printf -v 'a[$(hit)]' x",
 		"test -v 'a[$(hit)]'",
 		"[[ -v 'a[$(hit)]' ]]",
+		"test -v $e 'a[$(hit)]'",
+		"printf $e -v 'a[$(hit)]' x",
 		"read 'a[$(hit)]'",
 		"declare 'a[$(hit)]=1'",
 		"declare -a 'a=($(hit))'",

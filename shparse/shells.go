@@ -51,7 +51,7 @@ func shellOptions(c *Command, dialect toolspec.Dialect) (in invocation) {
 		option := args[0].Text
 		if !args[0].fixed() {
 			// After -c it is the script, and opaque as such.
-			if !in.command && args[0].Base != Stream && (!args[0].NotFlag || strings.HasPrefix(option, "+")) {
+			if !in.command && args[0].Base != Stream && (!args[0].NotFlag || args[0].mayVanish() || strings.HasPrefix(option, "+")) {
 				c.obscure(unknownOption)
 			}
 			break

@@ -145,6 +145,9 @@ func (w *walker) output(c *Command) Word {
 		if are(args, "rev-parse", "--show-toplevel") {
 			return w.directory(GitRoot)
 		}
+		if printsRevision(args) {
+			return wellKnown(Revision)
+		}
 		if len(args) > 2 && are(args[:2], "rev-list", "--count") && !slices.ContainsFunc(args[2:], mayBeOption) {
 			return count
 		}
@@ -157,6 +160,14 @@ func (w *walker) output(c *Command) Word {
 		return numericOutput(c.Words[0].Text, args)
 	}
 	return unknownText
+}
+
+func printsRevision(args []Word) bool {
+	if len(args) == 3 && args[0].is("merge-base") {
+		return !slices.ContainsFunc(args[1:], func(arg Word) bool { return !arg.isOne() || !arg.NotFlag })
+	}
+	return are(args, "rev-parse", "HEAD") || are(args, "rev-parse", "--short", "HEAD") ||
+		are(args, "rev-parse", "--abbrev-ref", "HEAD") || are(args, "branch", "--show-current")
 }
 
 // count is digits, perhaps with blanks around them, or nothing after an error.

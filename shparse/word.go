@@ -12,6 +12,8 @@ const (
 	wordy
 	// solid: it is one word even when not quoted.
 	solid
+	// vanishing: it is not quoted, so it is no word at all if its value is empty.
+	vanishing
 )
 
 // splitBytes are those that make an unquoted value into other words.
@@ -42,7 +44,9 @@ func wellKnown(base Base) Word {
 func (w Word) fixed() bool { return !w.Unknown && w.Pattern == "" }
 
 // isOne reports whether the word becomes exactly one argument.
-func (w Word) isOne() bool { return !w.Splits && w.Pattern == "" }
+func (w Word) isOne() bool { return !w.mayVanish() && w.Pattern == "" }
+
+func (w Word) mayVanish() bool { return w.Splits || w.traits&vanishing != 0 }
 
 func (w Word) is(text string) bool { return w.Text == text && w.fixed() }
 
@@ -94,6 +98,7 @@ func (w Word) isNumber() bool {
 func (w Word) element() Word {
 	switch {
 	case !w.Splits:
+		w.traits &^= vanishing
 		return w
 	case w.Base == Number && w.Rest == "":
 		return number(w.Text, w.NotFlag)

@@ -48,6 +48,7 @@ func TestWhatIsKnownOfAWord(t *testing.T) {
 		`d=$(mktemp -p ~); x "$d"`:                 {Text: "$d", Unknown: true},
 		`x ${TMPDIR:-/tmp}`:                        {Text: "${TMPDIR:-/tmp}", Unknown: true, Base: Temp, NotFlag: true},
 		`x "$TMPDIR-f"`:                            {Text: "$TMPDIR-f", Unknown: true, Suffix: "-f"},
+		`x $(git merge-base a b)..c`:               {Text: "$(git merge-base a b)..c", Unknown: true, Suffix: "..c", Base: Revision, Rest: "..c", NotFlag: true},
 		`x <(a)`:                                   {Text: "<(a)", Unknown: true, Base: Stream, NotFlag: true},
 		`x $?`:                                     {Text: "$?", Unknown: true, Base: Number, NotFlag: true},
 		`x $((-9))`:                                {Text: "$((-9))", Unknown: true, Base: Number},
@@ -141,4 +142,7 @@ func TestLoopsAndFunctions(t *testing.T) {
 		{`f() { x; }; bash -c f`, "x; W:bash -c f { F:f { x; f } }"},
 		{`f() { f; }; f`, "f; F:f { ?:f }"},
 	})
+	if !firstOpaque(Parse(":(){ :|:& };:")).Recursive {
+		t.Error("a fork bomb is not recursive")
+	}
 }

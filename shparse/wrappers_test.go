@@ -47,7 +47,7 @@ func TestWrappers(t *testing.T) {
 		{"mapfile -tC 'a b' v", "W:mapfile -tC 'a b' v { a b <$LINENO> <$MAPFILE> }"},
 	})
 	checkOpaque(t, true,
-		"timeout $t a", `timeout "$(b)" a`, "env $v a", "env A=$v a", `env -S '${X} a'`, "nice *", "xargs env", "xargs -I{} {} a",
+		"timeout $t a", "env -u $TMPDIR a b", "bash $TMPDIR -c a", `timeout "$(b)" a`, "env $v a", "env A=$v a", `env -S '${X} a'`, "nice *", "xargs env", "xargs -I{} {} a",
 		"xargs --process-slot-var=PATH a", "strace -o '|a' b", "sudo -s", "su", "jobs -x a", "fc -s", "compgen -W '$(a)'",
 		"time -o f a", "mapfile -C eval v")
 }

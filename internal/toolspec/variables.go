@@ -19,7 +19,7 @@ func RemovalChangesCode(name string) bool {
 // it has any.
 func watchedVariable(name string) (harmless func(string) bool, watched bool) {
 	switch name {
-	case "PATH", "EXECIGNORE", "FPATH", "BASH_ENV", "BASH_ALIASES", "BASH_CMDS", "BASH_LOADABLES_PATH",
+	case "PATH", "CDPATH", "GLOBIGNORE", "EXECIGNORE", "FPATH", "BASH_ENV", "BASH_ALIASES", "BASH_CMDS", "BASH_LOADABLES_PATH",
 		"BASH_COMPAT", "BASHOPTS", "SHELLOPTS", "PROMPT_COMMAND", "ZDOTDIR", "NULLCMD", "READNULLCMD",
 		"HOME", "XDG_CONFIG_HOME", "XDG_CONFIG_DIRS", "GCONV_PATH", "OPENSSL_CONF", "OPENSSL_ENGINES", "OPENSSL_MODULES",
 		"GIT_SSH", "GIT_SSH_COMMAND", "GIT_PROXY_COMMAND", "GIT_EXEC_PATH", "GIT_TEMPLATE_DIR", "GIT_DIR",
