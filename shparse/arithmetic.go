@@ -124,7 +124,7 @@ func (w *walker) scan(source, text string, depth int) bool {
 		for i < len(text) && (isNameByte(text[i]) || text[i] == someNumber[0] || text[i] == '#' && i > start) {
 			i++
 		}
-		name, after := text[start:i], strings.TrimLeft(text[i:], " \t\n")
+		name := text[start:i]
 		if name == "" || isDigit(name[0]) || strings.Trim(name, someNumber+"0123456789#") == "" {
 			continue
 		}
@@ -132,6 +132,7 @@ func (w *walker) scan(source, text string, depth int) bool {
 			w.opaque(source, computedName)
 			return false
 		}
+		after := strings.TrimLeft(text[i:], " \t\n")
 		overwritten := strings.HasPrefix(after, "=") && !strings.HasPrefix(after, "==")
 		if !overwritten && !w.evaluateAt(source, w.value(name), depth) {
 			return false

@@ -26,6 +26,9 @@ func (w *walker) braces(word *syntax.Word) [][]syntax.WordPart {
 		} else {
 			b.WriteString("\x00" + strconv.Itoa(i) + "\x00")
 		}
+		if param, ok := part.(*syntax.ParamExp); ok && hasBareBrace(w.src.of(param)) {
+			w.opaque(w.src.of(word), "bash pairs these braces across an expansion")
+		}
 	}
 	text, source := b.String(), w.src.of(word)
 	expanded, ok := w.expandBraces(text, 0)
@@ -46,6 +49,8 @@ func (w *walker) braces(word *syntax.Word) [][]syntax.WordPart {
 	}
 	return words
 }
+
+func hasBareBrace(text string) bool { return strings.Count(text, "{") > strings.Count(text, "${") }
 
 func mayHaveBraces(word *syntax.Word) bool {
 	open := false

@@ -12,6 +12,10 @@ import (
 // whether c is one of them.
 func (w *walker) builtin(c *Command) (outcome, bool) {
 	args := c.Words[1:]
+	// zsh and ksh read the numeric arguments of builtins as arithmetic.
+	if w.ctx.dialect == toolspec.Cousin && slices.ContainsFunc(args, hasActiveSubscript) {
+		c.obscure(runsText)
+	}
 	switch name := c.Words[0].Text; name {
 	case "cd", "pushd", "popd", "chdir":
 		result := w.changeDirectory(name, args)
@@ -101,6 +105,11 @@ func (w *walker) rareBuiltin(c *Command) bool {
 		return false
 	}
 	return true
+}
+
+func hasActiveSubscript(word Word) bool {
+	_, index, _ := strings.Cut(word.Text, "[")
+	return word.fixed() && (strings.Contains(index, "$(") || strings.Contains(index, "`"))
 }
 
 // mayHaveOption reports whether any word could be an option with one of letters.

@@ -17,6 +17,8 @@ const (
 	inHeredoc
 )
 
+const zshExpansion = "zsh expands this, although bash does not"
+
 // fields expands the words of a command or a list, and walks their substitutions.
 func (w *walker) fields(args []*syntax.Word) []Word {
 	b := builder{words: make([]Word, 0, len(args)), oddSeparators: !w.isInherited("IFS")}
@@ -138,8 +140,13 @@ func (w *walker) quotedParts(parts []syntax.WordPart, q quoting) Word {
 }
 
 func (w *walker) addWord(b *builder, parts []syntax.WordPart) {
+	afterDollar := false
 	for i, part := range parts {
-		if lit, ok := part.(*syntax.Lit); ok && i == 0 {
+		lit, isLit := part.(*syntax.Lit)
+		if isLit && afterDollar && strings.IndexAny(lit.Value, "=~^") == 0 {
+			w.opaque("$"+lit.Value, zshExpansion)
+		}
+		if afterDollar = isLit && lit.Value == "$"; isLit && i == 0 {
 			w.addUnquoted(b, w.addStart(b, lit.Value, len(parts) == 1))
 		} else {
 			w.addPart(b, part, unquoted)
@@ -228,11 +235,14 @@ func (w *walker) addUnquoted(b *builder, text string) {
 	w.checkDollar(text)
 	for {
 		i := strings.IndexByte(text, '\\')
-		if i < 0 || i == len(text)-1 {
+		if i < 0 {
 			b.bare(text)
 			return
 		}
-		b.bare(text[:i])
+		if b.bare(text[:i]); i == len(text)-1 {
+			w.opaque(text, "shells differ on a backslash that ends the text")
+			return
+		}
 		if text[i+1] != '\n' {
 			b.quoted(text[i+1 : i+2])
 		}
@@ -243,7 +253,7 @@ func (w *walker) addUnquoted(b *builder, text string) {
 // checkDollar reports a "$" that is plain text to bash only.
 func (w *walker) checkDollar(text string) {
 	if w.ctx.dialect == toolspec.Cousin && text == "$" {
-		w.opaque(text, "zsh has expansions that bash lacks")
+		w.opaque(text, zshExpansion)
 	}
 }
 

@@ -18,6 +18,8 @@ type finder struct {
 	starts  []Word
 	// acts says that it may do more than look and run commands.
 	acts bool
+	// listed says that the start paths come from a file.
+	listed bool
 }
 
 func (w *walker) find(c *Command) {
@@ -58,9 +60,7 @@ func (w *walker) find(c *Command) {
 			i += w.findClause(&f, primary, args[i+1:])
 		default:
 			inStarts, sure, f.acts = false, sure && known, f.acts || primary.Acts || !known
-			if arg.Text == "-files0-from" {
-				f.starts = append(f.starts, unknownText)
-			}
+			f.listed = f.listed || arg.Text == "-files0-from"
 			for _, value := range args[i+1 : min(i+1+primary.Values, len(args))] {
 				sure = sure && !value.mayVanish()
 			}
@@ -126,15 +126,17 @@ func (f *finder) matches(primary toolspec.FindPrimary, words []Word) []Word {
 	case primary.InFolder:
 		// GNU's has "./" in front, and BSD's nothing.
 		return []Word{{NotFlag: true}}
+	case f.listed:
+		return []Word{{}}
 	case len(f.starts) == 0:
 		return []Word{{Prefix: ".", NotFlag: true}}
 	case len(f.starts) > maxStartPaths || !slices.ContainsFunc(words, func(word Word) bool { return strings.HasPrefix(word.Text, "{}") }):
-		return []Word{{NotFlag: !slices.Contains(f.starts, unknownText)}}
+		return []Word{{NotFlag: true}}
 	}
 	matches := make([]Word, len(f.starts))
 	for i, start := range f.starts {
 		// find takes no start path that begins with a dash.
-		matches[i] = Word{Prefix: start.known(), NotFlag: start != unknownText && !start.is("-")}
+		matches[i] = Word{Prefix: start.known(), NotFlag: !start.is("-")}
 		if start.Splits {
 			matches[i].Prefix = ""
 		}

@@ -9,6 +9,8 @@ import (
 	"github.com/runok/runok/internal/toolspec"
 )
 
+const maxDefinitions = 16
+
 type function struct {
 	body *syntax.Stmt
 	src  source
@@ -70,7 +72,8 @@ func (w *walker) define(decl *syntax.FuncDecl) {
 		i = len(bodies)
 		bodies = extended(bodies, &function{body: decl.Body, src: w.src, size: len(source)})
 	}
-	if !w.afford(len(bodies)) {
+	if len(bodies) > maxDefinitions {
+		w.opaque(source, "the function has more than the limit of 16 definitions")
 		bodies, i = bodies[i:], 0
 	}
 	w.subshell(func() {

@@ -80,7 +80,7 @@ var grammar = map[string][]string{
 	"script": {
 		"bash -c «'list»", "bash -ec «'list» name «word»", "bash --norc -o pipefail -c «'line»", "sh -c «'list»", "sh -c «'line» x «text»", "zsh -fc «'list»",
 		"eval «'list»", "eval p1 «n» «text»", "trap «'list» EXIT", "trap «'call» ERR", "bash <<<«'list»", "{ bash -s «text» <<'S'\n«list»\nS\n}",
-		"mapfile -c1 -C 'p1 «n»' v <<<a", "flock lock -c «'list»", "«wrapper» bash -c «'list»",
+		"mapfile -c1 -C 'p1 «n»' v <<<a", "flock -s lock -c «'list»", "«wrapper» bash -c «'list»",
 	},
 	"wrapped": {
 		"«wrapper» «call»", "«wrapper» «call»", "«wrapper» «wrapper» «call»", "command «call»", "(exec «call»)", "builtin eval «'call»",

@@ -17,14 +17,15 @@ func (w *walker) heredoc(r *syntax.Redirect) Word {
 	closing := len(text)
 	if r.ClosePos.IsValid() {
 		closing = lineStart(text, int(r.ClosePos.Offset()))
-	} else if w.ctx.inSubstitution {
-		w.opaque(source, "the heredoc does not end inside its substitution")
+	}
+	if w.src.closing > 0 && !w.endsSubstitution(r) {
+		w.opaque(source, "bash 5.2 garbles the commands that follow a heredoc inside a substitution")
 	}
 	from := closing
 	if r.Hdoc != nil {
 		from = min(lineStart(text, int(r.Hdoc.Pos().Offset())), closing)
 	}
-	doc := heredocSyntax{delimiter, quoted, r.Op == syntax.DashHdoc, w.ctx.inSubstitution}
+	doc := heredocSyntax{delimiter, quoted, r.Op == syntax.DashHdoc, w.src.closing > 0}
 	if end, next := doc.end(text[:lineEnd(text, closing)], from); end != closing {
 		c := w.command(Opaque, source, nil)
 		c.Reason = "bash ends the heredoc at another line than it seems to"
@@ -45,6 +46,20 @@ func (w *walker) heredoc(r *syntax.Redirect) Word {
 		return literal(doc.withoutTabs(body.Text))
 	}
 	return Word{Text: doc.withoutTabs(body.Text), Unknown: true, traits: produced}
+}
+
+// endsSubstitution reports whether the heredoc's pipeline is the last thing in
+// its substitution. Bash 5.2 prints a substitution and parses it again, and
+// drops the first ";" after a heredoc: "a; b" becomes "a b".
+func (w *walker) endsSubstitution(r *syntax.Redirect) bool {
+	text, after := w.src.text, int(r.Word.End().Offset())
+	if !r.ClosePos.IsValid() || after > len(text) {
+		return false
+	}
+	end := lineEnd(text, int(r.ClosePos.Offset()))
+	line := text[after:lineEnd(text, after)]
+	return end <= w.src.closing && strings.TrimSpace(text[end:w.src.closing]) == "" &&
+		w.afford(len(line)) && !strings.Contains(line, ";") && !isContinued(line)
 }
 
 func (w *walker) delimiter(word *syntax.Word) (text string, quoted, ok bool) {

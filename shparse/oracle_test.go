@@ -42,7 +42,7 @@ func compareWithBash(t *testing.T, generate func(seed, index uint64) string, lea
 	bin := stubFolder(t)
 	var next, opaque, tampering, calls, exact, misses atomic.Uint64
 	var workers sync.WaitGroup
-	for range runtime.GOMAXPROCS(0) {
+	for range 2 * runtime.GOMAXPROCS(0) {
 		box := newScratch(t, bin)
 		workers.Go(func() {
 			for i := next.Add(1); i <= *oracleLines && misses.Load() < 20; i = next.Add(1) {
@@ -191,7 +191,7 @@ func (s scratch) run(line string) ([]record, error) {
 		return nil, err
 	}
 	// A mutation can make a loop endless. What ran until then still counts.
-	_ = log.SetReadDeadline(time.Now().Add(10 * time.Second))
+	_ = log.SetReadDeadline(time.Now().Add(5 * time.Second))
 	text, _ := io.ReadAll(io.LimitReader(log, 16<<10))
 	_ = syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL)
 	_ = cmd.Wait()

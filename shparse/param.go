@@ -198,6 +198,9 @@ func (w *walker) operand(typed string, word *syntax.Word, q quoting, isPattern b
 	if word == nil {
 		return literal("")
 	}
+	if text := w.src.of(word); q == inDoubleQuotes && strings.Contains(text, `"`) && hasBareBrace(text) {
+		w.opaque(typed, "bash expands braces in nested quotes")
+	}
 	b := builder{single: true}
 	for _, part := range word.Parts {
 		switch part := part.(type) {

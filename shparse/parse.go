@@ -14,6 +14,8 @@ const (
 	// text again. Each pays in bytes from a budget that is linear in the line.
 	baseBudget    = 256 << 10
 	budgetPerByte = 4
+	// copyCost is the price of an inherited redirect, assignment or directory.
+	copyCost = 16
 )
 
 // Parse returns the commands that bash would run for line, each substitution

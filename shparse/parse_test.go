@@ -68,6 +68,7 @@ func TestParserBlindSpots(t *testing.T) {
 		"a <<EOF\nEO\\\nF\nhit\nEOF",
 		"a <<E\n${x}E\n'\nE\nhit #'",
 		"a $(b <<E\nE)\nhit\nE\n)",
+		"a \"$\\\n(hit)\"",
 		"a ${x:-<(hit)}",
 		`a "${x:-'$(hit)'}"`,
 		`a "${x:-${y:-'$(hit)'}}"`,
@@ -102,6 +103,12 @@ func TestParserBlindSpots(t *testing.T) {
 			t.Errorf("%q: %s", line, render(commands))
 		}
 	}
+}
+
+func TestHeredocInASubstitution(t *testing.T) {
+	checkOpaque(t, false, "a $(b <<E | c\nx;y\nE\n  )", "a $(eval 'b <<E; c\nE')", "a $(b; c <<E\nE\n)")
+	// bash 5.2 runs "git push -f" for the first.
+	checkOpaque(t, true, "a $({ b <<E\nE\n} && { git; push -f; })", "a <(b <<E && { c; d; }\nE\n)", "a $(b <<E)\nx\nE")
 }
 
 func TestHiddenCommandsAreNamedWherePossible(t *testing.T) {

@@ -122,6 +122,7 @@ func (w *walker) changeDirectory(name string, args []Word) outcome {
 	}
 	dir := unknownDirectory
 	switch {
+	case !w.afford(len(w.at.chains) * copyCost):
 	case name == "cd" && len(args) == 0 && w.isInherited("HOME"):
 		dir = Word{Text: "~", Base: Home, NotFlag: true}
 	case name == "popd" || len(args) != 1 || strings.HasPrefix(args[0].Text, "-"):

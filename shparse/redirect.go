@@ -14,6 +14,10 @@ const maxRedirects = 256
 // commands emitted since start as sources.
 func (w *walker) redirect(redirs []*syntax.Redirect, start int) {
 	if len(redirs) > 0 {
+		// Each command with redirects of its own copies those around it.
+		if n := len(w.ctx.redirects); n > 0 && !w.afford(n*copyCost) {
+			w.ctx.redirects = nil
+		}
 		all := append(make([]Redirect, 0, len(w.ctx.redirects)+len(redirs)), w.ctx.redirects...)
 		stdin := w.ctx.stdin
 		for _, r := range redirs {
@@ -64,6 +68,9 @@ func (w *walker) expandRedirect(r *syntax.Redirect) (Redirect, *input) {
 		}
 	case syntax.RdrOut, syntax.AppOut, syntax.RdrClob, syntax.RdrAll, syntax.AppAll:
 		redirect.Writes = true
+		if strings.HasPrefix(redirect.Source, "!") {
+			w.opaque(w.src.of(r), "to zsh, >! is an operator")
+		}
 	default:
 		w.opaque(w.src.of(r), notUnderstood)
 	}

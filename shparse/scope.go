@@ -32,7 +32,7 @@ type context struct {
 	pipe    Pipe
 	dialect toolspec.Dialect
 
-	inFunction, inSubstitution bool
+	inFunction bool
 	// mayBeProgram says that the shell may skip functions and builtins here.
 	mayBeProgram bool
 }

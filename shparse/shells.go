@@ -110,7 +110,7 @@ func (w *walker) childShell(dialect toolspec.Dialect, text string, parameters []
 		w.epoch = w.newEpoch()
 		w.functionEpoch, w.abortPoint = w.epoch, noAbort
 		w.options &^= extendedGlobs
-		w.ctx.dialect, w.ctx.inFunction, w.ctx.inSubstitution = dialect, false, false
+		w.ctx.dialect, w.ctx.inFunction = dialect, false
 		switch {
 		case len(parameters) == 0:
 			w.pushFrame(w.newFrame(nil))

@@ -98,7 +98,7 @@ func (w *walker) elements(source, name string, list *syntax.ArrayExpr) Word {
 
 func (w *walker) addAssigns(more ...Assign) {
 	// Each command inside inherits them, so their number is paid for.
-	if len(more) > 0 && w.afford(len(w.ctx.assigns)) {
+	if len(more) > 0 && w.afford(len(w.ctx.assigns)*copyCost) {
 		w.ctx.assigns = extended(w.ctx.assigns, more...)
 	}
 }

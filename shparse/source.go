@@ -14,6 +14,8 @@ type source struct {
 	// The parser reads a carriage return as a blank, and bash as part of a
 	// word. So the parser gets cr, a byte that text lacks, in its place.
 	cr string
+	// closing is the offset of the ")" of the substitution being walked, or 0.
+	closing int
 }
 
 func newSource(text string) source {
@@ -93,6 +95,9 @@ func (w *walker) script(text string) outcome {
 	if w.src.cr == "" && strings.IndexByte(text, '\r') >= 0 {
 		w.opaque(text, "the text holds control characters")
 	}
+	if splitsOperator(text) {
+		w.opaque(text, "a line continuation stands inside an operator or after a $")
+	}
 	var few [8]*syntax.Stmt
 	stmts, err := w.src.statements(few[:0])
 	result := w.lines(stmts)
@@ -102,6 +107,24 @@ func (w *walker) script(text string) outcome {
 	}
 	w.src = outer
 	return result
+}
+
+// splitsOperator reports whether a backslash-newline may lie inside a token such
+// as "$(" or "<<". Bash removes it first; the parser does not always.
+func splitsOperator(text string) bool {
+	for {
+		before, after, found := strings.Cut(text, "\\\n")
+		if !found {
+			return false
+		}
+		if before != "" && after != "" {
+			last := before[len(before)-1]
+			if last == '$' || strings.IndexByte("<>()&|;", last) >= 0 && strings.IndexByte(`<>()&|;-\`, after[0]) >= 0 {
+				return true
+			}
+		}
+		text = after
+	}
 }
 
 // lines walks the top level of a script. An error in an expansion makes bash

@@ -221,7 +221,7 @@ func printed(stage []*Command) *input {
 // addSources makes the commands emitted since start sources of those to come.
 func (w *walker) addSources(start int) {
 	// Keeping all would make a long pipeline quadratic.
-	const maxSources = 64
+	const maxSources = 16
 	found := w.out[max(start, len(w.out)-maxSources):]
 	if len(found) > 0 {
 		kept := w.ctx.sources[:min(len(w.ctx.sources), maxSources)]

@@ -13,12 +13,12 @@ func (w *walker) addSubstitution(b *builder, sub *syntax.CmdSubst, q quoting) {
 		w.opaque(typed, "${ …; } needs bash 5.3, and runs in the shell itself")
 	}
 	w.subshell(func() {
-		w.ctx.pipe.Stdout, w.ctx.inSubstitution, w.ctx.mayBeProgram = false, true, false
+		w.ctx.pipe.Stdout, w.ctx.mayBeProgram = false, false
 		w.ctx.stdin = w.ctx.stdin.shared()
 		if sub.Backquotes {
 			w.backquoted(typed, q)
 		} else {
-			w.list(sub.Stmts)
+			w.substituted(sub.Stmts, sub.Right)
 		}
 	})
 	value := unknownText
@@ -61,14 +61,21 @@ func (w *walker) backquoted(typed string, q quoting) {
 
 func (w *walker) processSubstitution(sub *syntax.ProcSubst) {
 	w.subshell(func() {
-		w.ctx.inSubstitution, w.ctx.mayBeProgram = true, false
+		w.ctx.mayBeProgram = false
 		if sub.Op == syntax.CmdOut {
 			w.ctx.pipe.Stdin, w.ctx.stdin = true, someStream
 		} else {
 			w.ctx.pipe.Stdout, w.ctx.stdin = false, w.ctx.stdin.shared()
 		}
-		w.list(sub.Stmts)
+		w.substituted(sub.Stmts, sub.Rparen)
 	})
+}
+
+func (w *walker) substituted(stmts []*syntax.Stmt, closing syntax.Pos) {
+	outer := w.src.closing
+	w.src.closing = min(int(closing.Offset()), len(w.src.text))
+	w.list(stmts)
+	w.src.closing = outer
 }
 
 // endsInCall reports whether one simple command writes all of the output: the

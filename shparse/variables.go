@@ -93,7 +93,8 @@ func (w *walker) either(name string, a, b *variable) *variable {
 		bodies: x.bodies, defined: x.defined && y.defined,
 	}
 	for _, body := range y.bodies {
-		if !slices.Contains(v.bodies, body) && w.afford(len(v.bodies)) {
+		// There are more only if define has reported the limit.
+		if !slices.Contains(v.bodies, body) && len(v.bodies) <= 2*maxDefinitions {
 			v.bodies = extended(v.bodies, body)
 		}
 	}

@@ -20,7 +20,7 @@ func TestFixedText(t *testing.T) {
 		{"cat() { b; }; x=$(cat <<E\nE\n)", "b; F:cat { b }; B"},
 		{"PATH=p; x=$(cat <<E\nE\n)", "B !PATH; cat !PATH; B !PATH"},
 	})
-	checkOpaque(t, true, "a {$,b}x", "a $x{b,c}", "a {Z..a}", "ls *(e:b:)", "!(a)", "=rm x")
+	checkOpaque(t, true, "a {$,b}x", "a $x{b,c}", "a {Z..a}", "ls *(e:b:)", "!(a)", "=rm x", "$=x", "a >! f", `a "${x:-"{b,c}"}"`, `a --force\`)
 }
 
 func TestWhatIsKnownOfAWord(t *testing.T) {

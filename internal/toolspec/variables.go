@@ -23,7 +23,7 @@ func watchedVariable(name string) (harmless func(string) bool, watched bool) {
 		"BASH_COMPAT", "BASHOPTS", "SHELLOPTS", "PROMPT_COMMAND", "ZDOTDIR", "NULLCMD", "READNULLCMD",
 		"HOME", "XDG_CONFIG_HOME", "XDG_CONFIG_DIRS", "GCONV_PATH", "OPENSSL_CONF", "OPENSSL_ENGINES", "OPENSSL_MODULES",
 		"GIT_SSH", "GIT_SSH_COMMAND", "GIT_PROXY_COMMAND", "GIT_EXEC_PATH", "GIT_TEMPLATE_DIR", "GIT_DIR",
-		"GIT_COMMON_DIR", "GIT_ALLOW_PROTOCOL", "GIT_CONFIG", "GH_CONFIG_DIR", "GNUPGHOME",
+		"GIT_COMMON_DIR", "GIT_WORK_TREE", "GIT_ALLOW_PROTOCOL", "GIT_CONFIG", "GH_CONFIG_DIR", "GNUPGHOME",
 		"RSYNC_RSH", "RSYNC_CONNECT_PROG", "CVS_RSH", "SVN_SSH", "HGRCPATH", "RIPGREP_CONFIG_PATH", "BAT_CONFIG_PATH",
 		"CURL_HOME", "WGETRC", "TAR_OPTIONS", "ZIPOPT", "MANOPT", "LESSKEY", "LESSKEYIN", "VIMINIT", "EXINIT",
 		"PYTHONSTARTUP", "PYTHONHOME", "PERL5OPT", "PERL5DB", "RUBYOPT", "LUA_INIT", "PHPRC", "PHP_INI_SCAN_DIR",
@@ -65,6 +65,10 @@ func watchedVariable(name string) (harmless func(string) bool, watched bool) {
 		return lacks("linker", "link-arg", "codegen-backend", "@"), true
 	case "MAKEFLAGS", "GNUMAKEFLAGS":
 		return func(value string) bool { return strings.Trim(value, "-jks0123456789 ") == "" }, true
+	}
+	if strings.HasPrefix(name, "GIT_TRACE") {
+		// A path makes git append text of the line's choosing to that file.
+		return func(value string) bool { return value == "" || listed("0 1 2 true false", value) }, true
 	}
 	return nil, watchedFamily(name)
 }
