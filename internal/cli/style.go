@@ -71,6 +71,11 @@ func printable(text string) string {
 	return out.String()
 }
 
+// oneLine is [printable] for a value from YAML, where a block ends in a line break.
+func oneLine(text string) string {
+	return printable(strings.TrimRight(text, "\n"))
+}
+
 // printableLines is [printable] for text whose line breaks are its own.
 func printableLines(text string) string {
 	lines := strings.Split(text, "\n")

@@ -1,0 +1,163 @@
+package cli
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/gate"
+)
+
+func init() { register((*app).checkCommand) }
+
+const (
+	// exitCheckError is upstream's code for any failure of check.
+	exitCheckError = 2
+	hookFormat     = "claude-code-hook"
+)
+
+// A checking is one run of "runok check".
+type checking struct {
+	*app
+	flags                     restrictions
+	outputFormat, inputFormat string
+	explain                   bool
+}
+
+func (a *app) checkCommand() *cobra.Command {
+	c := &checking{app: a}
+	cmd := &cobra.Command{
+		Use:   "check [flags] [--] [COMMAND...]",
+		Short: "Judge a command, and run nothing",
+		Long: `Print whether a command may run, and in which sandbox. One argument is a line
+for bash; several are the words of one command.
+
+With no command it reads stdin: a script, of which each top-level statement gets
+one line of output, or {"command": "..."}, or the request of an agent's hook.
+
+The exit status is 0 for any decision, and 2 for an error.`,
+		Example: `  runok check -- 'git status && rm -rf ~'
+  runok check --verbose -- git push --force
+  runok check --output-format json < script.sh`,
+		Args: cobra.ArbitraryArgs,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := c.checkFormats(); err != nil {
+				return usageError(cmd, err)
+			}
+			if len(args) > 0 {
+				return exitWith(exitCheckError, c.judge([]gate.Input{commandInput(args)}))
+			}
+			return c.judgeStdin()
+		},
+	}
+	flags := cmd.Flags()
+	flags.SetInterspersed(false)
+	flags.SortFlags = false
+	flags.StringVar(&c.outputFormat, "output-format", "text", "the `format` of each result: text or json")
+	flags.StringVar(&c.inputFormat, "input-format", "", "deprecated: with the `format` "+hookFormat+", do what 'runok hook' does")
+	flags.BoolVar(&c.explain, "verbose", false, "show on stderr how each command was decided")
+	c.flags.addFlags(flags)
+	_ = cmd.RegisterFlagCompletionFunc("output-format", cobra.FixedCompletions([]string{"text", "json"}, cobra.ShellCompDirectiveNoFileComp))
+	return cmd
+}
+
+func (c *checking) checkFormats() error {
+	if c.outputFormat != "text" && c.outputFormat != "json" {
+		return fmt.Errorf("invalid value %q for --output-format: the formats are text and json", c.outputFormat)
+	}
+	if c.inputFormat != "" && c.inputFormat != hookFormat {
+		return fmt.Errorf("invalid value %q for --input-format: the only format is %s", c.inputFormat, hookFormat)
+	}
+	return nil
+}
+
+func (c *checking) judgeStdin() error {
+	if isTerminal(c.stdin) {
+		c.notef("reading commands from the terminal; end them with Ctrl-D")
+	}
+	text, err := readPayload(c.stdin)
+	if err != nil {
+		return exitWith(exitCheckError, err)
+	}
+	if c.inputFormat == hookFormat {
+		c.warnf("'runok check --input-format %s' is deprecated; use 'runok hook --agent claude-code', or run 'runok migrate'", hookFormat)
+		return c.answerAsHook(text)
+	}
+	inputs, err := stdinInputs(text)
+	if errors.Is(err, errHookRequest) {
+		return c.answerAsHook(text)
+	}
+	if err == nil {
+		err = c.judge(inputs)
+	}
+	return exitWith(exitCheckError, err)
+}
+
+func (c *checking) answerAsHook(payload []byte) error {
+	if c.flags.given() {
+		return exitWith(exitCheckError, errors.New("a hook's request takes no flag that restricts; put the restriction in a sandbox preset"))
+	}
+	return c.answerHook(payload, hookOptions{verbose: c.explain})
+}
+
+// judge prints one result for each input.
+func (c *checking) judge(inputs []gate.Input) error {
+	g, err := c.loadGate(config.Request{})
+	if err != nil {
+		return err
+	}
+	if err := c.checkRestrictions(g); err != nil {
+		return err
+	}
+	alone := len(inputs) == 1
+	out := bufio.NewWriter(c.stdout)
+	write := c.resultWriter(out)
+	for _, in := range inputs {
+		in.NamesOnly = !alone && !c.explain && !c.flags.given() && c.outputFormat == "text"
+		d := c.flags.judge(g, in)
+		if c.explain {
+			c.verbose(d)
+		}
+		if err = write(d); err == nil && (alone || c.explain) {
+			err = out.Flush()
+		}
+		if err != nil {
+			return err
+		}
+		if alone {
+			c.noteDetails(g, in, d)
+		}
+	}
+	return out.Flush()
+}
+
+// checkRestrictions finds a mistake in the flags, which is no line's decision.
+func (c *checking) checkRestrictions(g *gate.Gate) error {
+	if !c.flags.given() {
+		return nil
+	}
+	if _, err := g.Confine(c.flags.presets); err != nil {
+		return fmt.Errorf("--sandbox: %w", err)
+	}
+	_, err := c.flags.policy(g)
+	return err
+}
+
+// noteDetails puts on stderr what upstream's line of text has no room for.
+func (c *checking) noteDetails(g *gate.Gate, in gate.Input, d gate.Decision) {
+	if d.Sandbox != nil && c.outputFormat == "text" && !c.explain {
+		c.notef("%s", banner(d.Sandbox))
+	}
+	c.noteHookDiffers(g, in, d)
+}
+
+func (c *checking) resultWriter(out io.Writer) func(gate.Decision) error {
+	if c.outputFormat == "json" {
+		return jsonResults(out)
+	}
+	return textResults(out, styleOf(c.stdout))
+}

@@ -1,0 +1,70 @@
+package cli
+
+import (
+	"encoding/json"
+	"io"
+	"slices"
+
+	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/rules"
+)
+
+// textResults writes DECISION[: REASON][ (suggestion: FIX)][ [sandbox: PRESET]].
+func textResults(out io.Writer, s style) func(gate.Decision) error {
+	return func(d gate.Decision) error {
+		line := s.action(d.Action, d.Action.String())
+		if d.Message != "" {
+			line += ": " + oneLine(d.Message)
+		}
+		if d.FixSuggestion != "" {
+			line += " (suggestion: " + oneLine(d.FixSuggestion) + ")"
+		}
+		if d.Sandbox != nil {
+			line += " [sandbox: " + printable(presetLabel(d)) + "]"
+		}
+		_, err := io.WriteString(out, line+"\n")
+		return err
+	}
+}
+
+// resultJSON has upstream's fields, and then ours.
+type resultJSON struct {
+	Decision      string       `json:"decision"`
+	Reason        string       `json:"reason,omitempty"`
+	FixSuggestion string       `json:"fix_suggestion,omitempty"`
+	Sandbox       *sandboxJSON `json:"sandbox,omitempty"`
+	Hint          string       `json:"hint,omitempty"`
+}
+
+type sandboxJSON struct {
+	Preset string `json:"preset"`
+	policyJSON
+	Presets  []string `json:"presets"`
+	Narrowed []string `json:"narrowed,omitempty"`
+}
+
+func jsonResults(out io.Writer) func(gate.Decision) error {
+	encoder := json.NewEncoder(out)
+	encoder.SetEscapeHTML(false)
+	return func(d gate.Decision) error {
+		result := resultJSON{Decision: d.Action.String(), Reason: d.Message, FixSuggestion: d.FixSuggestion, Hint: d.Hint}
+		if c := d.Sandbox; c != nil {
+			result.Sandbox = &sandboxJSON{Preset: presetLabel(d), policyJSON: postureJSON(c.Policy), Presets: c.Presets, Narrowed: c.Narrowed}
+			result.Sandbox.WritableRoots = slices.Sorted(slices.Values(result.Sandbox.WritableRoots))
+		}
+		return encoder.Encode(&result)
+	}
+}
+
+// presetLabel names a line's sandbox. As upstream, that of a compound line is
+// "merged" even if only one of its commands chose a preset.
+func presetLabel(d gate.Decision) string {
+	merged := len(d.Sandbox.Presets) != 1
+	if len(d.Verdicts) > 1 {
+		rules.Walk(d.Verdicts, func(v *rules.Verdict) { merged = merged || len(v.Presets) > 0 })
+	}
+	if merged {
+		return "merged"
+	}
+	return d.Sandbox.Presets[0]
+}
