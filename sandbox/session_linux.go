@@ -106,8 +106,8 @@ func (s *session) run(p *plan) (Result, error) {
 			}
 			_ = control.Send(&keeper.Order{})
 		case report.Event == keeper.Ended:
-			if s.keeper.lingering = report.Lingering; report.Lingering && p.Filter.Exec {
-				s.handOverChecks()
+			if report.Lingering {
+				s.release(p)
 			}
 			return s.result(report), nil
 		case report.Event == keeper.ExecFailed:
@@ -116,6 +116,15 @@ func (s *session) run(p *plan) (Result, error) {
 			return Result{}, &setupError{report.Event, report.Step, syscall.Errno(report.Errno)}
 		}
 	}
+}
+
+// release leaves the command's background processes to the keeper.
+func (s *session) release(p *plan) {
+	if p.Filter.Exec {
+		s.handOverChecks()
+	}
+	s.keeper.lingering = true
+	_ = s.keeper.control.Send(&keeper.Order{Release: true})
 }
 
 // warn says each thing once, however often the plan is made again.

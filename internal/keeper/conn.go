@@ -47,9 +47,14 @@ func (r *Report) code(c *codec) {
 // Order is a message from the parent: a signal for the command, or 0 to go on.
 type Order struct {
 	Signal int
+	// Release lets background processes outlive the parent.
+	Release bool
 }
 
-func (o *Order) code(c *codec) { number(c, &o.Signal) }
+func (o *Order) code(c *codec) {
+	number(c, &o.Signal)
+	c.bools(&o.Release)
+}
 
 // Question asks whether a program may start.
 type Question struct {

@@ -61,24 +61,23 @@ func childrenRemain() bool {
 	}
 }
 
-// obey passes the parent's signals on. A parent that goes before the command
-// has been killed, and takes the tree with it.
+// obey passes the parent's signals on. A parent that goes without a release has
+// been killed, and takes the tree with it. The command's end does not tell, as a
+// signal to their process group ends both at once.
 func (k *keeper) obey() {
 	for {
 		var order Order
-		_, err := k.control.Receive(&order)
+		if _, err := k.control.Receive(&order); err != nil {
+			killTree()
+		}
+		if order.Release {
+			return
+		}
 		k.mu.Lock()
-		ended := k.ended
-		if !ended && err == nil {
+		if !k.ended {
 			_ = unix.Kill(k.command.pid, unix.Signal(order.Signal))
 		}
 		k.mu.Unlock()
-		if ended {
-			return
-		}
-		if err != nil {
-			killTree()
-		}
 	}
 }
 
