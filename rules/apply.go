@@ -2,6 +2,7 @@ package rules
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/runok/runok/schema"
 	"github.com/runok/runok/shparse"
@@ -25,6 +26,7 @@ type finding struct {
 func (j *judgement) applyRules(v *Verdict, s *subject, transparent bool) (optedOut bool) {
 	findings := j.findings(v, s, transparent)
 	overridden, ownSandbox := overridesBuiltin(findings)
+	asked := !overridden && slices.ContainsFunc(findings, finding.isBuiltinAsk)
 	objection := ""
 	for i := range findings {
 		f := &findings[i]
@@ -34,7 +36,9 @@ func (j *judgement) applyRules(v *Verdict, s *subject, transparent bool) (optedO
 			continue
 		}
 		yields := overridden && f.rule.builtin() && f.rule.Action == schema.Ask && f.objection == ""
-		if f.objection == "" && (!yields || !ownSandbox) {
+		// An approved "make install" must not get the sandbox of "make".
+		displaced := f.rule.builtin() && !f.rule.OverridesBuiltin && (ownSandbox || (asked && f.rule.Action == schema.Allow))
+		if f.objection == "" && !displaced {
 			optedOut = optedOut || f.rule.Sandbox.Value == schema.NoSandbox
 			v.addPreset(f.rule.Sandbox.Value)
 			for _, preset := range f.presets {
@@ -54,6 +58,10 @@ func (j *judgement) applyRules(v *Verdict, s *subject, transparent bool) (optedO
 		v.raise(max(schema.Ask, j.set.config.Defaults.Action), objection)
 	}
 	return optedOut
+}
+
+func (f finding) isBuiltinAsk() bool {
+	return f.rule.builtin() && f.rule.Action == schema.Ask && f.doubt == ""
 }
 
 func overridesBuiltin(findings []finding) (overridden, ownSandbox bool) {
@@ -82,7 +90,7 @@ func (j *judgement) findings(v *Verdict, s *subject, transparent bool) (findings
 			continue
 		}
 		if r.guarded() {
-			f.presets, f.objection = j.set.guard(r.Guard.Value).inspect(j, s, r)
+			f.presets, f.objection = j.set.guard(r.Guard.Value).inspect(j, s, p)
 		}
 		findings = append(findings, f)
 	}
@@ -129,6 +137,9 @@ func readingsOf(p *pattern, s *subject) []reading {
 	switch {
 	case p.headPath != "" && !s.fitsHead(p, name):
 		return nil
+	case r.Action != schema.Allow && r.builtin() && r.When.Value == "":
+		// As written, the value of an option could pass for a subcommand.
+		return allReadings[asMeant:]
 	case r.Action != schema.Allow && p.namesProgram():
 		return allReadings[:]
 	case r.Action != schema.Allow:
@@ -137,7 +148,7 @@ func readingsOf(p *pattern, s *subject) []reading {
 		return nil
 	case r.guarded():
 		// The guard looks at every option, so the pattern need not name them.
-		return allReadings[:asPossible]
+		return allReadings[asMeant:asPossible]
 	}
 	return allReadings[:asMeant]
 }

@@ -6,8 +6,10 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/internal/toolspec"
 	"github.com/runok/runok/schema"
 	"github.com/runok/runok/shparse"
 )
@@ -19,7 +21,9 @@ type guard struct {
 	// roots are the project's worktrees. Each list holds the names with and
 	// without their links resolved.
 	roots, temps, homes []string
-	err                 error
+	// secretVariables are the globs of the names that OtherReads hides.
+	secretVariables []schema.Text
+	err             error
 }
 
 func (s *Set) guard(name string) *guard {
@@ -30,6 +34,7 @@ func (s *Set) guard(name string) *guard {
 		}
 		g.temps = append(withRealPaths(os.TempDir(), "/tmp"), "/private/tmp", "/var/folders", "/private/var/folders")
 		g.secrets, g.protected = g.resolve(s, g.Secrets), g.resolve(s, g.Protected)
+		g.secretVariables = s.config.Definitions.Sandbox[g.OtherReads.Value].Env.Deny
 		return g
 	})
 }
@@ -92,7 +97,8 @@ type inspection struct {
 }
 
 // inspect returns the presets that a command needs, or why it must ask.
-func (g *guard) inspect(j *judgement, s *subject, r *rule) (presets []string, objection string) {
+func (g *guard) inspect(j *judgement, s *subject, p *pattern) (presets []string, objection string) {
+	r := p.rule
 	if g.err != nil {
 		return nil, g.err.Error()
 	}
@@ -104,6 +110,8 @@ func (g *guard) inspect(j *judgement, s *subject, r *rule) (presets []string, ob
 	}
 	in.inspectFiles(s)
 	in.inspectProgram()
+	in.inspectSubcommands(p)
+	in.inspectVariables()
 	in.inspectDirectory()
 	return in.presets, in.objection
 }
@@ -141,14 +149,68 @@ func (in *inspection) inspectProgram() {
 	}
 }
 
+// inspectSubcommands turns away an unknown option before a word that the pattern
+// names: in "gh pr --subject view merge", view is no subcommand.
+func (in *inspection) inspectSubcommands(p *pattern) {
+	scan := in.subject.scan()
+	if !scan.HasSubcommand() || (in.confined && !scan.ObeysFolder()) {
+		return
+	}
+	named := 0
+	for _, t := range p.tokens {
+		if t.kind == positional && !t.words.negated && !strings.HasPrefix(t.words.text, "*") && !strings.Contains(t.words.text, "/*") {
+			named++
+		}
+	}
+	for i, item := range scan.Items {
+		if item.Kind != toolspec.ToolOperand || named == 0 {
+			continue
+		}
+		if named--; i > 0 && scan.Items[i-1].Unlisted {
+			in.object("%s may be the value of the option %s; put options last", item.Text, scan.Items[i-1].Text)
+		}
+	}
+}
+
+// inspectVariables turns away a command that is handed a secret variable.
+func (in *inspection) inspectVariables() {
+	cmd := in.subject.cmd
+	if in.confined || in.subject.base == "[" || in.subject.base == "[[" || in.subject.base == "test" {
+		return
+	}
+	for i := range cmd.Words {
+		for _, name := range expandedNames(&cmd.Words[i]) {
+			if slices.ContainsFunc(in.secretVariables, func(glob schema.Text) bool { return globMatches(glob.Value, name) }) {
+				in.object("$%s is a secret", name)
+			}
+		}
+	}
+}
+
+// expandedNames returns the variables whose values go into a word.
+func expandedNames(word *shparse.Word) (names []string) {
+	if !word.Unknown {
+		return nil
+	}
+	for _, after := range strings.Split(word.Text, "$")[1:] {
+		after = strings.TrimPrefix(after, "{")
+		rest := strings.TrimLeftFunc(after, func(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) })
+		// ${NAME:+set} only tells whether there is a value.
+		if !strings.HasPrefix(strings.TrimPrefix(rest, ":"), "+") {
+			names = append(names, after[:len(after)-len(rest)])
+		}
+	}
+	return names
+}
+
 func (in *inspection) inspectDirectory() {
 	s := in.subject
 	if in.confined && len(in.roots) == 0 {
 		in.object("there is no project here to confine %s to; start in a project's folder", s.base)
 	}
 	movesConfined := in.confined && (s.cmd.Moves != nil || in.does.Chdir != nil)
-	obeysUnconfined := !in.confined && s.scan().ObeysFolder()
-	if !movesConfined && !obeysUnconfined {
+	obeys := s.scan().ObeysFolder()
+	if !movesConfined && !obeys {
 		return
 	}
 	dirs, known := s.paths(&shparse.Word{Text: "."}, in.does.Chdir)
@@ -157,9 +219,14 @@ func (in *inspection) inspectDirectory() {
 			in.object("%s would work in %s, outside the project", s.base, dir.Name)
 		}
 	}
-	if obeysUnconfined && (!known || slices.ContainsFunc(dirs, in.mayHoldPlantedConfig)) {
-		in.confine(in.OtherReads, "a config file in that folder may make "+s.base+" run programs")
+	if !obeys || (known && !slices.ContainsFunc(dirs, in.mayHoldPlantedConfig)) {
+		return
 	}
+	why := "this may be another repository, whose config or hooks can make " + s.base + " run programs"
+	if in.confined {
+		in.object("%s", why)
+	}
+	in.confine(in.OtherReads, why)
 }
 
 // mayHoldPlantedConfig reports whether dir may belong to a repository whose

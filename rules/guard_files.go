@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+	"unicode"
 
 	"github.com/bmatcuk/doublestar/v4"
 
@@ -33,12 +34,34 @@ func (in *inspection) inspectFiles(s *subject) {
 			in.object("%s is a network connection", use.Word.Text)
 		}
 		paths, known := in.does.Locate(use, s.cmd, s.place)
-		if use.Access == effects.Write {
+		switch use.Access {
+		case effects.Write:
 			in.inspectWrite(use, paths, known)
-		} else {
+		case effects.Restore:
+			in.inspectRestore(use, paths, known)
+		default:
 			in.inspectRead(use, paths, known)
 		}
 	}
+}
+
+func (in *inspection) inspectRestore(use *effects.Use, paths []effects.Path, known bool) {
+	exists := func(p effects.Path) bool {
+		_, err := os.Lstat(p.Name)
+		return err == nil
+	}
+	if use.Word.Base != shparse.Revision && (!known || looksLikeFile(use.Word.Text) || slices.ContainsFunc(paths, exists)) {
+		in.object("if %s is a file, this discards its changes; for a branch, use git switch", use.Word.Text)
+	}
+}
+
+// looksLikeFile tells main.go and src/ from main, v1.2 and release/1.x.
+func looksLikeFile(name string) bool {
+	if strings.ContainsAny(name, "*?[:") || strings.HasPrefix(name, ".") || strings.HasPrefix(name, "/") || strings.HasSuffix(name, "/") {
+		return true
+	}
+	extension := path.Ext(name)
+	return len(extension) > 1 && len(extension) <= len(".proto") && extension != ".x" && unicode.IsLetter(rune(extension[1]))
 }
 
 func (in *inspection) inspectWrite(use *effects.Use, paths []effects.Path, known bool) {

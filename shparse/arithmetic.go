@@ -100,6 +100,8 @@ func (w *walker) evaluateAt(source string, value Word, depth int) bool {
 		return true
 	case value.fixed() && value.Base == NoBase && depth < maxDepth && w.afford(len(value.Text)):
 		return w.scan(source, value.Text, depth+1)
+	case value.formula != "" && depth < maxDepth && w.afford(len(value.formula)):
+		return w.scan(source, value.formula, depth+1)
 	}
 	w.opaque(source, runsText)
 	return false

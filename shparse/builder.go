@@ -34,6 +34,12 @@ type field struct {
 	leadEnd int
 	// mixed says that there is an unknown part after the lead.
 	mixed bool
+
+	// formula is text[:formulaEnd] with someNumber for each unknown part, unless
+	// one of them is no number.
+	formula    string
+	formulaEnd int
+	noFormula  bool
 }
 
 func (b *builder) mark(from, to int) {
@@ -124,6 +130,10 @@ func (b *builder) blank(typed string, part Word, splits bool) {
 	}
 	b.write(typed)
 	b.mark(from, len(b.text))
+	const maxFormula = 256
+	if b.noFormula = b.noFormula || !part.inert() || from > maxFormula; !b.noFormula {
+		b.formula, b.formulaEnd = b.formula+string(b.text[b.formulaEnd:from])+someNumber, len(b.text)
+	}
 	if from == 0 && !b.unknown {
 		b.lead, b.leadEnd = part, len(b.text)
 	} else {
@@ -206,6 +216,9 @@ func (f *field) word() Word {
 	}
 	if f.unknown {
 		word.traits = f.traits
+		if !f.noFormula && !f.glob && !f.splits && f.lead.Base != Home && f.traits&wordy != 0 {
+			word.formula = f.formula + word.Text[f.formulaEnd:]
+		}
 		// Fixed text between unknown parts is not kept apart, so it is trusted no further.
 		if f.mixed && strings.ContainsAny(word.Text[f.first:f.last], splitBytes) && f.traits&wordy != 0 {
 			word.traits |= produced

@@ -128,6 +128,9 @@ type Word struct {
 	Appended bool
 
 	traits traits
+	// formula is Text with a mark for each unknown part, when all of them count
+	// as numbers.
+	formula string
 }
 
 // Base is a well-known start of a [Word].

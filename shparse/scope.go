@@ -12,6 +12,8 @@ type scope struct {
 	depth uint8
 	// hasVariables says that the line had set variables by then.
 	hasVariables bool
+	// plainShell says that it is a shell with no script and the line's own input.
+	plainShell bool
 }
 
 // context is what a command inherits from the constructs around it. Its slices

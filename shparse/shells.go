@@ -35,6 +35,7 @@ func (w *walker) shell(c *Command, dialect toolspec.Dialect) {
 		w.runScript(c, stdin.text, walk(append([]Word{c.Words[0]}, in.operands...)))
 		w.ctx.stdin = stdin
 	default:
+		c.scope.plainShell = stdin == nil && c.Kind == Simple && len(c.Redirects) == 0
 		w.scriptFromStream(c, walk(nil))
 	}
 	switch {

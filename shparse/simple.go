@@ -221,6 +221,11 @@ func (w *walker) run(c *Command, how search) outcome {
 }
 
 func (w *walker) program(c *Command, base string, how search) outcome {
+	for _, name := range toolspec.ModuleVariables(base) {
+		if !w.isInherited(name) {
+			c.Tampering = name
+		}
+	}
 	if dialect, ok := toolspec.ShellNamed(base); ok {
 		w.shell(c, dialect)
 	} else if base == "find" || base == "gfind" {

@@ -65,6 +65,10 @@ func (w *walker) finish(line string) []*Command {
 	if w.overspent {
 		w.opaque(line, "its loops, calls, braces or variables expand to more than the limit")
 	}
+	// Only with nothing else on the line is it certain that nothing feeds the shell.
+	if len(w.out) == 1 && w.out[0].scope.plainShell {
+		w.out[0].Kind, w.out[0].Reason = Simple, ""
+	}
 	return w.out
 }
 

@@ -35,7 +35,7 @@ type cut struct {
 
 func (w *walker) wrapper(c *Command, spec *toolspec.Wrapper, how search) outcome {
 	cut := cut{spec: spec, rest: c.Words[1:], form: spec.Form, operands: spec.Operands, interactive: spec.Interactive}
-	if !cut.read() {
+	if (spec.Form == toolspec.ShellArgv && how != findPrograms && cut.isRefused()) || !cut.read() {
 		return w.stay()
 	}
 	if cut.doubt != "" {
@@ -101,6 +101,13 @@ func (w *walker) runCut(c *Command, cut *cut) {
 	default:
 		c.Inner = w.collect(func() { w.runInner(cut.rest, findPrograms) })
 	}
+}
+
+// isRefused reports whether a builtin's first word is an option that no shell
+// gives it, so that nothing runs.
+func (c *cut) isRefused() bool {
+	return len(c.rest) > 0 && c.rest[0].fixed() && isOption(c.rest[0].Text) && c.rest[0].Text != "--" &&
+		strings.Trim(c.rest[0].Text[1:], "pvV") != ""
 }
 
 // read reports whether the command line is that of a wrapper at all.

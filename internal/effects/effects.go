@@ -22,6 +22,8 @@ const (
 	// Tracked is a read through a repository, which shows only committed files.
 	Tracked
 	Write
+	// Restore is a revision, unless it names a file, whose changes are then lost.
+	Restore
 )
 
 // Use is one file that a command touches.
@@ -175,6 +177,7 @@ func (e *Effects) addUses(item toolspec.ToolItem, word shparse.Word, flags tools
 		Read:    toolspec.ToolReads,
 		Tracked: toolspec.ToolTracked,
 		Write:   toolspec.ToolWrites | toolspec.ToolDest,
+		Restore: toolspec.ToolRestores,
 	} {
 		if role&bits != 0 && word.Text != "-" && (word.Text != "" || word.Unknown) {
 			e.Uses = append(e.Uses, Use{

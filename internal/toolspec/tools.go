@@ -29,11 +29,12 @@ const (
 	ToolJq                             // is a jq program
 	ToolGitConfig                      // is a git setting, as name=value
 	ToolKeyed                          // is name=value, and the name is looked up as an option
+	ToolRestores                       // is a revision, unless it names a file, whose changes are then lost
 )
 
 var toolRoleNames = [...]string{
 	"mention", "list", "read", "tracked", "write", "dest", "exec", "recurse", "unhide",
-	"indirect", "inplace", "script", "chdir", "sub", "sed", "awk", "jq", "gitconfig", "keyed",
+	"indirect", "inplace", "script", "chdir", "sub", "sed", "awk", "jq", "gitconfig", "keyed", "restores",
 }
 
 // toolRow is one row of the table.

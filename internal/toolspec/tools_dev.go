@@ -1,6 +1,7 @@
 package toolspec
 
 var toolsDev = [...]toolRow{
+	{"source|.", "stops", "", "read mention"},
 	{"bash|sh|zsh|dash", "stops", "-c:script -o= -O=", "read mention"},
 	{"python|python3", "stops", "-c=:script -m=:script -W= -X=", "read mention"},
 	{"node", "stops", "-e,--eval=:script -p,--print=:script -r,--require=", "read mention"},
@@ -25,12 +26,13 @@ var toolsDev = [...]toolRow{
 	{"uv|poetry", "inherit", "--directory=:chdir --project= -p,--python= -q,--quiet", "sub"},
 	{"cargo", "inherit", "-C=:chdir -Z= --config= --color= --manifest-path=:mention -p,--package= -q,--quiet -v,--verbose -r,--release", "sub"},
 
-	{"docker|podman", "", "-H,--host= -c,--context= --config= -l,--log-level= --tlscacert= --tlscert= --tlskey= -D,--debug", "sub"},
-	{"docker *", "", "-f,--force -a,--all", "mention"},
+	{"docker|podman", "", `-H,--host=:exec -c,--context= --config=:exec -l,--log-level= --tlscacert= --tlscert= --tlskey= -D,--debug
+		--url=:exec --runtime=:exec --conmon=:exec --module=:exec --hooks-dir=:exec --root=:exec`, "sub"},
+	{"docker *", "", "-f,--force -a,--all --runtime=:exec --conmon=:exec --module=:exec --url=:exec", "mention"},
 	{"docker run|docker create", "", "-v,--volume= -e,--env= -p,--publish= -w,--workdir= -u,--user= --name= -i,--interactive -t,--tty -d,--detach", "mention"},
 	{"docker compose", "inherit", "-f,--file=:read -p,--project-name= --profile= --env-file=:read --project-directory=", "sub"},
 	{"kubectl|oc", "inherit", `-n,--namespace= --context= --cluster= --user= --kubeconfig=:exec -s,--server=:exec --token= --as= --as-group=
-		--request-timeout= --cache-dir=:write -v= -o,--output= -l,--selector= -c,--container= -A,--all-namespaces --profile-output=:write`, "sub"},
+		--request-timeout= --cache-dir=:write --kuberc=:exec --insecure-skip-tls-verify:exec -v= -o,--output= -l,--selector= -c,--container= -A,--all-namespaces --profile-output=:write`, "sub"},
 	{"helm", "inherit", "-n,--namespace= --kube-context= --kubeconfig=:exec --kube-apiserver=:exec --post-renderer=:exec -f,--values=:read", "sub"},
 	{"helm uninstall|helm delete|helm del|helm un", "", "", "text"},
 	{"terraform|tofu", "whole inherit", "-chdir=?:chdir -var= -var-file=:read -target=", "sub"},

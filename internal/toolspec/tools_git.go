@@ -2,7 +2,8 @@ package toolspec
 
 var toolsGit = [...]toolRow{
 	{"git", "obeys", `-C=:chdir -c=:gitconfig --config-env=:exec+gitconfig --exec-path=?:exec --git-dir=:exec --work-tree=:exec --namespace=
-		--attr-source= --super-prefix= -P,--no-pager -p,--paginate --bare:exec --no-optional-locks --literal-pathspecs --no-replace-objects`, "sub"},
+		--attr-source= --super-prefix= -P,--no-pager -p,--paginate --bare:exec --no-optional-locks --literal-pathspecs --no-replace-objects
+		--shallow-file=:exec --version`, "sub"},
 	{"git *", "abbrev", "", "mention"},
 	{"git *history|git log|git show|git diff|git shortlog|git whatchanged|git range-diff|git diff-tree|git diff-index|git diff-files|git rev-list|git reflog", "abbrev",
 		`--output=:write --no-index -n,--max-count= -S= -G= -O=:read --grep= --author= --since= --until= --format=? --pretty=? -p,--patch`, "tracked"},
@@ -24,7 +25,7 @@ var toolsGit = [...]toolRow{
 	{"git reset", "abbrev", "--hard --soft --mixed --merge --keep -q,--quiet -p,--patch", "text"},
 	{"git clean", "abbrev", "-f,--force -d -x -X -n,--dry-run -q,--quiet -e,--exclude=", "text"},
 	{"git checkout", "abbrev", `-b= -B= -f,--force -t,--track=? --orphan= -d,--detach --ours --theirs -p,--patch -m,--merge -q,--quiet
-		--pathspec-from-file=:read`, "text"},
+		--pathspec-from-file=:read`, "restores"},
 	{"git switch", "abbrev", "-c,--create= -C,--force-create= -f,--force,--discard-changes -t,--track=? -d,--detach --orphan=", "text"},
 	{"git restore", "abbrev", "-S,--staged -W,--worktree -s,--source= -p,--patch", "text"},
 	{"git branch", "abbrev", `-d,--delete -f,--force -D>-d>-f -m,--move -M>-m>-f -c,--copy -C>-c>-f -u,--set-upstream-to= --unset-upstream -t,--track=?
@@ -33,10 +34,13 @@ var toolsGit = [...]toolRow{
 	{"git merge", "abbrev", "-m,--message= -F,--file=:read -s,--strategy= -X,--strategy-option= --abort --quit --continue --no-verify -S,--gpg-sign=?", "text"},
 	{"git rebase", "abbrev", "-x,--exec=:exec -i,--interactive --onto= -s,--strategy= -X,--strategy-option= --abort --skip --quit --continue -S,--gpg-sign=?", "text"},
 	{"git *pick|git cherry-pick|git revert", "abbrev", "-m,--mainline= -X,--strategy-option= --abort --skip --quit --continue -n,--no-commit", "text"},
-	{"git stash", "abbrev", "-m,--message= -u,--include-untracked -a,--all -k,--keep-index -p,--patch --output=:write", "text"},
+	{"git stash", "abbrev", "-m,--message= -u,--include-untracked -a,--all -k,--keep-index -p,--patch -q,--quiet --output=:write", "text"},
 	{"git rm", "abbrev", "-f,--force -r --cached -n,--dry-run", "write"},
 	{"git mv", "abbrev", "-f,--force -k -n,--dry-run", "write dest"},
-	{"git config", "abbrev", "-f,--file=:read --blob= -l,--list --global --system --local -e,--edit:exec", "text"},
+	{"git config", "abbrev", "-f,--file=:read --blob= -l,--list --get --get-all --get-regexp --global --system --local -e,--edit:exec", "text"},
+	{"git *patches|git apply|git am", "abbrev", "--unsafe-paths:exec --directory=:write --abort --skip --continue", "read"},
+	{"git format-patch", "abbrev", "-o,--output-directory=:write --output=:write", "text"},
+	{"git symbolic-ref", "abbrev", "--short -q,--quiet -d,--delete", "text"},
 	{"git worktree", "", "", "sub"},
 	{"git worktree add", "abbrev", "-b= -B= -f,--force -d,--detach --reason=", "write text"},
 	{"git worktree *change|git worktree remove|git worktree move", "abbrev", "-f,--force", "write"},

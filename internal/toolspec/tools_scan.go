@@ -81,6 +81,11 @@ func (s *ToolScan) Abbreviates() bool {
 	return s.Tool != nil && s.Tool.abbreviates
 }
 
+// HasSubcommand reports whether one of the items is a subcommand.
+func (s *ToolScan) HasSubcommand() bool {
+	return len(s.parents) > 0
+}
+
 // ObeysFolder reports whether a config file in the tool's directory can make
 // it run programs.
 func (s *ToolScan) ObeysFolder() bool {

@@ -56,7 +56,7 @@ var toolsUnix = [...]toolRow{
 	{"touch", "abbrev", "-d,--date= -t= -r,--reference=:list", "write"},
 	{"truncate", "abbrev", "-s,--size= -r,--reference=:list", "write"},
 	{"shred", "abbrev", "-n,--iterations= -s,--size= -u -z,--zero -f,--force", "write"},
-	{"mktemp", "abbrev", "-p,--tmpdir=?", "text"},
+	{"mktemp", "abbrev", "-p=:write --tmpdir=?:write", "text"},
 	{"cp", "abbrev", "-r,-R,--recursive:recurse -a,--archive:recurse -f,--force -t,--target-directory=:dest -S,--suffix=", "read dest"},
 	{"mv", "abbrev", "-f,--force -t,--target-directory=:dest -S,--suffix=", "write+list dest"},
 	{"ln", "abbrev", "-s,--symbolic -f,--force -t,--target-directory=:dest -S,--suffix=", "mention dest"},

@@ -3,7 +3,8 @@ package toolspec
 import "strings"
 
 // ChangesCode reports whether giving the variable this value can make a command
-// run other code than its words say. Known is false when the value can't be told.
+// run other code than its words say, or hand its login to another server. Known
+// is false when the value can't be told.
 func ChangesCode(name, value string, known bool) bool {
 	harmless, watched := watchedVariable(name)
 	return watched && (harmless == nil || !known || !harmless(value))
@@ -12,7 +13,30 @@ func ChangesCode(name, value string, known bool) bool {
 // RemovalChangesCode is like [ChangesCode], for unsetting the variable.
 func RemovalChangesCode(name string) bool {
 	// Without PATH, bash looks for programs in the current folder.
-	return name == "PATH" || name == "HOME" || name == "XDG_CONFIG_HOME" || strings.HasPrefix(name, "RUNOK_")
+	return name == "PATH" || name == "HOME" || name == "XDG_CONFIG_HOME" || strings.HasPrefix(name, "RUNOK_") || scriptSwitch(name) != nil
+}
+
+// ModuleVariables returns the variables that are a project's own business in
+// its builds, but would load other code into this program, which holds a login.
+func ModuleVariables(program string) []string {
+	switch program {
+	case "aws", "az", "gcloud", "gsutil":
+		return []string{"PYTHONPATH", "PYTHONUSERBASE", "PYTHONWARNINGS", "PYTHONPYCACHEPREFIX", "PYTHONPLATLIBDIR", "PYTHONINSPECT"}
+	}
+	return nil
+}
+
+// scriptSwitch returns the test for the values that keep a package manager's
+// install scripts off, if name is such a switch.
+func scriptSwitch(name string) func(string) bool {
+	const ending = "_ignore_scripts"
+	switch {
+	case name == "YARN_ENABLE_SCRIPTS":
+		return func(value string) bool { return listed("false 0", value) }
+	case len(name) > len(ending) && strings.EqualFold(strings.ReplaceAll(name[len(name)-len(ending):], "-", "_"), ending):
+		return func(value string) bool { return listed("true 1", value) }
+	}
+	return nil
 }
 
 // watchedVariable also returns the test for the variable's harmless values, if
@@ -27,6 +51,10 @@ func watchedVariable(name string) (harmless func(string) bool, watched bool) {
 		"RSYNC_RSH", "RSYNC_CONNECT_PROG", "CVS_RSH", "SVN_SSH", "HGRCPATH", "RIPGREP_CONFIG_PATH", "BAT_CONFIG_PATH",
 		"CURL_HOME", "WGETRC", "TAR_OPTIONS", "ZIPOPT", "MANOPT", "LESSKEY", "LESSKEYIN", "VIMINIT", "EXINIT",
 		"PYTHONSTARTUP", "PYTHONHOME", "PERL5OPT", "PERL5DB", "RUBYOPT", "LUA_INIT", "PHPRC", "PHP_INI_SCAN_DIR",
+		"KUBECONFIG", "KUBERC", "HELM_PLUGINS", "HELM_DATA_HOME", "HELM_KUBEAPISERVER", "DOCKER_CONFIG", "DOCKER_HOST", "CONTAINER_HOST",
+		"CONTAINERS_CONF", "CONTAINERS_CONF_OVERRIDE", "CONTAINERS_STORAGE_CONF", "AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE",
+		"CLOUDSDK_CONFIG", "CLOUDSDK_ROOT_DIR", "AZURE_CONFIG_DIR", "GLAB_CONFIG_DIR", "GH_HOST", "GITLAB_HOST", "GITLAB_URI", "GL_HOST",
+		"SSL_CERT_FILE", "SSL_CERT_DIR", "AWS_CA_BUNDLE", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE",
 		"MAKEFILES", "GOENV", "GOROOT", "GOCACHEPROG", "GOAUTH", "RUSTC", "RUSTDOC", "CARGO_BUILD_RUSTC":
 		return nil, true
 	case "PAGER", "GIT_PAGER", "GH_PAGER", "GLAB_PAGER", "MANPAGER", "BAT_PAGER", "AWS_PAGER", "SYSTEMD_PAGER",
@@ -70,11 +98,16 @@ func watchedVariable(name string) (harmless func(string) bool, watched bool) {
 		// A path makes git append text of the line's choosing to that file.
 		return func(value string) bool { return value == "" || listed("0 1 2 true false", value) }, true
 	}
+	if off := scriptSwitch(name); off != nil {
+		return off, true
+	}
 	return nil, watchedFamily(name)
 }
 
 func watchedFamily(name string) bool {
-	for _, prefix := range [...]string{"LD_", "DYLD_", "BASH_FUNC_", "GIT_CONFIG_", "RUNOK_"} {
+	for _, prefix := range [...]string{
+		"LD_", "DYLD_", "BASH_FUNC_", "GIT_CONFIG_", "GIT_SSL_", "RUNOK_", "CLOUDSDK_PYTHON", "AZURE_EXTENSION_",
+	} {
 		if strings.HasPrefix(name, prefix) {
 			return true
 		}

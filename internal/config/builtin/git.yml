@@ -1,0 +1,248 @@
+# git. Reads need no sandbox. Whatever may run a hook gets the "git" preset.
+#
+# In these patterns "**" is any one operand.
+extends: [builtin:presets]
+
+rules:
+  # Reads.
+  - allow: 'git status|log|show|diff|blame|annotate|shortlog|whatchanged|range-diff|grep|describe|cherry|name-rev|merge-base|show-branch *'
+    guard: git-reads
+    tests:
+      - allow: 'git status --short'
+      - allow: 'git -C services/api --no-pager log -n 3'
+      - allow: 'git diff "$(git merge-base main HEAD)" -- docs'
+      - ask: "git -c core.pager='sh x.sh' log"
+      - ask: 'git diff --output ~/.bashrc'
+      - ask: 'git diff --no-index /dev/null ~/.ssh/id_ed25519'
+      - ask: 'git grep -O./viewer TODO'
+  - allow: 'git rev-parse|rev-list|ls-files|ls-tree|cat-file|diff-tree|diff-index|diff-files|for-each-ref|show-ref|check-ignore|check-attr|check-ref-format|count-objects|verify-pack|version *'
+    guard: git-reads
+    tests:
+      - allow: 'git ls-tree -r HEAD --name-only'
+      - ask: 'git cat-file -p HEAD:.env'
+  - allow: 'git --version'
+    guard: git-reads
+    tests:
+      - allow: 'git --version'
+  - allow: 'git fsck|hash-object !--lost-found|-w *'
+    guard: git-reads
+    tests:
+      - allow: 'git fsck --full'
+      - ask: 'git hash-object -w notes.txt'
+  - allow: 'git branch|tag|remote|reflog [-v|-vv|--verbose] [--sort *] [--format *] [--no-color|--color]'
+    guard: git-reads
+    tests:
+      - allow: 'git branch -vv'
+      - allow: 'git tag --sort=-creatordate'
+  - allow: 'git branch -a|--all|-r|--remotes|-l|--list|--show-current|--contains|--no-contains|--merged|--no-merged|--points-at *'
+    guard: git-reads
+    tests:
+      - allow: 'git branch -a --contains 1a2b3c4'
+      - ask: 'git branch -r -d origin/old'
+  - allow: 'git tag -l|--list|--contains|--merged|--points-at *'
+    guard: git-reads
+    tests:
+      - allow: "git tag -l 'v1.*'"
+  - allow: 'git reflog [!expire|delete|drop|write] *'
+    guard: git-reads
+    tests:
+      - allow: 'git reflog show --date=iso main'
+      - allow: 'git reflog -10'
+  - allow: 'git stash|worktree|notes|submodule|remote|sparse-checkout|lfs|bisect list|show|status|get-url|ls-files|log *'
+    guard: git-reads
+    tests:
+      - allow: 'git stash show -p'
+      - allow: 'git worktree list'
+      - allow: 'git remote get-url origin'
+  - allow: 'git config --get|--get-all|--get-regexp|-l|--list *'
+    guard: git-reads
+    tests:
+      - allow: 'git config --global --get user.name'
+  - allow: 'git config|symbolic-ref [--global|--local|--short] [get] *.*|HEAD'
+    guard: git-reads
+    tests:
+      - allow: 'git config user.email'
+      - allow: 'git symbolic-ref --short HEAD'
+      - ask: 'git config core.hooksPath /tmp/hooks'
+      - ask: 'git config --unset user.email'
+
+  # Local writes, and reads from the repository's own remotes.
+  - allow: 'git add|commit|merge|rebase|cherry-pick|revert|am|apply|reset|rm|mv|format-patch *'
+    guard: files
+    sandbox: git
+    tests:
+      - allow: 'git add -A && git commit -m "Fix the parser"'
+      - allow: "git commit -m \"$(cat <<'EOF'\nSay why rm -rf / is denied\nEOF\n)\""
+      - allow: 'git rebase --continue'
+      - allow: 'git reset --soft HEAD~1'
+      - ask: 'git add .env'
+      - ask: 'git rebase --exec ./check main'
+      - ask: 'git -C /opt/other commit -m x'
+  - allow: 'git fetch|pull|ls-remote *'
+    guard: files
+    sandbox: git
+    tests:
+      - allow: 'git fetch origin main && git pull --rebase'
+      - ask: 'git fetch --upload-pack=./x origin'
+  - allow: 'git stash !--all|-a [push|save|pop|apply] [-m|--message *] [-u|--include-untracked] [-k|--keep-index] [-q|--quiet] [--index|--staged]'
+    guard: files
+    sandbox: git
+    tests:
+      - allow: 'git stash -u && git stash pop'
+      - allow: 'git stash -m "half done"'
+  - allow: 'git stash push|save|pop|apply *'
+    guard: files
+    sandbox: git
+    tests:
+      - allow: "git stash apply 'stash@{1}'"
+  - allow: 'git branch|tag !-a|-r|-l|--list|--contains|--no-contains|--merged|--no-merged|--points-at|-m|-c|-t|-u ** *'
+    guard: files
+    sandbox: git
+    tests:
+      - allow: 'git branch topic main'
+      - allow: 'git tag v1.2.0'
+  - allow: 'git tag -a|-s|-m *'
+    guard: files
+    sandbox: git
+    tests:
+      - allow: 'git tag -a v1.2.0 -m "Version 1.2"'
+  - allow: 'git checkout [-q|--quiet] [--detach] **|-'
+    guard: files
+    sandbox: git
+    tests:
+      - allow: 'git checkout main'
+      - allow: 'git checkout release/v1.2'
+      - ask: 'git checkout .'
+      - ask: 'git checkout src/main.go'
+      - ask: 'git checkout main src/main.go'
+  - allow: 'git checkout -b *'
+    guard: files
+    sandbox: git
+    tests:
+      - allow: 'git checkout -b fix/parser.go'
+  - allow: 'git switch *'
+    guard: files
+    sandbox: git
+    tests:
+      - allow: 'git switch -c topic'
+  - allow: 'git restore !-W|--worktree -S|--staged *'
+    guard: files
+    sandbox: git
+    tests:
+      - allow: 'git restore --staged main.go'
+  - allow: 'git clean -n *'
+    guard: git-reads
+    tests:
+      - allow: 'git clean -nd'
+  - allow: 'git bisect start|good|bad|skip|reset *'
+    guard: files
+    sandbox: git
+    tests:
+      - allow: 'git bisect good v1.0'
+      - ask: 'git bisect run ./check'
+
+  # These also write .git/config.
+  - allow: 'git branch -m|-c|-u|--set-upstream-to|--unset-upstream|-t|--track *'
+    guard: files
+    sandbox: git-config
+    tests:
+      - allow: 'git branch -m better-name'
+  - allow: 'git checkout|switch|branch !-a|-r|-l|--contains|--no-contains|--merged|--no-merged|--points-at [-b|-c *] [-t|--track] [**] origin/*|upstream/*'
+    guard: files
+    sandbox: git-config
+    tests:
+      - allow: 'git checkout -b topic origin/main'
+      - allow: 'git switch --track origin/topic'
+  - allow: 'git worktree add *'
+    guard: files
+    sandbox: git-config
+    tests:
+      - allow: 'git worktree add .worktrees/topic -b topic'
+      - ask: 'git worktree add /opt/topic'
+
+  # Publishing.
+  - ask: 'git push *'
+    message: This publishes commits
+    sandbox: git
+    tests:
+      - ask: 'git push'
+      - ask: 'git -C web push origin main'
+  - ask: 'git push -u *'
+    message: This publishes commits
+    sandbox: git-config
+    tests:
+      - ask: 'git push --set-upstream origin topic'
+  - ask: 'git push -f|--force-with-lease|-d|--mirror|--prune *'
+    message: This overwrites or removes commits on the remote
+    tests:
+      - ask: 'git push origin +main'
+  - ask: 'git fetch|pull|ls-remote *:* *'
+    message: This contacts a server that is not one of the repository's remotes
+    sandbox: git
+    tests:
+      - ask: 'git fetch https://git.example.com/x.git'
+      - allow: 'git fetch origin pull/7/head:pr-7'
+
+  # Discarding work.
+  - ask: 'git reset --hard|--merge *'
+    message: &discards This discards uncommitted work
+    sandbox: git
+    tests:
+      - ask: 'git reset --hard HEAD~1'
+  - ask: 'git checkout|switch|rm|mv -f|-p|--ours|--theirs|--pathspec-from-file *'
+    message: *discards
+    sandbox: git
+    tests:
+      - ask: 'git switch --discard-changes main'
+      - ask: 'git rm -rf docs'
+  - ask: 'git checkout * -- *'
+    message: *discards
+    sandbox: git
+    tests:
+      - ask: 'git checkout HEAD -- main.go'
+  - ask: 'git restore !-S *'
+    message: *discards
+    sandbox: git
+    tests:
+      - ask: 'git restore main.go'
+  - ask: 'git restore -W *'
+    message: *discards
+    sandbox: git
+    tests:
+      - ask: 'git restore --staged --worktree main.go'
+  - ask: 'git clean !-n -f *'
+    message: *discards
+    tests:
+      - ask: 'git clean -fdx'
+  - ask: 'git merge|rebase|cherry-pick|revert|am --abort|--skip *'
+    message: This discards the conflicts that were resolved so far
+    sandbox: git
+    tests:
+      - ask: 'git merge --abort'
+  - ask: 'git stash drop|clear *'
+    message: This discards stashed work
+    tests:
+      - ask: 'git stash drop'
+  - ask: 'git branch|tag|fetch|pull -d|-f *'
+    message: &loses-commits This may lose the commits that a branch or tag points to
+    tests:
+      - ask: 'git branch -D topic'
+      - ask: 'git tag -f v1.0'
+  - ask: 'git checkout|switch -B|-C *'
+    message: *loses-commits
+    tests:
+      - ask: 'git checkout -B main origin/main'
+      - allow: 'git -C web checkout main'
+  - ask: 'git worktree add -B *'
+    message: *loses-commits
+    tests:
+      - ask: 'git worktree add -B main .worktrees/main'
+  - ask: 'git reflog|worktree expire|delete|drop|write|remove|prune *'
+    message: This discards history or a work tree
+    tests:
+      - ask: 'git reflog expire --expire=now --all'
+      - ask: 'git worktree remove .worktrees/topic'
+  - ask: 'git filter-branch|filter-repo|update-ref|prune|gc *'
+    message: This rewrites or discards history
+    tests:
+      - ask: 'git update-ref -d refs/heads/topic'
