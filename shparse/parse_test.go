@@ -134,6 +134,7 @@ func TestArithmetic(t *testing.T) {
 		`s=$(date +%s); a $(( $(date +%s) - s ))`,
 		`a; r=$?; [[ $r -ne 0 ]]`,
 		`read x; [ "$x" -gt 1 ]; a $(( ${#x} + ${n:-0} ))`,
+		`let "x = $a * 2" "y=$a+$b"; declare -i z="$a + 1"; [[ "$a + 1" -gt 2 ]]`,
 		`declare -A m; read k; m[$k]=1; a "${m[$k]}"`,
 		`b=(x y); for i in "${!b[@]}"; do a "${b[$i]}"; done`,
 	)
@@ -145,6 +146,9 @@ func TestArithmetic(t *testing.T) {
 		`while a; do ((x)); x=$(b); done`,
 		`a 'x[$(b)]'; ((_))`,
 		`x=x; ((x))`,
+		`x=$(a); let "y = $n + x"`,
+		`let "b[\$(a)] + $n"`,
+		`y="b[\$(a)]$n"; let y=1 "$y"`,
 		`a1=$(b); ((a$n))`,
 		`x=$(a); [ $x ]`,
 		`x=$(a); [ "$x" "$x" ]`,

@@ -62,7 +62,7 @@ func TestWhatIsKnownOfAWord(t *testing.T) {
 		`find src -exec sh -c 'x "$1"' _ {} \;`:    {Text: "src{}", Unknown: true, Prefix: "src", NotFlag: true},
 	} {
 		got := named(t, line, "x").Words[1]
-		if got.traits = 0; got != want {
+		if got.traits, got.formula = 0, ""; got != want {
 			t.Errorf("%q\n got: %+v\nwant: %+v", line, got, want)
 		}
 	}

@@ -29,6 +29,7 @@ func TestWrappersAreCutByTheirOptions(t *testing.T) {
 func TestWrappers(t *testing.T) {
 	checkExamples(t, []example{
 		{"command -v rm", "command -v rm"},
+		{"command --verbose rm", "command --verbose rm"},
 		{"env", "env"},
 		{"exec >f", "exec"},
 		{"sudo -l rm", "sudo -l rm"},
@@ -65,8 +66,10 @@ func TestShells(t *testing.T) {
 		{"echo 'rm x' | sh", "echo 'rm x'; ?:sh { rm x }"},
 		{`sh -c "rm -rf $d"`, "?:sh -c <rm -rf $d> { rm -rf <<$d>> }"},
 		{"sh -c ''", "sh -c ''"},
+		{"bash -l", "bash -l"},
 	})
 	checkOpaque(t, true,
+		"exec <<<a; sh", "sh <&3", "sudo sh",
 		"bash -k -c a", "bash -O extglob -c a", "bash --rcfile f -ic a", `bash "$o" a`, "fish -c a",
 		"bash <<E\nhead -c2\n# a\nE", "{ read x; bash; } <<E\na\nE",
 		"sh -c '((a))'", "sh -c '[[ a || b ]]'", "sh -c 'a &>f b'", `sh -c "a \$'\\'; b #'"`,
@@ -137,6 +140,8 @@ func TestTampering(t *testing.T) {
 		{"GOFLAGS=-toolexec=a x", "GOFLAGS"},
 		{"BASH_CMDS[x]=p; x", "BASH_CMDS"},
 		{"zsh -c 'path=(p); x'", "path"},
+		{"NPM_CONFIG_IGNORE_SCRIPTS=false x", "NPM_CONFIG_IGNORE_SCRIPTS"},
+		{"env -u npm_config_ignore_scripts x", "npm_config_ignore_scripts"},
 		{"alias x=p; x", "alias"},
 		{"hash -p p x; x", "hash -p"},
 		{"enable -n cd; x", "enable"},
@@ -151,6 +156,9 @@ func TestTampering(t *testing.T) {
 		if got := named(t, e.line, "x").Tampering; got != e.want {
 			t.Errorf("%q: tampering %q, want %q", e.line, got, e.want)
 		}
+	}
+	if got := named(t, "export PYTHONPATH=.; aws s3 ls", "aws").Tampering; got != "PYTHONPATH" {
+		t.Errorf("aws after PYTHONPATH: tampering %q", got)
 	}
 	checkExamples(t, []example{{"a; PATH=p", "a; B !PATH"}, {"export HOME=p", "export HOME=p !HOME"}})
 }

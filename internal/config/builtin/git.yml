@@ -58,7 +58,7 @@ rules:
     guard: git-reads
     tests:
       - allow: 'git config --global --get user.name'
-  - allow: 'git config|symbolic-ref [--global|--local|--short] [get] *.*|HEAD'
+  - allow: 'git config|symbolic-ref [--global|--local|--short] [get] *.*|*HEAD'
     guard: git-reads
     tests:
       - allow: 'git config user.email'
