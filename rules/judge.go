@@ -74,7 +74,11 @@ func (j *judgement) judge(cmd *shparse.Command) *Verdict {
 	if cmd.Kind != shparse.Call && (cmd.Kind != shparse.Opaque || len(cmd.Words) > 0) {
 		optedOut = j.applyRules(v, s, transparent)
 	}
-	if v.Own == 0 && !transparent {
+	if j.applyCover(v, s) {
+		transparent = false
+	}
+	// A rule that only may match must not soften a default of deny.
+	if !transparent && !slices.ContainsFunc(v.Matches, func(m Match) bool { return m.sure != nil }) {
 		j.applyDefault(v, s)
 	}
 	if cmd.Kind == shparse.Opaque {
@@ -112,7 +116,7 @@ func (j *judgement) judgeInner(v *Verdict, s *subject) (transparent bool) {
 		}
 		if cmd.Kind == shparse.Privileged {
 			// An allow on "sudo make install" needs no second rule for make.
-			v.Inner = slices.DeleteFunc(v.Inner, func(inner *Verdict) bool { return inner.ByDefault && len(inner.Inner) == 0 })
+			v.Inner = withoutDefaults(v.Inner, anyCommand)
 		}
 	case shparse.Opaque, shparse.Bare:
 	}
@@ -124,5 +128,7 @@ func (j *judgement) applyDefault(v *Verdict, s *subject) {
 		v.raise(action, reason)
 		return
 	}
-	v.Own, v.ByDefault = cmp.Or(j.set.config.Defaults.Action, j.Default, schema.Ask), true
+	if action := cmp.Or(j.set.config.Defaults.Action, j.Default, schema.Ask); action > v.Own {
+		v.Own, v.Rule, v.ByDefault = action, nil, true
+	}
 }

@@ -55,11 +55,17 @@ func (l *lexer) next() lexeme {
 		return lexeme{}
 	}
 	first := l.rest[:1]
+	if first == "[" || first == "]" {
+		for _, bracket := range [...]string{"[", "[[", "]]"} {
+			if rest, ok := strings.CutPrefix(l.rest, bracket); ok && (rest == "" || isBlank(rest[0])) {
+				l.rest = rest
+				return lexeme{wordLexeme, choice{text: bracket}}
+			}
+		}
+	}
 	switch first {
 	case "[":
-		if l.rest = l.rest[1:]; l.rest == "" || isBlank(l.rest[0]) {
-			return lexeme{wordLexeme, choice{text: first}}
-		}
+		l.rest = l.rest[1:]
 		return lexeme{kind: openLexeme}
 	case "]":
 		l.rest = l.rest[1:]

@@ -57,7 +57,9 @@ type matcher struct {
 	taken []bool
 	// failsFrom holds, for each token, a front from which on it is known to fail.
 	failsFrom []int
-	steps     int
+	// occurs remembers [matcher.mayOccur].
+	occurs map[*token]bool
+	steps  int
 	captures
 
 	// cuts collects every way in which a wrapper's pattern finds its command.
@@ -67,7 +69,7 @@ type matcher struct {
 
 // run matches the pattern's tokens. It is undecided if the budget ran out.
 func (m *matcher) run(p *pattern, how reading) (matched, decided bool) {
-	m.pattern, m.reading, m.captures = p, how, captures{}
+	m.pattern, m.reading, m.captures, m.occurs = p, how, captures{}, nil
 	if how == asWritten {
 		m.args = m.subject.asWritten()
 	} else {
@@ -108,6 +110,9 @@ func (m *matcher) from(at cursor) bool {
 		at.operandsOnly = true
 		return at.front < len(m.args) && m.args[at.front].Text == "--" && m.without(at, at.front)
 	case bareFlag, valueFlag, optionalValue:
+		if len(m.args) > longCommand && !m.mayOccur(t) {
+			return false
+		}
 		if m.reading == asWritten {
 			return m.takeFlag(t, at)
 		}

@@ -55,6 +55,43 @@ func (m *matcher) occurrenceAt(t *token, i int) (occurrence, bool) {
 	return occurrence{}, false
 }
 
+// longCommand is the number of words from which [matcher.mayOccur] pays off.
+const longCommand = 64
+
+// mayOccur reports whether any word at all could be the token's flag. It keeps
+// each step of a wildcard from searching a long command for it again.
+func (m *matcher) mayOccur(t *token) bool {
+	occurs, known := m.occurs[t]
+	if known {
+		return occurs
+	}
+	if m.reading == asWritten {
+		occurs = slices.ContainsFunc(m.args, func(a arg) bool { return holdsFlag(t.words, a.word.Text) })
+	} else {
+		occurs = m.mayBeMeant(t)
+	}
+	if m.occurs == nil {
+		m.occurs = map[*token]bool{}
+	}
+	m.occurs[t] = occurs
+	return occurs
+}
+
+// holdsFlag reports whether word is one of the flags, with or without a value,
+// or leaves one behind as its own value.
+func holdsFlag(flags choice, word string) bool {
+	for {
+		flag, value, attached := splitAttached(word)
+		if flags.has(word) || flags.names(word) || flags.names(word[:min(len(word), 2)]) || (attached && (flags.has(flag) || flags.names(flag))) {
+			return true
+		}
+		if !attached {
+			return false
+		}
+		word = value
+	}
+}
+
 // takeFlag takes one occurrence of a flag as written, from anywhere.
 func (m *matcher) takeFlag(t *token, at cursor) bool {
 	if m.pattern.rule == nil && t.kind == bareFlag {

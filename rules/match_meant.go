@@ -26,6 +26,21 @@ func (m *matcher) takeMeantFlag(t *token, at cursor) bool {
 	return false
 }
 
+// mayBeMeant reports whether any word could start a spelling of the token's flag.
+func (m *matcher) mayBeMeant(t *token) bool {
+	for alternative := range t.words.alternatives() {
+		for _, global := range [...]bool{false, true} {
+			flags, _ := m.spell(alternative, global)
+			for i := range m.args {
+				if a := &m.args[i]; m.isSpelling(a, flags[0]) || (m.reading == asPossible && mayHoldFlag(a, flags[0])) {
+					return true
+				}
+			}
+		}
+	}
+	return false
+}
+
 func (m *matcher) takeSpelledFlags(t *token, at cursor, flags []string, switches bool) bool {
 	at.tookFlag = true
 	last := len(flags) == 1

@@ -41,6 +41,9 @@ type Match struct {
 	Tokens []string
 	// Aliases are the aliases through which it matched, outermost first.
 	Aliases []string
+
+	// sure is the pattern that matched, unless the match is in doubt.
+	sure *pattern
 }
 
 // Miss is a rule that came close to matching.

@@ -36,6 +36,9 @@ func (j *judgement) confirm(f *finding, m *matcher, v *Verdict) bool {
 		f.action = schema.Ask
 		f.doubt = fmt.Sprintf("%s may be what the %s rule '%s' looks for; write the value out", s.uncertainWord(), r.Action, r.Pattern.Value)
 	}
+	if f.doubt == "" {
+		f.sure = m.pattern
+	}
 	return true
 }
 

@@ -3,6 +3,7 @@ package rules
 import (
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/runok/runok/internal/effects"
 	"github.com/runok/runok/schema"
@@ -48,7 +49,7 @@ func (m *matcher) takeOptions(at cursor) bool {
 		if at.front++; flag == "--" {
 			break
 		}
-		if len(flag) != 2 || at.front == len(m.args) || strings.HasPrefix(m.args[at.front].Text, "-") {
+		if len(flag) != 2 || !unicode.IsLetter(rune(flag[1])) || at.front == len(m.args) || strings.HasPrefix(m.args[at.front].Text, "-") {
 			continue
 		}
 		if m.pattern.rule == nil && !m.cut.doubtful {
