@@ -119,6 +119,10 @@ func (e *evaluation) fold(loop ast.ComprehensionExpr) ref.Val {
 	if !ok {
 		return types.NewErr("can't iterate over a %s", start[0].Type().TypeName())
 	}
+	if list, ok := start[1].(traits.Lister); ok && list.Size() == types.IntZero {
+		// Adding to an ordinary list would make "map" and "filter" quadratic.
+		start[1] = types.NewMutableList(types.DefaultTypeAdapter)
+	}
 	outer := len(e.locals)
 	e.locals = append(e.locals, binding{loop.AccuVar(), start[1]}, binding{name: loop.IterVar()})
 	defer func() { e.locals = e.locals[:outer] }()
@@ -133,7 +137,11 @@ func (e *evaluation) fold(loop ast.ComprehensionExpr) ref.Val {
 		}
 		e.locals[outer].value = step
 	}
-	return e.eval(loop.Result())
+	result := e.eval(loop.Result())
+	if list, ok := result.(traits.MutableLister); ok {
+		return list.ToImmutableList()
+	}
+	return result
 }
 
 func isOperator(name string) bool {
@@ -162,8 +170,18 @@ func (e *evaluation) call(call ast.CallExpr) ref.Val {
 	if failed != nil {
 		return failed
 	}
-	if name != "size" && name != operators.Index {
-		e.charge(args)
+	switch name {
+	case "size", operators.Index:
+	case operators.Equals, operators.NotEquals:
+		e.charge(args...)
+	default:
+		for i, arg := range args {
+			// A map is only looked into, and a macro's result grows in place.
+			_, isMap := arg.(traits.Mapper)
+			if !isMap && !e.isAccumulator(exprs[i]) {
+				e.charge(arg)
+			}
+		}
 	}
 	if e.cost > costLimit {
 		return types.WrapErr(errTooCostly)
@@ -174,8 +192,12 @@ func (e *evaluation) call(call ast.CallExpr) ref.Val {
 	return function(name)(e.facts, args)
 }
 
+func (e *evaluation) isAccumulator(expr ast.Expr) bool {
+	return len(e.locals) > 0 && expr.Kind() == ast.IdentKind && expr.AsIdent() == e.locals[len(e.locals)-2].name
+}
+
 // charge adds the cost of going through values.
-func (e *evaluation) charge(values []ref.Val) {
+func (e *evaluation) charge(values ...ref.Val) {
 	for _, value := range values {
 		switch value := value.(type) {
 		case types.String:
@@ -184,7 +206,11 @@ func (e *evaluation) charge(values []ref.Val) {
 			e.cost += len(value) / 16
 		case traits.Lister:
 			for it := value.Iterator(); it.HasNext() == types.True && e.cost <= costLimit; e.cost++ {
-				e.charge([]ref.Val{it.Next()})
+				e.charge(it.Next())
+			}
+		case traits.Mapper:
+			for it := value.Iterator(); it.HasNext() == types.True && e.cost <= costLimit; e.cost++ {
+				e.charge(value.Get(it.Next()))
 			}
 		}
 	}
