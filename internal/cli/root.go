@@ -80,7 +80,7 @@ func ownVersion() string {
 		return strings.TrimPrefix(version, "v")
 	}
 	if info, ok := debug.ReadBuildInfo(); ok {
-		if tag, ok := strings.CutPrefix(info.Main.Version, "v"); ok && !strings.ContainsAny(tag, "-+") {
+		if tag, ok := strings.CutPrefix(info.Main.Version, "v"); ok && !strings.HasPrefix(tag, "0.0.0-") {
 			return tag
 		}
 	}
