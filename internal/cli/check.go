@@ -1,10 +1,13 @@
 package cli
 
 import (
-	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
+	"runtime/debug"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -113,26 +116,55 @@ func (c *checking) judge(inputs []gate.Input) error {
 	if err := c.checkRestrictions(g); err != nil {
 		return err
 	}
-	alone := len(inputs) == 1
-	out := bufio.NewWriter(c.stdout)
-	write := c.resultWriter(out)
+	if len(inputs) > 1 && !c.explain {
+		return c.judgeStream(g, inputs)
+	}
+	write := c.resultWriter(c.stdout)
 	for _, in := range inputs {
-		in.NamesOnly = !alone && !c.explain && !c.flags.given() && c.outputFormat == "text"
 		d := c.flags.judge(g, in)
 		if c.explain {
 			c.verbose(d)
 		}
-		if err = write(d); err == nil && (alone || c.explain) {
-			err = out.Flush()
-		}
-		if err != nil {
+		if err := write(d); err != nil {
 			return err
 		}
-		if alone {
+		if len(inputs) == 1 {
 			c.noteDetails(g, in, d)
 		}
 	}
-	return out.Flush()
+	return nil
+}
+
+// judgeStream judges batches on all cores, and prints them in order.
+func (c *checking) judgeStream(g *gate.Gate, inputs []gate.Input) (err error) {
+	const batchSize = 256
+	// The live heap is small, so at its usual pace the collector would never rest.
+	defer debug.SetGCPercent(debug.SetGCPercent(400))
+	batches := make(chan chan []byte, runtime.GOMAXPROCS(0))
+	go func() {
+		defer close(batches)
+		for batch := range slices.Chunk(inputs, batchSize) {
+			results := make(chan []byte, 1)
+			batches <- results
+			go func() { results <- c.results(g, batch) }()
+		}
+	}()
+	for results := range batches {
+		if text := <-results; err == nil {
+			_, err = c.stdout.Write(text)
+		}
+	}
+	return err
+}
+
+func (c *checking) results(g *gate.Gate, inputs []gate.Input) []byte {
+	var out bytes.Buffer
+	write := c.resultWriter(&out)
+	for _, in := range inputs {
+		in.NamesOnly = !c.flags.given() && c.outputFormat == "text"
+		_ = write(c.flags.judge(g, in)) // a buffer takes every write
+	}
+	return out.Bytes()
 }
 
 // checkRestrictions finds a mistake in the flags, which is no line's decision.
