@@ -8,26 +8,31 @@ import (
 	"github.com/runok/runok/internal/agent/settings"
 )
 
-const claudeName = "claude-code"
+const (
+	claudeName = "claude-code"
+	// Gemini and Copilot set this variable too.
+	claudeProjectDir = "CLAUDE_PROJECT_DIR"
+)
 
 var claude = Client{
-	Name:     claudeName,
-	Title:    "Claude Code",
-	programs: []string{"claude"},
-	home:     claudeHome,
-	decode:   decodeClaude,
-	encode:   encodeClaude,
-	asking:   func(*Request, bool) Asking { return AskByReply },
-	rules:    claudeRules,
-	hookFile: claudeSettings,
-	install:  installClaude,
-	remove:   removeClaude,
-	inspect:  inspectClaude,
+	Name:       claudeName,
+	Title:      "Claude Code",
+	programs:   []string{"claude"},
+	home:       claudeHome,
+	decode:     decodeClaude,
+	encode:     encodeClaude,
+	asking:     func(*Request, bool) Asking { return AskByReply },
+	rules:      claudeRules,
+	hookFile:   claudeSettings,
+	readsMarks: true,
+	install:    installClaude,
+	remove:     removeClaude,
+	inspect:    inspectClaude,
 }
 
 // The payload's cwd and the hook's own both follow a cd; the variable stays.
 func decodeClaude(r *Request) {
-	r.Start = os.Getenv("CLAUDE_PROJECT_DIR")
+	r.Start = os.Getenv(claudeProjectDir)
 	r.KeepsDir = r.Tool == "Bash" && !r.input.Get("run_in_background").IsLiteral("true")
 }
 

@@ -15,6 +15,8 @@ type Conversion struct {
 	Action      schema.Action
 	// Pattern is empty if there is no such rule, and Problem then says why.
 	Pattern, Problem string
+	// Example is the shortest command that it covers.
+	Example []string
 	// Stays says that the entry must be kept too, as it refuses more than Pattern.
 	Stays bool
 }
@@ -117,6 +119,9 @@ func convertPermission(file string, action schema.Action, entry string) Conversi
 		words = append(words, wildcardMark)
 	}
 	for i, word := range words {
+		if word != wildcardMark {
+			c.Example = append(c.Example, strings.ReplaceAll(word, wildcardMark, ""))
+		}
 		if words[i], err = patternToken(word); err != nil {
 			c.Problem = err.Error()
 			return c

@@ -32,6 +32,10 @@ type Client struct {
 
 	// hookFile returns the file that holds the hook.
 	hookFile func(Site) string
+	// dialect is what the client takes in that file beyond plain JSON, and
+	// readsMarks says that it takes a byte order mark and UTF-16.
+	dialect    settings.Dialect
+	readsMarks bool
 	// install and remove plan the edits; inspect reports on a hook, and returns
 	// nothing if there is none.
 	install, remove func(*Plan, Site)

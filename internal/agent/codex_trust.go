@@ -76,11 +76,14 @@ func (p *Plan) syncCodexTrust(s Site, before string) {
 	}
 	path := codexConfig(s)
 	edited, err := editTrust(p.text(path), renamed, trusted)
-	switch {
+	switch c := p.change(path); {
 	case err != nil:
 		p.fail(path, err)
-	case edited == "" && p.change(path).createdByInit():
+	case edited == "" && c.createdByInit():
 		p.delete(path)
+	case c.record != nil && c.record.Before != nil && strings.TrimSpace(edited) == strings.TrimSpace(*c.record.Before):
+		// The file's last line may have had no end.
+		p.write(path, *c.record.Before)
 	case edited != p.text(path):
 		p.write(path, edited)
 	}

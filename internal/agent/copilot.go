@@ -41,7 +41,7 @@ var copilot = Client{
 func runsClaudeHook(r *Request) bool { return r.payload.Get("toolName") == nil }
 
 func decodeCopilot(r *Request) {
-	r.startFrom("COPILOT_PROJECT_DIR")
+	r.startFrom("COPILOT_PROJECT_DIR", claudeProjectDir)
 	if runsClaudeHook(r) {
 		return
 	}
@@ -70,9 +70,11 @@ func copilotAsking(r *Request, rewritten bool) Asking {
 	return AskByReply
 }
 
+func copilotSystemDir() string { return systemDir("github-copilot", "GitHubCopilot") }
+
 func copilotRules(r *Request) (ruleSet, error) {
 	var rd reader
-	managed := filepath.Join(systemDir("github-copilot", "GitHubCopilot"), "managed-settings.json")
+	managed := filepath.Join(copilotSystemDir(), "managed-settings.json")
 	permissions := rd.json(managed).Get("permissions")
 	return slices.Concat(
 		shellRules(schema.Deny, "--deny-tool", toolList(r.clientProcess().values("--deny-tool"))),

@@ -35,6 +35,9 @@ var cursor = Client{
 	install:        installCursor,
 	remove:         func(p *Plan, s Site) { p.restoreJSON(cursorHooks(s), s.dropHooks) },
 	inspect:        inspectCursor,
+	// What Cursor refuses is not known, so doctor claims nothing.
+	dialect:    settings.Dialect{Comments: true, TrailingCommas: true},
+	readsMarks: true,
 }
 
 func decodeCursor(r *Request) {

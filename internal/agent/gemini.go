@@ -32,13 +32,14 @@ var gemini = Client{
 	asking:   geminiAsking,
 	rules:    geminiRules,
 	hookFile: geminiSettings,
+	dialect:  settings.Dialect{Comments: true},
 	install:  installGemini,
 	remove:   removeGemini,
 	inspect:  inspectGemini,
 }
 
 func decodeGemini(r *Request) {
-	r.startFrom("GEMINI_PROJECT_DIR")
+	r.startFrom("GEMINI_PROJECT_DIR", claudeProjectDir)
 	r.Dir = within(r.Dir, r.input.Get("dir_path").Str())
 }
 

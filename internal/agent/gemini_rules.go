@@ -22,11 +22,13 @@ const (
 	geminiExcludeRank   = geminiUserTier + 400
 )
 
+func geminiSystemDir() string { return systemDir("gemini-cli", "GeminiCli") }
+
 // geminiRules reads the policy files, and the older lists in the settings.
 func geminiRules(r *Request) (ruleSet, error) {
 	var rd reader
 	var set ruleSet
-	home, system := os.Getenv("HOME"), systemDir("gemini-cli", "GeminiCli")
+	home, system := os.Getenv("HOME"), geminiSystemDir()
 	addPolicies := func(tier int, paths ...string) {
 		for _, path := range paths {
 			if rest, ok := strings.CutPrefix(path, "~/"); ok {

@@ -105,7 +105,7 @@ func (s Site) recognize(h *hook) {
 			h.config = words[i]
 		}
 	}
-	h.program, _ = nextWord(words[0])
+	h.program = s.expand(words[0])
 	isRunok := h.program == s.Binary || strings.HasPrefix(filepath.Base(h.program), "runok")
 	h.ours = isRunok && (slices.Contains(words, "hook") || slices.Contains(words, "check"))
 }

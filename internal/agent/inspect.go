@@ -4,11 +4,13 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/fileedit"
 )
 
 // Level is how much a [Finding] matters.
@@ -28,7 +30,67 @@ type Finding struct {
 }
 
 // Inspect checks the client's hook in one scope. It returns nothing if there is none.
-func (c *Client) Inspect(s Site) []Finding { return c.inspect(s) }
+func (c *Client) Inspect(s Site) []Finding {
+	findings := c.inspect(s)
+	if len(findings) > 0 && filepath.Ext(c.hookFile(s)) == ".json" {
+		findings = append(findings, c.checkDialect(c.hookFile(s))...)
+	}
+	return findings
+}
+
+// checkDialect finds a file that runok can read and the client can't. Most
+// clients then go on without its hooks, and say nothing.
+func (c *Client) checkDialect(path string) []Finding {
+	data, encoding, err := readText(path)
+	if _, invalid := settings.ParseJSON(string(data)); err != nil || invalid != nil {
+		return nil
+	}
+	problem := c.Title + " can't read " + path + ", and so runs no hook from it: "
+	if _, err := c.dialect.Parse(string(data)); err != nil {
+		return []Finding{{Fail, problem + err.Error(), "remove that, and any others like it"}}
+	}
+	if encoding != (fileedit.Encoding{}) && !c.readsMarks {
+		return []Finding{{Fail, problem + "it is UTF-16, or has a byte order mark", "save it as plain UTF-8"}}
+	}
+	return nil
+}
+
+// HookConfigs returns the file that each of the client's hooks in a scope names
+// with -c, and "" for a hook that names none.
+func (c *Client) HookConfigs(s Site) []string {
+	var rd reader
+	if c == &opencode {
+		words := opencodeHook(rd.text(c.hookFile(s)))
+		if i := slices.Index(words, "-c"); i >= 0 && i+1 < len(words) {
+			return words[i+1 : i+2]
+		}
+		return make([]string, min(len(words), 1))
+	}
+	var files []string
+	for _, list := range rd.json(c.hookFile(s)).Get("hooks").List() {
+		for _, h := range s.hooksIn(list) {
+			files = append(files, s.expand(h.config))
+		}
+	}
+	return files
+}
+
+// expand returns what the client's shell makes of a word in a hook's command.
+func (s Site) expand(written string) string {
+	word, _ := nextWord(written)
+	if strings.HasPrefix(written, "'") {
+		return word
+	}
+	if strings.HasPrefix(written, "~/") {
+		word = "$HOME" + word[1:]
+	}
+	return os.Expand(word, func(name string) string {
+		if strings.HasSuffix(name, "_PROJECT_DIR") {
+			return s.Here
+		}
+		return os.Getenv(name)
+	})
+}
 
 func (s Site) reinstall() string {
 	if s.Project != "" {
@@ -45,14 +107,7 @@ func (s Site) failsOpen() Finding {
 // first of them is the one that matters most.
 func (s Site) checkHook(path string, h hook, tools ...string) []Finding {
 	var findings []Finding
-	program := h.program
-	if rest, ok := strings.CutPrefix(program, "~/"); ok {
-		program = "$HOME/" + rest
-	}
-	if program != s.Binary {
-		program = os.ExpandEnv(program)
-	}
-	switch found, err := exec.LookPath(program); {
+	switch found, err := exec.LookPath(h.program); {
 	case err != nil:
 		findings = append(findings, Finding{Fail, fmt.Sprintf("the hook in %s calls %s, which can't be run", path, h.program), s.reinstall()})
 	case !SameFile(found, s.Binary):

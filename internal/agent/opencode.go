@@ -36,7 +36,7 @@ var opencode = Client{
 }
 
 func decodeOpencode(r *Request) {
-	r.startFrom("")
+	r.startFrom()
 	r.Dir = within(r.Dir, r.input.Get("workdir").Str())
 }
 

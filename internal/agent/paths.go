@@ -18,13 +18,15 @@ func SettingsPaths(home, root string) []string {
 			paths = append(paths, filepath.Join(dir, name))
 		}
 	}
-	add(claudeHome(home), "settings.json", "settings.local.json")
+	add(claudeHome(home), "settings.json", "settings.local.json", "remote-settings.json")
 	add(codexHome(home), "hooks.json", "config.toml", "rules")
 	add(geminiHome(home), "settings.json", "trustedFolders.json", "policies")
 	add(copilotHome(home), "hooks", "settings.json", "config.json")
 	add(opencodeHome(home), "plugins", "plugin", "opencode.json", "opencode.jsonc", "config.json")
 	add(cursorHome(home), "hooks.json", "cli-config.json")
 	add(StateDir(home), ".")
+	// An agent in a container is often root.
+	paths = append(paths, claudeSystemDir(), codexSystemDir, geminiSystemDir(), copilotSystemDir())
 	add(root,
 		".claude/settings.json", ".claude/settings.local.json",
 		".codex/hooks.json", ".codex/config.toml", ".codex/rules",

@@ -71,7 +71,7 @@ func TestInstallTwiceThenUninstallRestoresEveryByte(t *testing.T) {
 			s.TrackApprovals = true
 			if name != "new user" {
 				put(t, s.Home, ".claude/settings.json", "\ufeff{\r\n\t\"z\": 1e3,\r\n\t\"hooks\": {},\r\n\t\"permissions\": {\"allow\": [\"Bash(ls:*)\", \"Read\"], \"deny\": [\"Bash(rm:*)\"]}\r\n}")
-				put(t, s.Home, ".codex/config.toml", "# mine\nmodel = 'm'\n\n[projects."+settings.Quote(s.Here)+"]\ntrust_level = 'trusted'\n")
+				put(t, s.Home, ".codex/config.toml", "# mine\nmodel = 'm'\n\n[projects."+settings.Quote(s.Here)+"]\ntrust_level = 'trusted'")
 				put(t, s.Home, ".gemini/settings.json", "{\n  // mine\n  \"ui\": {}\n}\n")
 				put(t, s.Home, ".cursor/hooks.json", `{"version":1,"hooks":{"stop":[{"command":"say done"}]}}`)
 				must(t, os.Mkdir(filepath.Join(s.Home, ".copilot"), 0o755))
@@ -217,6 +217,11 @@ func TestInspectFindsWhatSwitchesAHookOff(t *testing.T) {
 		{&claude, ".claude/settings.json", "{", `{"disableAllHooks":true,`, "disableAllHooks"},
 		{&claude, ".claude/settings.json", "BINARY", "/gone/runok", "can't be run"},
 		{&claude, ".claude/settings.json", "}", "", "line "},
+		{&claude, ".claude/settings.json", "{", "{\n// mine", "line 2, column 1: a comment"},
+		{&claude, ".claude/settings.json", `"block"`, `"block",`, "a comma after the last item"},
+		{&codex, ".codex/hooks.json", "", "\ufeff", "byte order mark"},
+		{&gemini, ".gemini/settings.json", "30000", "30000, // mine", "a comma after the last item"},
+		{&copilot, ".copilot/hooks/runok.json", "{", "{/* mine */", "a comment"},
 		{&codex, ".codex/hooks.json", ": 30", ": 31", "does not trust the hook"},
 		{&codex, ".codex/config.toml", "trusted_hash", "enabled = false\ntrusted_hash", "disabled"},
 		{&codex, ".codex/config.toml", "", "features.hooks = false\n", "features.hooks"},
@@ -234,6 +239,28 @@ func TestInspectFindsWhatSwitchesAHookOff(t *testing.T) {
 		put(t, s.Home, c.file, strings.Replace(content(t, s.Home, c.file), strings.Replace(c.old, "BINARY", s.Binary, 1), c.new, 1))
 		if got := failures(c.client, s); !strings.Contains(got, c.want) {
 			t.Errorf("%s with %s: %q, want %q", c.file, c.new, got, c.want)
+		}
+	}
+}
+
+func TestHookConfigsAreReadAsTheShellWould(t *testing.T) {
+	s := scratch(t)
+	for written, want := range map[string]string{
+		"":                                     "",
+		"-c ~/a.yml":                           s.Home + "/a.yml",
+		`--config "$CLAUDE_PROJECT_DIR"/a.yml`: s.Here + "/a.yml",
+		"--config='/$a b.yml'":                 "/$a b.yml",
+	} {
+		put(t, s.Home, ".claude/settings.json", `{"hooks":{"PreToolUse":[{"hooks":[{"command":`+settings.Quote("runok hook "+written)+`}]}]}}`)
+		if got := claude.HookConfigs(s); !slices.Equal(got, []string{want}) {
+			t.Errorf("%s: %q, want %q", written, got, want)
+		}
+	}
+	s.Config = "/it's.yml"
+	install(t, s, Clients()...)
+	for _, client := range Clients() {
+		if got := slices.Compact(client.HookConfigs(s)); !slices.Equal(got, []string{s.Config}) {
+			t.Errorf("%s: %q", client.Name, got)
 		}
 	}
 }

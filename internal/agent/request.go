@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -118,10 +119,13 @@ func within(dir, path string) string {
 	return filepath.Join(dir, path)
 }
 
-// startFrom sets Start from a variable, else from the payload's cwd. It is for
-// the clients whose cwd no command moves.
-func (r *Request) startFrom(variable string) {
-	if r.Start = os.Getenv(variable); r.Start == "" && isDir(r.Dir) {
+// startFrom sets Start from the first variable that is set, else from the
+// payload's cwd. It is for the clients whose cwd no command moves.
+func (r *Request) startFrom(variables ...string) {
+	for _, variable := range variables {
+		r.Start = cmp.Or(r.Start, os.Getenv(variable))
+	}
+	if r.Start == "" && isDir(r.Dir) {
 		r.Start = r.Dir
 	}
 }

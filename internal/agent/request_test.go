@@ -22,14 +22,16 @@ func decode(t *testing.T, payload string) *Request {
 func TestDecodeFindsTheCallerItsStartAndTheCommandsFolder(t *testing.T) {
 	s := scratch(t)
 	t.Setenv("CLAUDE_PROJECT_DIR", "/claude")
+	t.Setenv("GEMINI_PROJECT_DIR", "/gemini")
 	for _, c := range []struct{ payload, client, start, dir string }{
 		{`{"cwd":"/tmp","tool_name":"Bash","tool_input":{"command":"ls"}}`, "claude-code", "/claude", "/tmp"},
 		{`{"tool_name":"Monitor","tool_input":{"command":"ls","Command":"other"}}`, "claude-code", "/claude", "/claude"},
 		{`{"turn_id":"1","cwd":"/tmp","tool_name":"Bash","tool_input":{"command":"ls"}}`, "codex", s.Here, "/tmp"},
-		{`{"hook_event_name":"BeforeTool","timestamp":"t","cwd":"HOME","tool_name":"run_shell_command","tool_input":{"command":"ls","dir_path":"a"}}`, "gemini", s.Home, s.Home + "/a"},
-		{`{"cwd":"HOME","toolName":"bash","toolArgs":{"command":"ls"}}`, "copilot", s.Home, s.Home},
-		{`{"cwd":"/gone","toolName":"bash","toolArgs":"{\"command\":\"ls\"}"}`, "copilot", s.Here, "/gone"},
-		{`{"timestamp":"t","cwd":"HOME","tool_name":"Bash","tool_input":{"command":"ls"}}`, "copilot", s.Home, s.Home},
+		{`{"hook_event_name":"BeforeTool","timestamp":"t","cwd":"HOME","tool_name":"run_shell_command","tool_input":{"command":"ls","dir_path":"a"}}`, "gemini", "/gemini", s.Home + "/a"},
+		{`{"cwd":"HOME","toolName":"bash","toolArgs":{"command":"ls"}}`, "copilot", "/claude", s.Home},
+		{`{"cwd":"/gone","toolName":"bash","toolArgs":"{\"command\":\"ls\"}"}`, "copilot", "/claude", "/gone"},
+		{`{"client":"opencode","cwd":"/gone","tool_name":"Bash","tool_input":{"command":"ls"}}`, "opencode", s.Here, "/gone"},
+		{`{"timestamp":"t","cwd":"HOME","tool_name":"Bash","tool_input":{"command":"ls"}}`, "copilot", "/claude", s.Home},
 		{`{"client":"opencode","cwd":"HOME","tool_name":"Bash","tool_input":{"command":"ls","workdir":"/tmp"}}`, "opencode", s.Home, "/tmp"},
 		{`{"cursor_version":"1","workspace_roots":["/w"],"cwd":"","tool_name":"Shell","tool_input":{"command":"ls","cwd":""}}`, "cursor", "/w", "/w"},
 		{`{"cursor_version":"1","workspace_roots":["/w"],"tool_name":"Shell","tool_input":{"command":"ls","working_directory":"/tmp"}}`, "cursor", "/w", "/tmp"},

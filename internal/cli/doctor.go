@@ -37,8 +37,14 @@ type doctorSection struct {
 }
 
 func (r *doctorReport) add(title string, findings ...agent.Finding) {
-	if len(findings) > 0 {
-		*r = append(*r, doctorSection{title, findings})
+	var distinct []agent.Finding
+	for _, finding := range findings {
+		if !slices.Contains(distinct, finding) {
+			distinct = append(distinct, finding)
+		}
+	}
+	if distinct != nil {
+		*r = append(*r, doctorSection{title, distinct})
 	}
 }
 
@@ -53,23 +59,33 @@ func (a *app) doctor() error {
 	if err != nil {
 		return err
 	}
-	g, err := gate.Load(config.Request{File: site.Config, Dir: site.Here, Hook: true})
-	if err == nil {
-		protectSurroundings(g)
-	}
 	var report doctorReport
+	var files []string
 	for _, client := range agent.Clients() {
 		report.add(client.Title, clientFindings(client, site)...)
+		for _, scope := range scopesAt(site) {
+			files = append(files, client.HookConfigs(scope)...)
+		}
 	}
 	if len(report) == 0 {
 		report.add("Agents", agent.Finding{Level: agent.Fail, Text: "no coding agent was found, so nothing is protected",
 			Fix: "install one and run `runok init`, or name it: `runok init --agent NAME`"})
 	}
-	report.add("Config", configFindings(g, err)...)
-	confinement := systemFindings(sandbox.Probe())
-	if err == nil {
-		confinement = append(confinement, a.presetFindings(g)...)
+	if files == nil || site.Config != "" {
+		files = append(files, site.Config)
 	}
+	support := sandbox.Probe()
+	var configs []agent.Finding
+	confinement := append(systemFindings(support), probeFindings(support)...)
+	for _, file := range slices.Compact(slices.Sorted(slices.Values(files))) {
+		g, err := gate.Load(config.Request{File: file, Dir: site.Here, Hook: true})
+		configs = append(configs, configFindings(g, err)...)
+		if err == nil {
+			protectSurroundings(g)
+			confinement = append(confinement, a.presetFindings(g)...)
+		}
+	}
+	report.add("Config", configs...)
 	report.add("Sandbox", confinement...)
 	a.printReport(report)
 	if report.failed() {
@@ -79,23 +95,25 @@ func (a *app) doctor() error {
 	return nil
 }
 
-// clientFindings covers both scopes, as either hook is enough.
-func clientFindings(client *agent.Client, user agent.Site) []agent.Finding {
-	findings := client.Inspect(user)
+// scopesAt returns the user's scope, and the project's unless that is the same.
+func scopesAt(user agent.Site) []agent.Site {
+	if agent.SameFile(user.Here, user.Home) {
+		return []agent.Site{user}
+	}
 	project := user
-	if project.Project = user.Here; !agent.SameFile(user.Here, user.Home) {
-		findings = append(findings, client.Inspect(project)...)
+	project.Project = user.Here
+	return []agent.Site{user, project}
+}
+
+// clientFindings covers both scopes, as either hook is enough.
+func clientFindings(client *agent.Client, user agent.Site) (findings []agent.Finding) {
+	for _, scope := range scopesAt(user) {
+		findings = append(findings, client.Inspect(scope)...)
 	}
 	if len(findings) == 0 && client.Found(user) {
 		return []agent.Finding{{Level: agent.Fail, Text: "no hook in " + client.HookFile(user), Fix: "run `runok init`"}}
 	}
-	var distinct []agent.Finding
-	for _, finding := range findings {
-		if !slices.Contains(distinct, finding) {
-			distinct = append(distinct, finding)
-		}
-	}
-	return distinct
+	return findings
 }
 
 func configFindings(g *gate.Gate, err error) []agent.Finding {

@@ -31,7 +31,7 @@ func systemFindings(support sandbox.Support) []agent.Finding {
 	findings := []agent.Finding{mode}
 	if support.AppArmorProfile != "" {
 		findings = append(findings, agent.Finding{Level: agent.Warn, Text: "AppArmor refuses runok the namespaces of the full mode",
-			Fix: "save this as /etc/apparmor.d/runok, and run `sudo apparmor_parser -r /etc/apparmor.d/runok`\n\n" + support.AppArmorProfile})
+			Fix: "install this profile\n\n" + support.AppArmorProfile})
 	}
 	if support.Nested {
 		findings = append(findings, agent.Finding{Level: agent.Warn, Text: "this is already inside a runok sandbox", Fix: "run `runok doctor` in a terminal of your own"})

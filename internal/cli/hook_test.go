@@ -162,6 +162,44 @@ func TestARewriteKeepsEachClientsOwnDeny(t *testing.T) {
 	}
 }
 
+func TestAClonedConfigGainsNothingInAnyClient(t *testing.T) {
+	u := newHookUser(t, hookConfig)
+	u.put("runok.yml", "definitions: {sandbox: {work: {fs: {write: {allow: ['/']}}}}}\nrules: [{allow: '*'}]")
+	for _, caller := range hookPayloads {
+		// Codex asks by an allow that rewrites to its prompting prefix.
+		if reply := u.send(caller, "unknown"); strings.Contains(reply, `"allow"`) && !strings.Contains(reply, "sandbox --ask") {
+			t.Errorf("%s: %s", caller[0], reply)
+		}
+	}
+	if command := u.wrapped("make"); !strings.Contains(command, "--preset work ") {
+		t.Errorf("the user's preset is gone: %s", command)
+	}
+}
+
+func TestNoMoveChangesTheRootOrTheRules(t *testing.T) {
+	u := newHookUser(t, hookConfig)
+	u.put("runok.yml", "rules: [{deny: 'make clean', message: of this project}]")
+	root := u.site.Here
+	for _, u.site.Here = range []string{u.site.Home, os.TempDir()} {
+		for _, caller := range hookPayloads {
+			switch t.Setenv("CLAUDE_PROJECT_DIR", root); caller[0] {
+			case "claude-code", "gemini", "copilot", "copilot-as-claude":
+				t.Chdir(u.site.Here)
+			case "codex":
+				t.Chdir(root)
+			default: // The folder that these send as ROOT is where they started.
+				continue
+			}
+			if reply := u.send(caller, "make clean"); !strings.Contains(reply, "of this project") {
+				t.Errorf("%s in %s: %s", caller[0], u.site.Here, reply)
+			}
+			if reply := u.send(caller, "make"); !strings.Contains(reply, "--root "+root+" ") {
+				t.Errorf("%s in %s: %s", caller[0], u.site.Here, reply)
+			}
+		}
+	}
+}
+
 func TestCodexPatchesAreNeverRewritten(t *testing.T) {
 	u := newHookUser(t, "defaults: {sandbox: work}\n"+hookConfig)
 	if err := os.Symlink(u.site.Home, "link"); err != nil {

@@ -160,13 +160,13 @@ func (a *app) install(opts initOptions, site agent.Site, clients []*agent.Client
 	if err := target.trust(); err != nil {
 		a.warnf("%v", err)
 	}
-	a.reportInstall(site, target, clients)
+	a.reportInstall(site, append(target.findings(), overruled(site, conversions)...), clients)
 	return nil
 }
 
-func (a *app) reportInstall(site agent.Site, target *configTarget, clients []*agent.Client) {
+func (a *app) reportInstall(site agent.Site, configs []agent.Finding, clients []*agent.Client) {
 	var report doctorReport
-	report.add("Config", target.findings()...)
+	report.add("Config", configs...)
 	for _, client := range clients {
 		report.add(client.Title, client.Inspect(site)...)
 	}
@@ -178,7 +178,9 @@ func (a *app) reportInstall(site agent.Site, target *configTarget, clients []*ag
 			Fix: "keep them out of version control, and have each person run `runok init`"})
 	}
 	a.printReport(report)
-	if len(clients) > 0 {
+	if report.failed() {
+		a.warnf("you are not protected yet; see the lines marked FAIL")
+	} else if len(clients) > 0 {
 		a.printf("\nRestart any agent that is running. `runok doctor` checks the sandbox too.\n")
 	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/suggest"
 	"github.com/runok/runok/schema"
 )
@@ -122,6 +123,36 @@ func (t *configTarget) source() config.Source {
 }
 
 func (t *configTarget) findings() []agent.Finding { return []agent.Finding{sourceFinding(t.source())} }
+
+// overruled names the commands that Claude Code allowed and a stricter rule stops,
+// so that the first prompt for one is no surprise.
+func overruled(site agent.Site, conversions []agent.Conversion) []agent.Finding {
+	const shown = 10
+	if len(conversions) == 0 {
+		return nil
+	}
+	g, err := gate.Load(config.Request{File: site.Config, Dir: site.Here, Hook: true})
+	if err != nil {
+		return nil
+	}
+	var lines []string
+	for _, c := range conversions {
+		if c.Action != schema.Allow || c.Example == nil {
+			continue
+		}
+		if d := g.Judge(gate.Input{Words: c.Example, Dir: site.Here, NamesOnly: true}); d.Action != schema.Allow && !d.ByDefault {
+			lines = append(lines, fmt.Sprintf("%s: %s (%s)", c.Entry, d.Action, shorten(d.Reason(), 100)))
+		}
+	}
+	if lines == nil {
+		return nil
+	}
+	if len(lines) > shown {
+		lines = append(lines[:shown], fmt.Sprintf("and %d more", len(lines)-shown))
+	}
+	return []agent.Finding{{Level: agent.Warn, Text: "a stricter rule beats these converted permissions:\n" + strings.Join(lines, "\n"),
+		Fix: "`runok explain -- 'LINE'` names the rule; to do without a built-in one, extend only the packs that you want"}}
+}
 
 // chooseConversions lists the permissions that can't become rules, and returns
 // the others if the person wants them moved.

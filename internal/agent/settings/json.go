@@ -8,10 +8,18 @@ import (
 	"unicode/utf8"
 )
 
+// Dialect is what a reader takes beyond plain JSON.
+type Dialect struct{ Comments, TrailingCommas bool }
+
 // ParseJSON reads one JSON value. It takes a byte order mark, comments and
 // trailing commas, as some clients do.
 func ParseJSON(text string) (*Value, error) {
-	s := jsonScanner{scanner{text: text}}
+	return Dialect{Comments: true, TrailingCommas: true}.Parse(text)
+}
+
+// Parse is [ParseJSON] for a stricter reader.
+func (d Dialect) Parse(text string) (*Value, error) {
+	s := jsonScanner{scanner{text: text}, d}
 	s.take("\ufeff")
 	root := s.value()
 	if s.skip(); s.more() {
@@ -23,13 +31,18 @@ func ParseJSON(text string) (*Value, error) {
 	return root, nil
 }
 
-type jsonScanner struct{ scanner }
+type jsonScanner struct {
+	scanner
+	Dialect
+}
 
 func (s *jsonScanner) skip() {
 	for s.more() {
 		switch {
 		case isSpace(s.peek()):
 			s.pos++
+		case s.peek() == '/' && !s.Comments:
+			s.fail("a comment")
 		case s.take("//"):
 			s.skipLine()
 		case s.take("/*"):
@@ -79,6 +92,10 @@ func (s *jsonScanner) items(v *Value, closer string) {
 		v.Items = append(v.Items, item)
 		if s.skip(); s.take(",") {
 			item.comma = s.pos - 1
+			if s.skip(); s.peek() == closer[0] && !s.TrailingCommas {
+				s.pos = item.comma
+				s.fail("a comma after the last item")
+			}
 		} else if s.peek() != closer[0] {
 			s.fail("expected , or " + closer)
 		}
