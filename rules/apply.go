@@ -27,6 +27,10 @@ func (j *judgement) applyRules(v *Verdict, s *subject, transparent bool) (optedO
 	findings := j.findings(v, s, transparent)
 	overridden, ownSandbox := overridesBuiltin(findings)
 	asked := !overridden && slices.ContainsFunc(findings, finding.isBuiltinAsk)
+	if !asked && !overridden && slices.ContainsFunc(findings, j.allowsOffline) {
+		// Whatever "make $task" turns out to be, it can't install or publish from there.
+		findings = slices.DeleteFunc(findings, func(f finding) bool { return f.rule.builtin() && f.rule.Action == schema.Ask && f.doubt != "" })
+	}
 	objection := ""
 	for i := range findings {
 		f := &findings[i]
@@ -64,6 +68,11 @@ func (f finding) isBuiltinAsk() bool {
 	return f.rule.builtin() && f.rule.Action == schema.Ask && f.doubt == ""
 }
 
+func (j *judgement) allowsOffline(f finding) bool {
+	return f.rule.builtin() && f.action == schema.Allow && f.objection == "" && f.rule.Sandbox.Value != "" &&
+		!j.set.config.Definitions.Sandbox[f.rule.Sandbox.Value].Network.Allow.Or(true)
+}
+
 func overridesBuiltin(findings []finding) (overridden, ownSandbox bool) {
 	for i := range findings {
 		if f := &findings[i]; f.rule.OverridesBuiltin && f.action == schema.Allow && f.objection == "" {
@@ -80,7 +89,7 @@ func (j *judgement) findings(v *Verdict, s *subject, transparent bool) (findings
 		switch {
 		case len(findings) > 0 && findings[len(findings)-1].rule == r && findings[len(findings)-1].doubt == "":
 			continue
-		case r.Action == schema.Allow && r.guarded() && transparent, j.DenyOnly && r.Action != schema.Deny:
+		case r.Action == schema.Allow && r.guarded() && (transparent || s.cmd.Kind == shparse.Opaque), j.DenyOnly && r.Action != schema.Deny:
 			continue
 		case s.cmd.Kind == shparse.Bare && !r.guarded() && (r.Action == schema.Allow || len(s.cmd.Redirects) == 0):
 			continue

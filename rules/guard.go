@@ -113,6 +113,9 @@ func (g *guard) inspect(j *judgement, s *subject, p *pattern) (presets []string,
 	in.inspectSubcommands(p)
 	in.inspectVariables()
 	in.inspectDirectory()
+	if slices.Contains(in.presets, g.OtherReads.Value) && g.ProjectReads.Value != g.OtherReads.Value {
+		in.presets = slices.DeleteFunc(in.presets, func(name string) bool { return name == g.ProjectReads.Value })
+	}
 	return in.presets, in.objection
 }
 

@@ -89,6 +89,9 @@ func (in *inspection) inspectRead(use *effects.Use, paths []effects.Path, known 
 	if !known && (use.Access == effects.Read || (use.Access == effects.Tracked && use.Word.Base != shparse.Number)) {
 		in.confine(in.OtherReads, mayReachSecret)
 	}
+	if _, ending, found := strings.Cut(use.Word.Suffix, "/"); !known && found && use.Access != effects.List && covered(in.secrets, "/somewhere/"+ending) {
+		in.object("%s is a secret", use.Word.Text)
+	}
 	if use.Access == effects.Mention || use.Access == effects.Tracked {
 		// A path may end a word, as in HEAD:.env or file=@.env.
 		if at := strings.LastIndexAny(use.Word.Text, ":=@"); at >= 0 && !use.Word.Unknown {
@@ -120,6 +123,9 @@ func (in *inspection) inspectPath(use *effects.Use, found effects.Path) {
 	if covered(in.secrets, name) || (name != found.Name && covered(in.secrets, found.Name)) {
 		in.object("%s is a secret", use.Word.Text)
 	}
+	if use.Access == effects.Read && effects.PerProcess(name) && !isPlainKernelFile(name) {
+		in.confine(in.OtherReads, mayReachSecret)
+	}
 	descends := use.Recursive && use.Access != effects.Mention
 	if use.Access == effects.Tracked {
 		// Outside a repository "git diff" compares whole folders.
@@ -128,6 +134,10 @@ func (in *inspection) inspectPath(use *effects.Use, found effects.Path) {
 	if descends {
 		in.inspectFolder(use, name)
 	}
+}
+
+func isPlainKernelFile(name string) bool {
+	return path.Dir(name) == "/proc" || name == "/dev/zero" || name == "/dev/random" || name == "/dev/urandom"
 }
 
 func (in *inspection) inspectFolder(use *effects.Use, dir string) {
@@ -178,7 +188,7 @@ func someEntries(dir string, budget *int) (entries []fs.DirEntry, complete bool)
 func (in *inspection) inspectGlob(use *effects.Use, glob effects.Path) {
 	dir, rest := glob.Fixed()
 	resolved := effects.Path{Name: dir}.Real()
-	if covered(in.secrets, dir) || covered(in.secrets, resolved) {
+	if covered(in.secrets, dir) || covered(in.secrets, resolved) || (use.Access != effects.List && covered(in.secrets, glob.Name)) {
 		in.object("%s is a secret", use.Word.Text)
 	}
 	if use.Access == effects.Mention || (use.Access != effects.Read && within(in.roots, resolved)) {

@@ -45,7 +45,7 @@ type Effects struct {
 	Chdir []shparse.Word
 	// Runs is the word that makes the tool start other code, if there is one.
 	Runs string
-	// Unnamed says that it may read files that no word names.
+	// Unnamed says that it may read files or variables that no word names.
 	Unnamed bool
 	// Unsure says that a word may be a flag which makes it recurse or write.
 	Unsure bool
@@ -129,6 +129,7 @@ func (e *Effects) addArguments(args []shparse.Word, scan *toolspec.ToolScan) {
 		if runsCode(item.Role, &value) {
 			e.Runs = value.Text
 		}
+		e.Unnamed = e.Unnamed || readsEnvironment(item.Role, value.Text)
 		if item.Role&toolspec.ToolChdir != 0 {
 			e.Chdir = append(e.Chdir, value)
 		}

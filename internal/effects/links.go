@@ -15,6 +15,12 @@ func (p Path) Real() string {
 	return p.resolve(os.Readlink)
 }
 
+// PerProcess reports whether name lies where links lead elsewhere for each
+// process, and where devices are.
+func PerProcess(name string) bool {
+	return Within("/proc", name) || Within("/dev", name)
+}
+
 // Links resolves many paths that share folders, and looks at each only once.
 type Links map[string]linkTarget
 
@@ -48,8 +54,11 @@ func (p Path) resolve(readLink func(string) (string, error)) string {
 			continue
 		}
 		next := path.Join(resolved, part)
-		// These links lead elsewhere in the command's own process.
-		exists = (exists || part == "..") && !Within("/proc", next) && !Within("/dev", next)
+		if PerProcess(next) {
+			// Where ".." leads from here can't be told, so the path stays here.
+			return path.Join(next, path.Clean("/"+rest))
+		}
+		exists = exists || part == ".."
 		if exists && links < maxLinks {
 			target, err := readLink(next)
 			if err == nil {

@@ -1,7 +1,9 @@
 package effects
 
 import (
+	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/runok/runok/internal/toolspec"
 	"github.com/runok/runok/shparse"
@@ -19,6 +21,24 @@ func runsCode(role toolspec.ToolRole, word *shparse.Word) bool {
 		return jqLoadsModule(word.Text)
 	case role&toolspec.ToolGitConfig != 0:
 		return !plainGitSetting(word)
+	}
+	return false
+}
+
+// readsEnvironment reports whether a script or a word of options may make its
+// tool print variables.
+func readsEnvironment(role toolspec.ToolRole, text string) bool {
+	switch {
+	case role&toolspec.ToolAwk != 0:
+		return strings.Contains(text, "ENVIRON")
+	case role&toolspec.ToolPs != 0:
+		return strings.ContainsAny(text, "e$`")
+	case role&toolspec.ToolJq != 0:
+		words := strings.FieldsFunc(text, func(r rune) bool { return r != '.' && r != '_' && !unicode.IsLetter(r) })
+		return slices.ContainsFunc(words, func(word string) bool {
+			name, _, _ := strings.Cut(word, ".")
+			return name == "env" || name == "ENV"
+		})
 	}
 	return false
 }

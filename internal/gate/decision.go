@@ -81,7 +81,7 @@ func (d Decision) Reason() string {
 	if d.Action == schema.Allow {
 		return ""
 	}
-	parts := []string{d.cause()}
+	parts := []string{d.Cause()}
 	if d.Hint != "" {
 		parts = append(parts, d.Hint)
 	}
@@ -91,9 +91,12 @@ func (d Decision) Reason() string {
 	return strings.Join(parts, "; ")
 }
 
-func (d Decision) cause() string {
+// Cause is the first part of [Decision.Reason]: what made the line ask or deny.
+func (d Decision) Cause() string {
 	deciding := d.Deciding()
 	switch {
+	case d.Action == schema.Allow:
+		return ""
 	case d.Message != "":
 		return d.Message
 	case d.Pattern != "":
@@ -106,7 +109,11 @@ func (d Decision) cause() string {
 
 // brief quotes the start of a command.
 func brief(cmd *shparse.Command) string {
-	const most = 60
+	return "`" + Abridge(cmd, 60) + "`"
+}
+
+// Abridge returns at most that many bytes of a command's first line.
+func Abridge(cmd *shparse.Command, most int) string {
 	text, _, cut := strings.Cut(cmd.Source, "\n")
 	if len(text) > most {
 		text, cut = strings.ToValidUTF8(text[:most], ""), true
@@ -114,7 +121,7 @@ func brief(cmd *shparse.Command) string {
 	if cut {
 		text += "…"
 	}
-	return "`" + text + "`"
+	return text
 }
 
 func decide(verdicts []*rules.Verdict) Decision {

@@ -30,11 +30,12 @@ const (
 	ToolGitConfig                      // is a git setting, as name=value
 	ToolKeyed                          // is name=value, and the name is looked up as an option
 	ToolRestores                       // is a revision, unless it names a file, whose changes are then lost
+	ToolPs                             // holds options of ps, written without a dash
 )
 
 var toolRoleNames = [...]string{
 	"mention", "list", "read", "tracked", "write", "dest", "exec", "recurse", "unhide",
-	"indirect", "inplace", "script", "chdir", "sub", "sed", "awk", "jq", "gitconfig", "keyed", "restores",
+	"indirect", "inplace", "script", "chdir", "sub", "sed", "awk", "jq", "gitconfig", "keyed", "restores", "ps",
 }
 
 // toolRow is one row of the table.

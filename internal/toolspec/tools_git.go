@@ -27,17 +27,19 @@ var toolsGit = [...]toolRow{
 	{"git checkout", "abbrev", `-b= -B= -f,--force -t,--track=? --orphan= -d,--detach --ours --theirs -p,--patch -m,--merge -q,--quiet
 		--pathspec-from-file=:read`, "restores"},
 	{"git switch", "abbrev", "-c,--create= -C,--force-create= -f,--force,--discard-changes -t,--track=? -d,--detach --orphan=", "text"},
-	{"git restore", "abbrev", "-S,--staged -W,--worktree -s,--source= -p,--patch", "text"},
+	{"git restore", "abbrev", "-S,--staged -W,--worktree -s,--source= -p,--patch --conflict= --pathspec-from-file=:read", "text"},
 	{"git branch", "abbrev", `-d,--delete -f,--force -D>-d>-f -m,--move -M>-m>-f -c,--copy -C>-c>-f -u,--set-upstream-to= --unset-upstream -t,--track=?
 		-l,--list -a,--all -r,--remotes -v,--verbose --sort= --format= --points-at= --edit-description`, "text"},
-	{"git tag", "abbrev", "-d,--delete -f,--force -l,--list -a,--annotate -s,--sign -m,--message= -F,--file=:read -u,--local-user= --sort= --format= -n=?", "text"},
+	{"git tag", "abbrev", `-d,--delete -f,--force -l,--list -a,--annotate -s,--sign -m,--message= -F,--file=:read -u,--local-user=
+		--sort= --format= -n=? --cleanup= --trailer=`, "text"},
 	{"git merge", "abbrev", "-m,--message= -F,--file=:read -s,--strategy= -X,--strategy-option= --abort --quit --continue --no-verify -S,--gpg-sign=?", "text"},
 	{"git rebase", "abbrev", "-x,--exec=:exec -i,--interactive --onto= -s,--strategy= -X,--strategy-option= --abort --skip --quit --continue -S,--gpg-sign=?", "text"},
 	{"git *pick|git cherry-pick|git revert", "abbrev", "-m,--mainline= -X,--strategy-option= --abort --skip --quit --continue -n,--no-commit", "text"},
 	{"git stash", "abbrev", "-m,--message= -u,--include-untracked -a,--all -k,--keep-index -p,--patch -q,--quiet --output=:write", "text"},
 	{"git rm", "abbrev", "-f,--force -r --cached -n,--dry-run", "write"},
 	{"git mv", "abbrev", "-f,--force -k -n,--dry-run", "write dest"},
-	{"git config", "abbrev", "-f,--file=:read --blob= -l,--list --get --get-all --get-regexp --global --system --local -e,--edit:exec", "text"},
+	{"git config", "abbrev", `-f,--file=:read --blob= -l,--list --get --get-all --get-regexp --global --system --local -e,--edit:exec
+		--comment= --default= -t,--type= --value= --url=`, "text"},
 	{"git *patches|git apply|git am", "abbrev", "--unsafe-paths:exec --directory=:write --abort --skip --continue", "read"},
 	{"git format-patch", "abbrev", "-o,--output-directory=:write --output=:write", "text"},
 	{"git symbolic-ref", "abbrev", "--short -q,--quiet -d,--delete", "text"},

@@ -7,7 +7,8 @@ var toolsUnix = [...]toolRow{
 	// Shell builtins and tools that touch no file's content.
 	{"echo|printf|:|true|false|yes|seq|sleep|expr|basename|dirname|pwd|cd|pushd|popd|dirs|which|whereis|type|command|hash|help", "stops whole", "", "text"},
 	{"test|[|[[|let|set|shift|exit|return|break|continue|wait|jobs|read|export|local|declare|typeset|readonly|unset", "stops whole", "", "text"},
-	{"tr|id|whoami|uname|nproc|uptime|groups|locale|getconf|tty|printenv|ps|pgrep|free|df|cal|numfmt|realpath|readlink|stat", "", "", "text"},
+	{"tr|id|whoami|uname|nproc|uptime|groups|locale|getconf|tty|printenv|pgrep|free|df|cal|numfmt|realpath|readlink|stat", "", "", "text"},
+	{"ps", "", "-o,--format= -p,--pid= -u,--user= -U= -C= --sort= --ppid= -E:indirect", "ps"},
 	{"date", "abbrev", "-d,--date= -f,--file=:read -r,--reference=:list -s,--set=:exec -I,--iso-8601=?", "text"},
 	{"ls|dir", "abbrev", "-R,--recursive:recurse -a,--all -l -I,--ignore= -w,--width=", "list"},
 	{"du", "abbrev", "-d,--max-depth= -X,--exclude-from=:read --files0-from=:read", "list+recurse"},
@@ -32,9 +33,10 @@ var toolsUnix = [...]toolRow{
 	{"xxd", "whole", "-l,-len= -s,-seek= -c,-cols= -g,-groupsize= -o,-offset= -n,-name=", "read write"},
 	{"sort", "abbrev", `-k,--key= -t,--field-separator= -S,--buffer-size= -o,--output=:write -T,--temporary-directory=:write
 		--compress-program=:exec --files0-from=:read+indirect --random-source=:read -r,--reverse -u,--unique`, "read"},
-	{"diff", "abbrev", `-r,--recursive -U= -C= -I,--ignore-matching-lines= -x,--exclude= -X,--exclude-from=:read -L,--label= -W,--width=
+	{"diff", "abbrev", `-r,--recursive:indirect -U= -C= -I,--ignore-matching-lines= -x,--exclude= -X,--exclude-from=:read -L,--label= -W,--width=
 		--from-file=:read+recurse --to-file=:read+recurse`, "read+recurse"},
-	{"grep|egrep|fgrep", "abbrev", `-e,--regexp=:script -f,--file=:script+read -r,-R,--recursive,--dereference-recursive:recurse
+	{"grep|egrep|fgrep", "abbrev", `-e,--regexp=:script -f,--file=:script+read -r,--recursive:recurse
+		-R,--dereference-recursive>-r:recurse+indirect
 		-d,--directories=:recurse -A,--after-context= -B,--before-context= -C= -m,--max-count= -D,--devices=
 		--include= --exclude= --exclude-dir= --exclude-from=:read --label= --color,--colour=? -i,--ignore-case -n,--line-number`, "text read"},
 	{"rg", "nodots", `-e,--regexp=:script -f,--file=:script+read --files:script -A,--after-context= -B,--before-context= -C,--context=
@@ -56,8 +58,8 @@ var toolsUnix = [...]toolRow{
 	{"touch", "abbrev", "-d,--date= -t= -r,--reference=:list", "write"},
 	{"truncate", "abbrev", "-s,--size= -r,--reference=:list", "write"},
 	{"shred", "abbrev", "-n,--iterations= -s,--size= -u -z,--zero -f,--force", "write"},
-	{"mktemp", "abbrev", "-p=:write --tmpdir=?:write", "text"},
-	{"cp", "abbrev", "-r,-R,--recursive:recurse -a,--archive:recurse -f,--force -t,--target-directory=:dest -S,--suffix=", "read dest"},
+	{"mktemp", "abbrev", "-p=:write --tmpdir=?:write", "write"},
+	{"cp", "abbrev", "-r,-R,--recursive:recurse -a,--archive:recurse -L,--dereference:indirect -f,--force -t,--target-directory=:dest -S,--suffix=", "read dest"},
 	{"mv", "abbrev", "-f,--force -t,--target-directory=:dest -S,--suffix=", "write+list dest"},
 	{"ln", "abbrev", "-s,--symbolic -f,--force -t,--target-directory=:dest -S,--suffix=", "mention dest"},
 	{"install", "abbrev", "-m,--mode= -o,--owner= -g,--group= -t,--target-directory=:dest --strip-program=:exec", "read dest"},

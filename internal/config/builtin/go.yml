@@ -1,7 +1,7 @@
 extends: [builtin:presets]
 
 rules:
-  - allow: 'go version|doc|help *'
+  - allow: 'go version|doc|help !-http *'
     guard: files
     tests:
       - allow: 'go doc strings.Cut'

@@ -27,6 +27,7 @@ definitions:
       - ~/.codex/auth.json
       - ~/.gemini/oauth_creds.json
       - ~/.mozilla
+      - /etc/shadow{,-}
       - ${XDG_CONFIG_HOME:-~/.config}/{gcloud,github-copilot,op,sops,rclone,doctl,google-chrome,chromium}
       - ${XDG_DATA_HOME:-~/.local/share}/{keyrings,opencode/auth.json}
       - ~/Library/Application Support/{Google/Chrome,Firefox}
@@ -43,8 +44,9 @@ definitions:
       - '/**/id_{rsa,dsa,ecdsa,ed25519}'
       - '/**/{credentials.json,secrets.json,secrets.yml,secrets.yaml,*.tfstate}'
       - '/**/*.{pem,key,p12,pfx,jks,kdbx}'
-      - '/proc/**/{environ,mem}'
-      - /etc/{shadow,gshadow,shadow-,ssl/private}
+      - '/proc/**/{environ,mem,kcore,root,cwd}'
+      - /dev/{mem,sd*,vd*,xvd*,nvme*,disk*,rdisk*,mapper}
+      - /etc/{gshadow,ssl/private}
       - /run/secrets
     # Each would run a command outside the sandbox, or log in for it.
     service-sockets:

@@ -1,0 +1,24 @@
+package runok_test
+
+import (
+	"fmt"
+	"log"
+
+	"github.com/runok/runok"
+)
+
+func Example() {
+	policy, err := runok.Load(runok.Options{ConfigFile: "builtin:recommended"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, line := range []string{"git status", "go test ./... | tail", "git push", "rm -rf ~"} {
+		d := policy.Judge(line)
+		fmt.Printf("%s: %s %v %q\n", line, d.Action, d.Presets, d.Reason)
+	}
+	// Output:
+	// git status: allow [] ""
+	// go test ./... | tail: allow [build] ""
+	// git push: ask [git] "This publishes commits"
+	// rm -rf ~: deny [] "This would wreck the machine or the home folder"
+}
