@@ -194,14 +194,14 @@ func TestHardCodedTmpIsPrivate(t *testing.T) {
 		t.Error("the real /tmp was written")
 	}
 
-	// Enough entries that some are reached by links, and none named by the line.
+	// Entries that the line does not name are reached by links.
 	prefix := filepath.Base(w.base)
-	for i := range 2 * spareMounts {
+	for i := range 3 {
 		file := "/tmp/" + prefix + "-" + strconv.Itoa(i)
 		w.bare("echo entry > " + file)
 		t.Cleanup(func() { os.Remove(file) })
 	}
-	w.works("cd /tmp; cat "+prefix+"-* | wc -l", strconv.Itoa(2*spareMounts))
+	w.works("cd /tmp; cat "+prefix+"-* | wc -l", "3\n")
 	w.fails("cd /tmp; for f in " + prefix + "-*; do echo x > $f && exit; done")
 	w.fails("echo x > /tmp/.runok-outside/" + prefix + "/project/runok.local.yml")
 }

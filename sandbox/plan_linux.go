@@ -26,20 +26,6 @@ type plan struct {
 	warnings []string
 }
 
-func (j *job) cloneFlags(sys system) uintptr {
-	if sys.namespaces != nil {
-		return 0
-	}
-	flags := uintptr(unix.CLONE_NEWUSER | unix.CLONE_NEWNS)
-	if j.policy.Network.Off || j.policy.needsProxy() {
-		flags |= unix.CLONE_NEWNET
-	}
-	if j.options.Hostname != "" {
-		flags |= unix.CLONE_NEWUTS
-	}
-	return flags
-}
-
 // needs returns what the policy asks, but for what depends on the files on disk.
 func (j *job) needs(sys system) needs {
 	p := j.policy

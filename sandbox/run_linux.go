@@ -74,13 +74,14 @@ func (j *job) attempt(sys system) (Result, error) {
 		return Result{}, err
 	}
 	// The keeper boots while the plan is made.
-	k, err := spawnKeeper(j.cloneFlags(sys), j.command.Files)
-	if err != nil {
-		return Result{}, err
+	k, err := keeper.Start(sys.namespaces == nil, len(j.command.Files))
+	if err != nil && sys.namespaces == nil {
+		return Result{}, &setupError{keeper.NoNamespaces, "creating them", err}
+	} else if err != nil {
+		return Result{}, &setupError{keeper.Failed, "starting /proc/self/exe", err}
 	}
-	defer k.close()
-
 	s := &session{job: j, keeper: k}
+	defer s.closeKeeper()
 	defer s.closeProxy()
 	port, err := s.reserveProxy(sys)
 	if err != nil {

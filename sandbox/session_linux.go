@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -30,9 +31,11 @@ const (
 // session is the parent's side of one keeper's run.
 type session struct {
 	*job
-	keeper      *keeperProcess
+	keeper      *keeper.Process
 	proxy       *proxy.Server
 	downloadHit atomic.Bool
+	// lingering says that the command has left processes in the background.
+	lingering bool
 }
 
 // reserveProxy returns the port of the proxy, if there is to be one. Without a
@@ -67,6 +70,14 @@ func (s *session) startProxy(listener int) (err error) {
 	return err
 }
 
+func (s *session) closeKeeper() {
+	if s.lingering {
+		s.keeper.Release()
+	} else {
+		s.keeper.Close()
+	}
+}
+
 func (s *session) closeProxy() {
 	if s.proxy != nil {
 		s.proxy.Close()
@@ -75,7 +86,7 @@ func (s *session) closeProxy() {
 
 // run sends the plan and serves the keeper until the command has ended.
 func (s *session) run(p *plan) (Result, error) {
-	control := s.keeper.control
+	control := s.keeper.Control
 	// A signal waits until the keeper takes it as one.
 	ready := make(chan struct{})
 	setReady := sync.OnceFunc(func() { close(ready) })
@@ -86,8 +97,9 @@ func (s *session) run(p *plan) (Result, error) {
 	defer setReady()
 
 	s.warn(p)
-	// If this fails, the keeper has already said why.
-	_ = control.Send(&p.Plan)
+	if err := s.sendPlan(p); err != nil {
+		return Result{}, err
+	}
 	for {
 		if p.ProxyPort == 0 || s.proxy != nil {
 			setReady()
@@ -106,8 +118,8 @@ func (s *session) run(p *plan) (Result, error) {
 			}
 			_ = control.Send(&keeper.Order{})
 		case report.Event == keeper.Ended:
-			if report.Lingering {
-				s.release(p)
+			if s.lingering = report.Lingering; s.lingering && p.Filter.Exec {
+				s.handOverChecks()
 			}
 			return s.result(report), nil
 		case report.Event == keeper.ExecFailed:
@@ -118,13 +130,19 @@ func (s *session) run(p *plan) (Result, error) {
 	}
 }
 
-// release leaves the command's background processes to the keeper.
-func (s *session) release(p *plan) {
-	if p.Filter.Exec {
-		s.handOverChecks()
+// sendPlan passes the command's extra descriptors along.
+func (s *session) sendPlan(p *plan) error {
+	fds := make([]int, len(s.command.Files))
+	for i, file := range s.command.Files {
+		fds[i] = int(file.Fd())
 	}
-	s.keeper.lingering = true
-	_ = s.keeper.control.Send(&keeper.Order{Release: true})
+	err := s.keeper.Control.Send(&p.Plan, fds...)
+	runtime.KeepAlive(s.command.Files)
+	// A keeper that has gone has already said why.
+	if err == nil || err == unix.EPIPE || err == unix.ECONNRESET {
+		return nil
+	}
+	return &setupError{keeper.Failed, "passing the plan and its descriptors", err}
 }
 
 // warn says each thing once, however often the plan is made again.
@@ -170,7 +188,7 @@ func (s *session) result(report keeper.Report) Result {
 // lost handles a keeper that went without a word. The kernel has then killed
 // the command.
 func (s *session) lost(p *plan) (Result, error) {
-	status := s.keeper.wait()
+	status := s.keeper.Wait()
 	if p.Temp != "" {
 		keeper.RemoveTree(p.Temp)
 	}
@@ -182,12 +200,12 @@ func (s *session) lost(p *plan) (Result, error) {
 
 // answerChecks returns when the keeper has something to report.
 func (s *session) answerChecks() {
-	fds := []unix.PollFd{{Fd: int32(s.keeper.control), Events: unix.POLLIN}, {Fd: int32(s.keeper.checks), Events: unix.POLLIN}}
+	fds := []unix.PollFd{{Fd: int32(s.keeper.Control), Events: unix.POLLIN}, {Fd: int32(s.keeper.Checks), Events: unix.POLLIN}}
 	for {
 		if _, err := unix.Poll(fds, -1); err == unix.EINTR {
 			continue
 		}
-		if fds[0].Revents != 0 || answerCheck(s.keeper.checks, s.options.CheckProgram) != nil {
+		if fds[0].Revents != 0 || answerCheck(s.keeper.Checks, s.options.CheckProgram) != nil {
 			return
 		}
 	}
@@ -199,10 +217,10 @@ func (s *session) handOverChecks() {
 	if s.startLateChecker() == nil {
 		return
 	}
-	fds := []unix.PollFd{{Fd: int32(s.keeper.checks), Events: unix.POLLIN}}
+	fds := []unix.PollFd{{Fd: int32(s.keeper.Checks), Events: unix.POLLIN}}
 	for deadline := time.Now().Add(settleAtMost); time.Now().Before(deadline); {
 		n, err := unix.Poll(fds, int(settleQuiet.Milliseconds()))
-		if err != unix.EINTR && (n <= 0 || answerCheck(s.keeper.checks, s.options.CheckProgram) != nil) {
+		if err != unix.EINTR && (n <= 0 || answerCheck(s.keeper.Checks, s.options.CheckProgram) != nil) {
 			return
 		}
 	}
@@ -213,7 +231,7 @@ func (s *session) startLateChecker() error {
 	if len(args) == 0 {
 		return exec.ErrNotFound
 	}
-	fd, err := unix.FcntlInt(uintptr(s.keeper.checks), unix.F_DUPFD_CLOEXEC, 0)
+	fd, err := unix.FcntlInt(uintptr(s.keeper.Checks), unix.F_DUPFD_CLOEXEC, 0)
 	if err != nil {
 		return err
 	}

@@ -3,7 +3,6 @@ package sandbox
 import (
 	"cmp"
 	"errors"
-	"io/fs"
 	"math/rand/v2"
 	"path/filepath"
 	"slices"
@@ -20,10 +19,8 @@ const (
 	sharedMemory = "/dev/shm"
 
 	// A private folder shows the real one's entries. Each mount costs start-up
-	// time, so entries that the command has no known use for become links once
-	// there are spareMounts of them, and a folder with more than mostEntries
-	// is left as it is.
-	spareMounts = 16
+	// time, so entries that the command has no known use for become links, and
+	// a folder with more than mostEntries is left as it is.
 	mostEntries = 1000
 )
 
@@ -109,16 +106,10 @@ func (j *job) privateDir(dir string, l *layout, readable []string) (keeper.Priva
 		return private, false
 	}
 	mentions := mentionsOf(dir+"/", slices.Concat(used, j.command.Args, j.command.Env))
-	spare := spareMounts
 	for _, entry := range entries {
-		name := entry.Name()
-		switch {
-		case slices.ContainsFunc(mentions, func(text string) bool { return strings.HasPrefix(text, name) }):
+		if name := entry.Name(); slices.ContainsFunc(mentions, func(text string) bool { return strings.HasPrefix(text, name) }) {
 			private.Bound = append(private.Bound, name)
-		case spare > 0 && entry.Type() != fs.ModeSymlink:
-			private.Bound = append(private.Bound, name)
-			spare--
-		default:
+		} else {
 			private.Linked = append(private.Linked, name)
 		}
 	}

@@ -31,7 +31,20 @@ func transfer(call uintptr, r *request, address uint64, data []byte) error {
 }
 
 func readBytes(r *request, address uint64, data []byte) error {
-	return transfer(unix.SYS_PROCESS_VM_READV, r, address, data)
+	err := transfer(unix.SYS_PROCESS_VM_READV, r, address, data)
+	if err != unix.EPERM && err != unix.ENOSYS {
+		return err
+	}
+	// Some containers and sandboxes refuse that call, and not this slower way.
+	memory, err := unix.Open(procPath(r.pid(), "mem"), unix.O_RDONLY|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return err
+	}
+	defer unix.Close(memory)
+	if n, _ := unix.Pread(memory, data, int64(address)); n != len(data) {
+		return unix.EFAULT
+	}
+	return nil
 }
 
 func readValue[T any](r *request, address uint64, value *T) error {
@@ -59,30 +72,52 @@ func readString(r *request, address uint64, limit int) (string, error) {
 	return "", unix.ENAMETOOLONG
 }
 
-// statusField reads one number of the caller's status file. Calls come in runs
-// from one process, so the file stays open.
-func (s *supervisor) statusField(r *request, key string, base int) (int, error) {
-	var buffer [512]byte
-	for fresh := false; ; fresh = true {
-		if s.statusOf == r.pid() {
-			if n, _ := unix.Pread(s.status, buffer[:], 0); n > 0 {
-				if value := field(string(buffer[:n]), key, base); value >= 0 {
-					return int(value), nil
-				}
-			}
-		}
-		if fresh {
-			return 0, unix.ESRCH
-		}
-		unix.Close(s.status)
-		s.status, _ = unix.Open(procPath(r.pid(), "status"), unix.O_RDONLY|unix.O_CLOEXEC, 0)
-		s.statusOf = r.pid()
+// inProc runs do on the caller's folder in /proc. Calls come in runs from one
+// thread, so the folder stays open. It fails once that thread has ended.
+func (s *supervisor) inProc(r *request, do func(folder int) error) error {
+	if s.folderOf == r.pid() && do(s.folder) == nil {
+		return nil
 	}
+	unix.Close(s.folder)
+	var err error
+	if s.folder, err = unix.Open(procPath(r.pid(), ""), unix.O_PATH|unix.O_CLOEXEC, 0); err != nil {
+		return err
+	}
+	s.folderOf = r.pid()
+	return do(s.folder)
 }
 
-// adoptUmask leaves it to the kernel to apply the caller's umask, or a folder's
-// default ACL in its place.
-func (s *supervisor) adoptUmask(r *request) error {
+// statusField reads one of the first numbers in the caller's status file.
+func (s *supervisor) statusField(r *request, key string, base int) (value int, err error) {
+	err = s.inProc(r, func(folder int) error {
+		status, err := unix.Openat(folder, "status", unix.O_RDONLY|unix.O_CLOEXEC, 0)
+		if err != nil {
+			return err
+		}
+		defer unix.Close(status)
+		var buffer [512]byte
+		n, _ := unix.Read(status, buffer[:])
+		if value = int(field(string(buffer[:max(n, 0)]), key, base)); value < 0 {
+			return unix.ESRCH
+		}
+		return nil
+	})
+	return value, err
+}
+
+// noteUmask learns of a umask before it is in force.
+func (s *supervisor) noteUmask(r *request) reply {
+	s.umaskVaries |= uint32(r.int(0)^s.umask) & 0o777
+	return proceed
+}
+
+// adoptUmask leaves it to the kernel to apply the caller's umask to mode, or a
+// folder's default ACL in its place. Reading that umask is slow, and needless
+// for the bits on which all confined processes agree.
+func (s *supervisor) adoptUmask(r *request, mode uint32) error {
+	if mode&s.umaskVaries == 0 {
+		return nil
+	}
 	umask, err := s.statusField(r, "Umask", 8)
 	if err == nil && umask != s.umask {
 		unix.Umask(umask)

@@ -82,7 +82,11 @@ func (a *Answer) code(c *codec) {
 // Conn is one end of a stream socket pair.
 type Conn int
 
-const maxMessage = 1 << 28
+const (
+	maxMessage = 1 << 28
+	// maxPassed is how many descriptors Linux passes with one message.
+	maxPassed = 253
+)
 
 // Send writes m, and passes fds along with it.
 func (c Conn) Send(m Message, fds ...int) error {
@@ -128,7 +132,7 @@ func (c Conn) Receive(m Message) (fds []int, err error) {
 }
 
 func (c Conn) fill(data []byte) (fds []int, err error) {
-	rights := make([]byte, unix.CmsgSpace(4))
+	rights := make([]byte, unix.CmsgSpace(4*maxPassed))
 	for len(data) > 0 {
 		n, rightsLen, _, _, err := unix.Recvmsg(int(c), data, rights, 0)
 		switch {

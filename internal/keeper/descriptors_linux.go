@@ -24,6 +24,22 @@ func (k *keeper) closeStrays() error {
 	return err
 }
 
+// inherit puts the descriptors that came with the plan after the standard
+// streams, and closes the places that were kept for more.
+func (k *keeper) inherit(passed []int) error {
+	k.inherited = standardStreams + len(passed)
+	for i, fd := range passed {
+		if err := unix.Dup3(fd, standardStreams+i, 0); err != nil {
+			return err
+		}
+		unix.Close(fd)
+	}
+	for fd := k.inherited; fd < int(k.control); fd++ {
+		unix.Close(fd)
+	}
+	return nil
+}
+
 // inheritedFile describes a descriptor that goes to the command.
 func inheritedFile(fd int) (stat unix.Stat_t, writable, ok bool) {
 	flags, err := unix.FcntlInt(uintptr(fd), unix.F_GETFL, 0)

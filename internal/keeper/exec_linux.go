@@ -83,7 +83,7 @@ func (s *supervisor) question(r *request) (*Question, error) {
 	if err != nil {
 		return nil, err
 	}
-	dir, err := readlink(descriptorLink(r, unix.AT_FDCWD))
+	dir, err := s.pathOf(r, unix.AT_FDCWD)
 	// The first argument is whatever the caller likes; the path says what runs.
 	return &Question{Args: append([]string{name}, args[min(1, len(args)):]...), Target: t.path, Dir: dir}, err
 }

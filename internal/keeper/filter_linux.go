@@ -153,7 +153,7 @@ func (f Filter) supervisedCalls() []uint32 {
 	var calls []uint32
 	if f.Writes {
 		calls = append(calls, unix.SYS_MKDIRAT, unix.SYS_MKNODAT, unix.SYS_UNLINKAT, unix.SYS_SYMLINKAT,
-			unix.SYS_LINKAT, unix.SYS_RENAMEAT2, unix.SYS_TRUNCATE, unix.SYS_LANDLOCK_CREATE_RULESET)
+			unix.SYS_LINKAT, unix.SYS_RENAMEAT2, unix.SYS_TRUNCATE, unix.SYS_UMASK, unix.SYS_LANDLOCK_CREATE_RULESET)
 		calls = append(calls, oldCalls.writes...)
 	}
 	if f.Metadata {

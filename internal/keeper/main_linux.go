@@ -2,7 +2,6 @@ package keeper
 
 import (
 	"runtime"
-	"strconv"
 	"strings"
 	"sync"
 	"syscall"
@@ -10,32 +9,11 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const (
-	// Name is a keeper's only argument.
-	Name = "runok-keeper"
-	// roleVariable holds the number of the control socket, and a letter for
-	// each namespace that the keeper owns. The socket for checks comes next.
-	roleVariable = "RUNOK_KEEPER"
-)
-
-// Environment is what a keeper starts with. It holds nothing of the user's, so
-// there is nothing to read back from it.
-func Environment(control int, cloneFlags uintptr) []string {
-	role := strconv.Itoa(control) + ":"
-	if cloneFlags&unix.CLONE_NEWNS != 0 {
-		role += "m"
-	}
-	if cloneFlags&unix.CLONE_NEWNET != 0 {
-		role += "n"
-	}
-	return []string{roleVariable + "=" + role, "GOMAXPROCS=2"}
-}
-
 type keeper struct {
 	plan            Plan
 	control, checks Conn
-	// ownMounts and ownNetwork say which namespaces are the keeper's to set up.
-	ownMounts, ownNetwork bool
+	// namespaces says that the keeper has its own.
+	namespaces bool
 	// inherited is the number of descriptors that go to the command.
 	inherited int
 	reopened  []reopened
@@ -60,18 +38,17 @@ func init() {
 	if !ok {
 		return
 	}
-	number, namespaces, _ := strings.Cut(role, ":")
-	control, err := strconv.Atoi(number)
 	// The variable alone must not turn runok into something that runs a plan.
-	if err != nil || readFile("/proc/self/cmdline") != Name+"\x00" {
+	values := numbers(strings.Fields(role))
+	if len(values) == 0 || readFile("/proc/self/cmdline") != processName+"\x00" {
 		return
 	}
 	// Capabilities, Landlock and seccomp belong to a thread. Locking also has
 	// the runtime make its other threads from one that stays unconfined.
 	runtime.LockOSThread()
-	k := &keeper{
-		control: Conn(control), checks: Conn(control + 1), inherited: control, outer: -1,
-		ownMounts: strings.Contains(namespaces, "m"), ownNetwork: strings.Contains(namespaces, "n"),
+	k := &keeper{control: Conn(values[0]), checks: Conn(values[0] + 1), namespaces: len(values) == 3, outer: -1}
+	if k.namespaces {
+		k.check(NoNamespaces, "mapping the user", mapIDs(values[1], values[2]))
 	}
 	k.run()
 }
@@ -79,15 +56,11 @@ func init() {
 // run never returns.
 func (k *keeper) run() {
 	k.must("closing stray descriptors", k.closeStrays())
-	if k.ownMounts {
-		k.check(NoNamespaces, "making mounts private", unix.Mount("", "/", "", unix.MS_REC|unix.MS_PRIVATE, ""))
-	}
-	if k.ownNetwork {
-		k.check(NoNamespaces, "starting loopback", raiseLoopback())
-	}
-	if _, err := k.control.Receive(&k.plan); err != nil {
+	passed, err := k.control.Receive(&k.plan)
+	if err != nil {
 		k.exit()
 	}
+	k.must("taking the command's descriptors", k.inherit(passed))
 	k.prepare()
 	k.confine()
 
@@ -109,11 +82,9 @@ func (k *keeper) prepare() {
 		k.madeTemp = true
 		k.must("creating "+p.Temp, unix.Chmod(p.Temp, 0o700))
 	}
-	if k.ownMounts {
+	if k.namespaces {
+		k.isolate()
 		k.mount()
-		if p.Hostname != "" {
-			k.must("setting the host name", unix.Sethostname([]byte(p.Hostname)))
-		}
 	}
 	// By name, since the folder that the keeper started in lies under the mounts.
 	k.must("entering "+p.Dir, unix.Chdir(p.Dir))

@@ -1,6 +1,8 @@
 package keeper
 
 import (
+	"strconv"
+
 	"golang.org/x/sys/unix"
 )
 
@@ -18,9 +20,9 @@ const (
 	maxAttributeValue = 1 << 16
 )
 
-// change runs do on a link in /proc to t, if the command may change t. That
-// link leads to t and no further, even if t is itself a symbolic link.
-func (s *supervisor) change(t *target, err error, do func(link string) error) reply {
+// change runs do on an O_PATH descriptor of t, if the command may change t. Its
+// link in /proc leads to t and no further, even if t is itself a symbolic link.
+func (s *supervisor) change(t *target, err error, do func(fd int) error) reply {
 	if err != nil {
 		return fail(err)
 	}
@@ -31,46 +33,50 @@ func (s *supervisor) change(t *target, err error, do func(link string) error) re
 	case !s.mayChange(t):
 		return fail(unix.EACCES)
 	case t.open:
-		return done(do(t.name))
+		return done(do(t.dir))
 	}
 	fd, err := unix.Openat(t.dir, t.name, unix.O_PATH|unix.O_NOFOLLOW|unix.O_CLOEXEC, 0)
 	if err != nil {
 		return fail(err)
 	}
 	defer unix.Close(fd)
-	return done(do(ownFD(fd)))
+	return done(do(fd))
 }
 
 func (s *supervisor) truncate(r *request) reply {
 	t, err := s.locate(r, unix.AT_FDCWD, r.args[0], followLast)
-	return s.change(t, err, func(link string) error { return unix.Truncate(link, int64(r.args[1])) })
+	return s.change(t, err, func(fd int) error { return unix.Truncate(ownFD(fd), int64(r.args[1])) })
 }
 
 func (s *supervisor) chmod(r *request) reply {
 	if r.number == unix.SYS_FCHMOD {
 		t, err := s.locateOpen(r, r.int(0))
-		return s.change(t, err, func(link string) error { return unix.Chmod(link, uint32(r.args[1])) })
+		return s.change(t, err, func(fd int) error { return setMode(fd, r.args[1]) })
 	}
 	flags := 0
 	if r.number == unix.SYS_FCHMODAT2 {
 		flags = r.int(3)
 	}
 	t, err := s.locateAt(r, r.int(0), r.args[1], lookupFor(flags), flags)
-	return s.change(t, err, func(link string) error {
+	return s.change(t, err, func(fd int) error {
 		if t.kind() == unix.S_IFLNK {
 			return unix.EOPNOTSUPP
 		}
-		return unix.Chmod(link, uint32(r.args[2]))
+		return setMode(fd, r.args[2])
 	})
+}
+
+func setMode(fd int, mode uint64) error {
+	return unix.Fchmodat(ownDescriptors(), strconv.Itoa(fd), uint32(mode), 0)
 }
 
 func (s *supervisor) chown(r *request) reply {
 	if r.number == unix.SYS_FCHOWN {
 		t, err := s.locateOpen(r, r.int(0))
-		return s.change(t, err, func(link string) error { return unix.Chown(link, r.int(1), r.int(2)) })
+		return s.change(t, err, func(fd int) error { return unix.Fchownat(fd, "", r.int(1), r.int(2), unix.AT_EMPTY_PATH) })
 	}
 	t, err := s.locateAt(r, r.int(0), r.args[1], lookupFor(r.int(4)), r.int(4))
-	return s.change(t, err, func(link string) error { return unix.Chown(link, r.int(2), r.int(3)) })
+	return s.change(t, err, func(fd int) error { return unix.Fchownat(fd, "", r.int(2), r.int(3), unix.AT_EMPTY_PATH) })
 }
 
 func (s *supervisor) setTimes(r *request) reply {
@@ -87,7 +93,7 @@ func (s *supervisor) setTimes(r *request) reply {
 	default:
 		t, err = s.locateOpen(r, r.int(0))
 	}
-	return s.change(t, err, func(link string) error { return unix.UtimesNanoAt(unix.AT_FDCWD, link, times, 0) })
+	return s.change(t, err, func(fd int) error { return unix.UtimesNanoAt(fd, "", times, unix.AT_EMPTY_PATH) })
 }
 
 // readTimes returns nil for "now".
@@ -113,7 +119,7 @@ func (s *supervisor) changeAttribute(r *request) reply {
 	if err != nil {
 		return fail(err)
 	}
-	do := func(link string) error { return unix.Removexattr(link, name) }
+	do := func(fd int) error { return unix.Removexattr(ownFD(fd), name) }
 	if r.number == unix.SYS_SETXATTR || r.number == unix.SYS_LSETXATTR || r.number == unix.SYS_FSETXATTR {
 		if r.args[3] > maxAttributeValue {
 			return fail(unix.E2BIG)
@@ -122,7 +128,7 @@ func (s *supervisor) changeAttribute(r *request) reply {
 		if err := readBytes(r, r.args[2], value); err != nil {
 			return fail(err)
 		}
-		do = func(link string) error { return unix.Setxattr(link, name, value, r.int(4)) }
+		do = func(fd int) error { return unix.Setxattr(ownFD(fd), name, value, r.int(4)) }
 	}
 	var t *target
 	switch r.number {

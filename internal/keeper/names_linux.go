@@ -20,10 +20,10 @@ func (s *supervisor) make(r *request) reply {
 	if err := s.mayCreate(t); err != nil {
 		return fail(err)
 	}
-	if err := s.adoptUmask(r); err != nil {
+	mode := uint32(uint16(r.args[2]))
+	if err := s.adoptUmask(r, mode); err != nil {
 		return fail(err)
 	}
-	mode := uint32(uint16(r.args[2]))
 	if r.number == unix.SYS_MKDIRAT {
 		return s.created(t, unix.Mkdirat(t.dir, t.name, mode))
 	}

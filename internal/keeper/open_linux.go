@@ -56,7 +56,7 @@ func (s *supervisor) open(r *request) reply {
 	}
 
 	if creates {
-		if err := s.adoptUmask(r); err != nil {
+		if err := s.adoptUmask(r, mode); err != nil {
 			return fail(err)
 		}
 	}

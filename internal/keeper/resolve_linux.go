@@ -66,7 +66,11 @@ func (s *supervisor) locateAt(r *request, dir int, address uint64, how lookup, f
 
 // locateOpen finds the file behind one of the caller's descriptors.
 func (s *supervisor) locateOpen(r *request, fd int) (*target, error) {
-	t, err := followOpen(descriptorLink(r, fd))
+	var t *target
+	err := s.inProc(r, func(folder int) (err error) {
+		t, err = followOpen(folder, descriptorLink(fd))
+		return err
+	})
 	if err == unix.ENOENT {
 		return nil, unix.EBADF
 	}
@@ -81,17 +85,27 @@ func (s *supervisor) stillWanted(r *request, t *target, err error) (*target, err
 	return t, err
 }
 
-func descriptorLink(r *request, fd int) string {
+// descriptorLink names a descriptor within its holder's folder in /proc.
+func descriptorLink(fd int) string {
 	if fd == unix.AT_FDCWD {
-		return procPath(r.pid(), "cwd")
+		return "cwd"
 	}
-	return procPath(r.pid(), "fd/"+strconv.Itoa(fd))
+	return "fd/" + strconv.Itoa(fd)
+}
+
+// pathOf returns what the kernel calls the file behind a caller's descriptor.
+func (s *supervisor) pathOf(r *request, fd int) (name string, err error) {
+	err = s.inProc(r, func(folder int) (err error) {
+		name, err = readlinkAt(folder, descriptorLink(fd))
+		return err
+	})
+	return name, err
 }
 
 // resolve follows links by hand and has the kernel refuse any other, so the
 // path that is checked is the very one that is opened.
 func (s *supervisor) resolve(r *request, dir int, name string, how lookup) (*target, error) {
-	name, err := absolute(r, dir, name)
+	name, err := s.absolute(r, dir, name)
 	if err != nil {
 		return nil, err
 	}
@@ -124,7 +138,7 @@ func (s *supervisor) resolve(r *request, dir int, name string, how lookup) (*tar
 		case planted:
 			return nil, unix.EACCES
 		case procOwner(t.path) > 0:
-			t, err = followOpen(t.path)
+			t, err = followOpen(unix.AT_FDCWD, t.path)
 			return s.stillWanted(r, t, err)
 		}
 		if name, err = s.linkTarget(r, t.path); err != nil {
@@ -141,14 +155,14 @@ func firstError(err, otherwise error) error {
 	return otherwise
 }
 
-func absolute(r *request, dir int, name string) (string, error) {
+func (s *supervisor) absolute(r *request, dir int, name string) (string, error) {
 	if name == "" {
 		return "", unix.ENOENT
 	}
 	if name[0] == '/' {
 		return name, nil
 	}
-	base, err := readlink(descriptorLink(r, dir))
+	base, err := s.pathOf(r, dir)
 	switch {
 	case err == unix.ENOENT:
 		return "", unix.EBADF
@@ -214,13 +228,13 @@ func plantedLink(t *target) bool {
 }
 
 // followOpen follows a link in /proc that leads to an open file, not to a name.
-func followOpen(link string) (*target, error) {
-	fd, err := unix.Open(link, unix.O_PATH|unix.O_CLOEXEC, 0)
+func followOpen(dir int, link string) (*target, error) {
+	fd, err := unix.Openat(dir, link, unix.O_PATH|unix.O_CLOEXEC, 0)
 	if err != nil {
 		return nil, err
 	}
 	t := &target{dir: fd, name: ownFD(fd), exists: true, open: true}
-	name, err := readlink(t.name)
+	name, err := readlinkAt(ownDescriptors(), strconv.Itoa(fd))
 	if err = firstError(err, unix.Fstat(fd, &t.stat)); err != nil {
 		t.close()
 		return nil, err

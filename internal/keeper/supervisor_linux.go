@@ -19,9 +19,11 @@ type supervisor struct {
 	*keeper
 	listener            int
 	writeDeny, readDeny pathset.State
-	// status is /proc/PID/status of the latest caller, kept open for its umask.
-	status, statusOf int
-	umask            int
+	// folder is the one in /proc of the latest caller, the thread folderOf.
+	folder, folderOf int
+	// umask is the keeper's. A confined process's differs at most in umaskVaries.
+	umask       int
+	umaskVaries uint32
 	// started says that the command's own exec, which is not judged, has passed.
 	started bool
 	// lastRefused is the latest exec to be refused, and lastRefusedAs its path.
@@ -30,8 +32,10 @@ type supervisor struct {
 
 func newSupervisor(k *keeper) *supervisor {
 	files := k.plan.Files
+	umask := unix.Umask(0)
+	unix.Umask(umask)
 	return &supervisor{
-		keeper: k, listener: k.command.listener, status: -1, umask: -1,
+		keeper: k, listener: k.command.listener, folder: -1, umask: umask,
 		writeDeny: pathset.New(files.WriteDeny, files.FoldCase),
 		readDeny:  pathset.New(files.ReadDeny, files.FoldCase),
 	}
@@ -116,6 +120,8 @@ func (s *supervisor) handle(r *request) reply {
 		return s.unlink(r)
 	case unix.SYS_RENAMEAT2:
 		return s.rename(r)
+	case unix.SYS_UMASK:
+		return s.noteUmask(r)
 	case unix.SYS_TRUNCATE:
 		return s.truncate(r)
 	case unix.SYS_FCHMOD, unix.SYS_FCHMODAT, unix.SYS_FCHMODAT2:

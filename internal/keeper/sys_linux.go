@@ -3,6 +3,7 @@ package keeper
 import (
 	"strconv"
 	"strings"
+	"sync"
 
 	"golang.org/x/sys/unix"
 )
@@ -26,6 +27,12 @@ func procPath(pid int, entry string) string {
 }
 
 func ownFD(fd int) string { return "/proc/self/fd/" + strconv.Itoa(fd) }
+
+// ownDescriptors is /proc/self/fd, kept open because each step in /proc is slow.
+var ownDescriptors = sync.OnceValue(func() int {
+	fd, _ := unix.Open("/proc/self/fd", unix.O_PATH|unix.O_CLOEXEC, 0)
+	return fd
+})
 
 // readFile returns "" for a file that can't be read.
 func readFile(path string) string {

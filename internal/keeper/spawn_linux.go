@@ -1,0 +1,109 @@
+package keeper
+
+import (
+	"strconv"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+)
+
+const (
+	// processName is a keeper's only argument.
+	processName = "runok-keeper"
+	// roleVariable holds the number of the control socket, which the socket for
+	// checks follows. A keeper in new namespaces also finds its user and group.
+	roleVariable = "RUNOK_KEEPER"
+	// standardStreams is the number of descriptors that every command inherits.
+	standardStreams = 3
+)
+
+// Process is a running keeper, seen from its parent.
+type Process struct {
+	// Control takes the [Plan] and each [Order], and gives each [Report].
+	// Checks gives each [Question], and takes its [Answer].
+	Control, Checks Conn
+	pid             int
+	reaped          bool
+	namespaces      bool
+	// room is how many descriptors may come with the plan.
+	room int
+}
+
+// Start returns a keeper that waits for its plan. With namespaces, it has new
+// ones for users and mounts.
+func Start(namespaces bool, room int) (*Process, error) {
+	if p, err := takeSpare(namespaces, room); p != nil || err != nil {
+		return p, err
+	}
+	return spawn(namespaces, room)
+}
+
+func spawn(namespaces bool, room int) (p *Process, err error) {
+	var ends []uintptr
+	p = &Process{Control: -1, Checks: -1, reaped: true, namespaces: namespaces, room: room}
+	for _, conn := range []*Conn{&p.Control, &p.Checks} {
+		pair, err := unix.Socketpair(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0)
+		if err != nil {
+			p.Close()
+			return nil, err
+		}
+		defer unix.Close(pair[1])
+		*conn, ends = Conn(pair[0]), append(ends, uintptr(pair[1]))
+	}
+	attr := &syscall.ProcAttr{Files: []uintptr{0, 1, 2}}
+	// These keep the keeper's runtime from taking the numbers.
+	for range room {
+		attr.Files = append(attr.Files, ends[0])
+	}
+	role := strconv.Itoa(len(attr.Files))
+	attr.Files = append(attr.Files, ends...)
+	if namespaces {
+		role += " " + strconv.Itoa(unix.Geteuid()) + " " + strconv.Itoa(unix.Getegid())
+		attr.Sys = &syscall.SysProcAttr{
+			// Go copies this process for a user namespace, so as to map its ids
+			// from outside. The keeper maps them itself, which saves the copy.
+			Cloneflags: unix.CLONE_NEWUSER | unix.CLONE_VM | unix.CLONE_VFORK,
+			// This also makes the mounts private, and so fails before the exec
+			// where namespaces can be created but not used.
+			Unshareflags: unix.CLONE_NEWNS,
+			// The exec takes all other capabilities away.
+			AmbientCaps: []uintptr{unix.CAP_SYS_ADMIN, unix.CAP_NET_ADMIN, unix.CAP_SETPCAP, unix.CAP_DAC_OVERRIDE},
+		}
+	}
+	// It gets no variable of the user's, so there is none to read back from it.
+	attr.Env = []string{roleVariable + "=" + role, "GOMAXPROCS=2"}
+	if p.pid, err = syscall.ForkExec("/proc/self/exe", []string{processName}, attr); err != nil {
+		p.Close()
+		return nil, err
+	}
+	p.reaped = false
+	return p, nil
+}
+
+// Close ends the keeper and all that it confines, and leaves no zombie.
+func (p *Process) Close() {
+	p.hangUp()
+	p.Wait()
+}
+
+// Release leaves the background processes of a command that has ended to the
+// keeper. It takes the place of [Process.Close].
+func (p *Process) Release() {
+	_ = p.Control.Send(&Order{Release: true})
+	p.hangUp()
+	go p.Wait()
+}
+
+func (p *Process) hangUp() {
+	unix.Close(int(p.Control))
+	unix.Close(int(p.Checks))
+}
+
+// Wait returns how the keeper has ended, the first time that it is called.
+func (p *Process) Wait() (status syscall.WaitStatus) {
+	for !p.reaped {
+		_, err := syscall.Wait4(p.pid, &status, 0, nil)
+		p.reaped = err != syscall.EINTR
+	}
+	return status
+}
