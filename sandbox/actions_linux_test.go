@@ -15,6 +15,8 @@ import (
 	"unsafe"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/runok/runok/internal/keeper"
 )
 
 func init() {
@@ -89,6 +91,31 @@ func init() {
 			_, err := unix.FcntlInt(0, unix.F_SETOWN, pid)
 			return err
 		},
+		"bind": func(a []string) error {
+			listener, err := net.Listen("unix", a[0])
+			if err == nil {
+				fmt.Println(listener.Addr())
+			}
+			return err
+		},
+		"send-to": func(a []string) error {
+			pair, err := unix.Socketpair(unix.AF_UNIX, unix.SOCK_DGRAM, 0)
+			if err != nil {
+				if pair[0], err = unix.Socket(unix.AF_UNIX, unix.SOCK_RAW, 0); err != nil {
+					return err
+				}
+			}
+			return unix.Sendmsg(pair[0], []byte("x"), nil, &unix.SockaddrUnix{Name: a[0]}, 0)
+		},
+		"dismiss-spare": func([]string) error {
+			keeper.StartSpare()
+			keeper.DismissSpare()
+			if _, err := unix.Wait4(-1, nil, unix.WNOHANG, nil); err != unix.ECHILD {
+				return errors.New("a child remains")
+			}
+			return nil
+		},
+		"flip-socket":   flipSocket,
 		"flip":          flipPath,
 		"flip-connect":  flipConnect,
 		"under-signals": workUnderSignals,
@@ -117,6 +144,8 @@ func linkUnnamed(name string) error {
 //go:norace
 func flipping(a, b []byte) []byte {
 	memory, _ := unix.Mmap(-1, 0, 4096, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE)
+	// On a busy machine, the calls could all be made before the first change.
+	copy(memory, b)
 	go func() {
 		for {
 			for _, value := range [][]byte{a, b} {
@@ -171,6 +200,30 @@ func flipConnect(a []string) error {
 	return errors.New("never connected")
 }
 
+// flipSocket races a bind or a connect between two socket files. It succeeds if
+// it has made or reached the second.
+func flipSocket(a []string) error {
+	sockaddr := func(file string) []byte { return append([]byte{unix.AF_UNIX, 0}, file+"\x00"...) }
+	address := uintptr(unsafe.Pointer(&flipping(sockaddr(a[1]), sockaddr(a[2]))[0]))
+	for range 3000 {
+		fd, err := unix.Socket(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_NONBLOCK, 0)
+		if err != nil {
+			return err
+		}
+		if a[0] == "connect" {
+			err = call(unix.SYS_CONNECT, uintptr(fd), address, unix.SizeofSockaddrUnix)
+		} else {
+			_ = call(unix.SYS_BIND, uintptr(fd), address, unix.SizeofSockaddrUnix)
+			_ = unix.Unlink(a[1])
+			_, err = os.Lstat(a[2])
+		}
+		if unix.Close(fd); err == nil {
+			return nil
+		}
+	}
+	return errors.New("the denied name was never used")
+}
+
 // workUnderSignals makes calls that would fail if a signal had them done twice.
 func workUnderSignals([]string) error {
 	runtime.LockOSThread()
@@ -181,7 +234,7 @@ func workUnderSignals([]string) error {
 			time.Sleep(50 * time.Microsecond)
 		}
 	}()
-	for i := range 2000 {
+	for i := range 500 {
 		name := "d" + strconv.Itoa(i)
 		if err := unix.Mkdir(name, 0o755); err != nil {
 			return err

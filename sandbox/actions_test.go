@@ -106,12 +106,15 @@ func serveEcho(listener net.Listener) {
 // listen starts an echo server outside the sandbox, and returns its address.
 func (w *world) listen(network, address string) string {
 	w.Helper()
-	if network == "udp" {
+	if network == "udp" || network == "unixgram" {
 		conn, err := net.ListenPacket(network, address)
 		if err != nil {
 			w.Skip("no such loopback address here:", err)
 		}
 		w.Cleanup(func() { conn.Close() })
+		if network == "unixgram" {
+			_ = os.Chmod(address, 0o777)
+		}
 		go func() {
 			for data := make([]byte, 1); ; {
 				_, peer, err := conn.ReadFrom(data)

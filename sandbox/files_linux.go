@@ -8,6 +8,8 @@ import (
 	"slices"
 	"syscall"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/runok/runok/internal/keeper"
 	"github.com/runok/runok/internal/pathset"
 )
@@ -106,24 +108,39 @@ func isDeep(rest string) bool {
 	return false
 }
 
-// findSocket looks where agents and daemons keep their sockets: at a read-denied
-// path, or right below it.
+// findSocket looks for a read-denied socket that Landlock does not hide.
 func (l *layout) findSocket(n *needs, landlockCovers bool) {
 	for _, path := range l.read.matches {
 		inRoot := withinAny(path, l.roots)
 		if landlockCovers && !inRoot {
 			continue
 		}
-		entries, _ := listFolder(path)
-		i := slices.IndexFunc(entries, func(entry fs.DirEntry) bool { return entry.Type() == fs.ModeSocket })
-		if i >= 0 {
-			path = filepath.Join(path, entries[i].Name())
-		}
-		if info, err := os.Lstat(path); err == nil && info.Mode().Type() == fs.ModeSocket {
-			n.deniedSocket, n.socketInRoot = path, inRoot
-			return
+		if info, err := os.Lstat(path); err == nil {
+			if n.deniedSocket, n.socketInRoot = socketAt(path, info.Mode().Type(), socketDepth), inRoot; n.deniedSocket != "" {
+				return
+			}
 		}
 	}
+}
+
+// socketDepth is how far below a denied folder agents and daemons keep sockets.
+const socketDepth = 2
+
+// socketAt returns a socket at or below path that this user could connect to.
+func socketAt(path string, kind fs.FileMode, depth int) string {
+	if kind == fs.ModeSocket && unix.Access(path, unix.W_OK) == nil {
+		return path
+	}
+	if !kind.IsDir() || depth == 0 {
+		return ""
+	}
+	entries, _ := listFolder(path)
+	for _, entry := range entries {
+		if found := socketAt(path+"/"+entry.Name(), entry.Type(), depth-1); found != "" {
+			return found
+		}
+	}
+	return ""
 }
 
 // hardLinks warns of denied files that have a second name, which no deny covers.

@@ -17,6 +17,7 @@ func (w *world) denyUsual() {
 }
 
 func TestWritesStayInTheRoots(t *testing.T) {
+	t.Parallel()
 	eachLine(t, []string{
 		"echo x > $OUT/new", "echo x >> $OUT/file", "echo x > ~/new", "try truncate $OUT/file", "rm $OUT/file", "mkdir $OUT/dir",
 		"ln -s x $OUT/link", "mkfifo $OUT/fifo", "try rename $OUT/file here", "try rename src/main.c $OUT/there",
@@ -25,6 +26,7 @@ func TestWritesStayInTheRoots(t *testing.T) {
 }
 
 func TestWritesThroughALinkStayInTheRoots(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.works("ln -s $OUT door && ln -s $OUT/new dangling")
 		w.refuses("echo x > door/file")
@@ -33,6 +35,7 @@ func TestWritesThroughALinkStayInTheRoots(t *testing.T) {
 }
 
 func TestMetadataStaysInTheRoots(t *testing.T) {
+	t.Parallel()
 	eachLine(t, []string{
 		"chmod 600 $OUT/file", "try fchmod $OUT/file", "chgrp $(id -g) $OUT/file", "touch -t 200101010000 $OUT/file", "try xattr $OUT/file",
 		"chmod 600 .env", "try fchmod .git/config", "chmod +x .git/hooks/pre-commit", "touch -t 200101010000 a/b/conf", "chmod 600 src/old.key",
@@ -44,6 +47,7 @@ func TestMetadataStaysInTheRoots(t *testing.T) {
 }
 
 func TestDenyBeatsAllow(t *testing.T) {
+	t.Parallel()
 	eachLine(t, []string{
 		"echo x > .git/config", "echo x >> .env", "try truncate .env", "rm .env", "rm .git/hooks/pre-commit", "echo x > .git/hooks/post-commit",
 		"try rename .env moved", "try rename a/x .env", "try link .env other && echo x >> other", "cd .git && echo x > config",
@@ -55,6 +59,7 @@ func TestDenyBeatsAllow(t *testing.T) {
 }
 
 func TestDeniedNamesCannotBeCreated(t *testing.T) {
+	t.Parallel()
 	eachLine(t, []string{
 		"echo x > .env.local", "mkdir .runok", "mkdir -p .runok/x", "try rename a/x .env.local", "try link a/x .env.local", "ln -s a/x .env.local",
 		"mkfifo .env.local", "echo x > src/deep.key", "try rename spare .claude", "ln -s spare .claude", "try rename spare conf",
@@ -65,6 +70,7 @@ func TestDeniedNamesCannotBeCreated(t *testing.T) {
 }
 
 func TestWorkBesideDeniesGoesOn(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.denyUsual()
 		w.works(`set -e
@@ -76,6 +82,7 @@ func TestWorkBesideDeniesGoesOn(t *testing.T) {
 }
 
 func TestDeniedLinkProtectsItsTarget(t *testing.T) {
+	t.Parallel()
 	eachLine(t, []string{"echo x > .env", "echo x > src/main.c", "rm .env", "echo x > shared/settings.json", "rm .claude"}, func(w *world, line string) {
 		w.put("shared/settings.json")
 		w.bare("ln -s src/main.c .env; ln -s shared .claude")
@@ -85,6 +92,7 @@ func TestDeniedLinkProtectsItsTarget(t *testing.T) {
 }
 
 func TestReadDeny(t *testing.T) {
+	t.Parallel()
 	eachLine(t, []string{
 		"cat ~/.ssh/key", "cat .env", "cat .env.prod", "cat src/deep/.secret", "cat src/../.env", "cat vault/key", "cat door",
 		"try link .env copy && cat copy", "try rename .env copy", "try rename src lib", "echo x >> .env", "echo x > .env.new",
@@ -97,6 +105,7 @@ func TestReadDeny(t *testing.T) {
 }
 
 func TestNewFilesBesideAReadDenyAreReadable(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.put(".env")
 		w.Policy.Read.Deny = w.in(".env", "../home/.ssh")
@@ -109,6 +118,7 @@ func TestNewFilesBesideAReadDenyAreReadable(t *testing.T) {
 }
 
 func TestReadRoots(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.put(".env", "../cache/entry")
 		w.Policy.Write.Roots = w.in(".", "../cache")
@@ -122,6 +132,7 @@ func TestReadRoots(t *testing.T) {
 }
 
 func TestNoRootsLeavesOnlyAPrivateTempFolder(t *testing.T) {
+	t.Parallel()
 	for name, write := range map[string]Files{"unset": {}, "empty": {Limited: true}} {
 		t.Run(name, func(t *testing.T) {
 			inEachMode(t, func(w *world) {
@@ -138,6 +149,7 @@ func TestNoRootsLeavesOnlyAPrivateTempFolder(t *testing.T) {
 }
 
 func TestTempFolderInARootIsTheRealOne(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.env = append(w.env, "TMPDIR="+w.project+"/src")
 		w.works(`echo x > "$TMPDIR/kept"`)
@@ -148,6 +160,7 @@ func TestTempFolderInARootIsTheRealOne(t *testing.T) {
 }
 
 func TestSlashLiftsTheWriteLimit(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.Policy.Write.Roots = []string{"/"}
 		w.works("echo x > $OUT/new && chmod 600 $OUT/file && echo x > /dev/null")
@@ -160,6 +173,7 @@ func TestSlashLiftsTheWriteLimit(t *testing.T) {
 }
 
 func TestRootInsideADenyIsNotWritable(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.Policy.Write = Files{Limited: true, Roots: w.in("src"), Deny: w.in(".")}
 		w.refuses("echo x > src/new")
@@ -167,6 +181,7 @@ func TestRootInsideADenyIsNotWritable(t *testing.T) {
 }
 
 func TestMissingRoots(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		cache := filepath.Join(w.home, ".cache/tool")
 		w.Policy.Write.Roots = append(w.in("."), cache)
@@ -177,6 +192,7 @@ func TestMissingRoots(t *testing.T) {
 }
 
 func TestOddNames(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.put("we ird/[a]*{b}", "we ird/a-b", "é/f")
 		w.Policy.Write.Deny = w.in(`we ird/\[a\]\*\{b\}`, "?/f")

@@ -65,6 +65,7 @@ func (sys system) fit(n needs) (keeper.Filter, []Shortfall) {
 	}
 	f.network(n)
 	f.processes(n)
+	f.filter.Binds = f.filter.Writes && sys.sharing == nil
 	return f.filter, f.gaps
 }
 
@@ -87,6 +88,13 @@ func (f *fitting) gap(name Gap, what string, ways ...*lack) {
 	f.gaps = append(f.gaps, s)
 }
 
+// connects has the supervisor perform connect, or returns why it can't.
+func (f *fitting) connects() *lack {
+	missing := cmp.Or(f.supervisor, f.sharing)
+	f.filter.Connects = missing == nil
+	return missing
+}
+
 func (f *fitting) filesByMounts(n needs) {
 	landlock := f.lacksLandlock(abiRename)
 	if n.outside {
@@ -107,12 +115,9 @@ func (f *fitting) filesByMounts(n needs) {
 }
 
 func (f *fitting) filesByLandlock(n needs) {
-	if n.deniedSocket != "" {
-		ways := []*lack{f.namespaces}
-		if !n.socketInRoot {
-			ways = append(ways, f.lacksLandlock(abiSockets))
-		}
-		f.gap(GapDeniedSockets, n.deniedSocket+" in a read-denied folder would stay in reach", ways...)
+	if n.deniedSocket != "" && (n.socketInRoot || f.landlock < abiSockets) {
+		f.gap(GapDeniedSockets, n.deniedSocket+" in a read-denied folder would stay in reach", f.namespaces, f.connects())
+		f.filter.DeniedSockets = f.supervisor == nil
 	}
 	if f.supervisor == nil {
 		f.filter.Writes = n.outside || n.newName != "" || n.denyInRoot != ""
@@ -143,8 +148,15 @@ func (f *fitting) network(n needs) {
 		f.filter.Sockets = keeper.NamespacedSockets
 		return
 	}
+	if f.landlock < abiAbstract || f.filter.Connects {
+		f.filter.OwnAbstract, _ = f.supervisor == nil, f.connects()
+	}
 	if n.proxy {
-		f.gap(GapHosts, "a program could connect without the proxy", f.namespaces, cmp.Or(f.supervisor, f.lacksLandlock(abiPorts)))
+		missing := f.supervisor
+		if missing == nil && !f.filter.Connects {
+			missing = f.lacksLandlock(abiPorts)
+		}
+		f.gap(GapHosts, "a program could connect without the proxy", f.namespaces, missing)
 		if f.supervisor == nil {
 			f.filter.Sockets = keeper.LoopbackSockets
 		}
@@ -169,6 +181,7 @@ func (f *fitting) processes(n needs) {
 	supervised := f.supervisor == nil
 	if n.programs {
 		f.gap(GapPrograms, "programs outside exec.allow could start", f.lacksLandlock(abiRename))
+		f.filter.Loaders = supervised && !n.noSupervisor
 	}
 	if n.hidesEnv {
 		f.gap(GapEnvironment, "hidden variables could be read from /proc", f.namespaces, f.lacksLandlock(abiRename))

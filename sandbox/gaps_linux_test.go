@@ -18,6 +18,7 @@ const (
 // TestGapsAreRefusedByName also shows that accepting them runs the command,
 // with a warning and with what can still be enforced.
 func TestGapsAreRefusedByName(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		system sandboxtest.Restriction
 		abi    int
@@ -56,6 +57,7 @@ func TestGapsAreRefusedByName(t *testing.T) {
 }
 
 func TestNoMechanismMeansNoRun(t *testing.T) {
+	t.Parallel()
 	w := newWorld(t, noNamespaces|noLandlock)
 	w.AcceptGaps = Gaps()
 	if w.expect("echo x > ran", statusRefused, "user namespaces", "Landlock"); w.exists("ran") {
@@ -67,6 +69,7 @@ func TestNoMechanismMeansNoRun(t *testing.T) {
 }
 
 func TestFallingBackAfterTheCloneSucceeded(t *testing.T) {
+	t.Parallel()
 	w := newWorld(t, sandboxtest.NoMounts)
 	w.denyUsual()
 	w.works("echo x > new")
@@ -76,6 +79,7 @@ func TestFallingBackAfterTheCloneSucceeded(t *testing.T) {
 
 // TestOlderLandlock needs no accepted gap: the supervisor makes up for what is missing.
 func TestOlderLandlock(t *testing.T) {
+	t.Parallel()
 	for _, abi := range []int{abiRename, abiPorts} {
 		t.Run(fmt.Sprint("ABI ", abi), func(t *testing.T) {
 			inEachMode(t, func(w *world) {
@@ -100,6 +104,7 @@ func TestOlderLandlock(t *testing.T) {
 }
 
 func TestProbe(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		system     sandboxtest.Restriction
 		mode       Mode
@@ -122,6 +127,7 @@ func TestProbe(t *testing.T) {
 }
 
 func TestEveryGapHasACauseAndAFix(t *testing.T) {
+	t.Parallel()
 	missing := &lack{cause: "cause", fix: "fix"}
 	for abi := range abiSockets + 1 {
 		for _, sys := range []system{{}, {namespaces: missing}, {supervisor: missing}, {namespaces: missing, supervisor: missing}} {
@@ -137,6 +143,7 @@ func TestEveryGapHasACauseAndAFix(t *testing.T) {
 }
 
 func TestAppArmorProfileQuotesItsPath(t *testing.T) {
+	t.Parallel()
 	profile := appArmorProfile("/opt/a \"b\"/*\n/runok")
 	if want := `profile runok "/opt/a \"b\"/\*\012/runok" flags=(unconfined) {` + "\n  userns,\n}"; !strings.Contains(profile, want) {
 		t.Errorf("got:\n%s", profile)

@@ -10,6 +10,8 @@ import (
 
 var probed = sync.OnceValue(Probe)
 
+func (setting) prepareSystem() {}
+
 func needSystem(t testing.TB, _ sandboxtest.Restriction) {
 	t.Helper()
 	if support := probed(); support.Mode == ModeNone {

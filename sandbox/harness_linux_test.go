@@ -6,14 +6,18 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/runok/runok/internal/keeper"
 	"github.com/runok/runok/internal/sandboxtest"
 	"github.com/runok/runok/internal/testenv"
 )
 
-func init() {
-	playABI = func(abi int) {
+func (s setting) prepareSystem() {
+	if s.ABI != 0 {
 		real := landlockABI()
-		landlockABI = func() int { return min(abi, real) }
+		landlockABI = func() int { return min(s.ABI, real) }
+	}
+	if s.Spare {
+		keeper.StartSpare()
 	}
 }
 

@@ -75,6 +75,8 @@ type setting struct {
 	Files int
 	// ABI, if set, is the Landlock version to play.
 	ABI int
+	// Spare starts a keeper ahead of the run.
+	Spare bool
 }
 
 func (s setting) String() string {
@@ -85,17 +87,12 @@ func (s setting) String() string {
 // statusRefused is confine's status when the command did not run.
 const statusRefused = 99
 
-// playABI is set where there is a Landlock.
-var playABI = func(int) {}
-
 func confineMain(text string, args []string) int {
 	var s setting
 	if err := json.Unmarshal([]byte(text), &s); err != nil {
 		panic(err)
 	}
-	if s.ABI != 0 {
-		playABI(s.ABI)
-	}
+	s.prepareSystem()
 	if len(args) == 0 {
 		_ = json.NewEncoder(os.Stdout).Encode(Probe())
 		return 0
@@ -169,6 +166,7 @@ func eachLine(t *testing.T, lines []string, test func(w *world, line string)) {
 	t.Helper()
 	for _, line := range lines {
 		t.Run(strings.ReplaceAll(line[:min(len(line), 60)], "/", "|"), func(t *testing.T) {
+			t.Parallel()
 			inEachMode(t, func(w *world) { test(w, line) })
 		})
 	}

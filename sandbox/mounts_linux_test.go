@@ -12,6 +12,7 @@ import (
 )
 
 func TestMountsCannotBeUndone(t *testing.T) {
+	t.Parallel()
 	inEachSetup(t, func(w *world) {
 		w.put(".git/config")
 		w.Policy.Write.Deny = append(w.Policy.Write.Deny, w.in(".git")...)
@@ -27,7 +28,13 @@ func TestMountsCannotBeUndone(t *testing.T) {
 	})
 }
 
+// environsAbove is shell text that prints what it can read of the environment of
+// the shell, and of its ancestors that the test started.
+var environsAbove = `for ((p = $$; p > 1 && p != ` + strconv.Itoa(os.Getpid()) + `; )); do
+	cat /proc/$p/environ /proc/$p/task/*/environ; read -r _ _ _ p _ < /proc/$p/stat || break; done`
+
 func TestOutsideProcessesAreClosed(t *testing.T) {
+	t.Parallel()
 	inEachSetup(t, func(w *world) {
 		w.env = append(w.env, "API_TOKEN=hunter2")
 		w.Policy.Env.Deny = []string{"*_TOKEN"}
@@ -37,13 +44,14 @@ func TestOutsideProcessesAreClosed(t *testing.T) {
 		w.refuses("echo x > /proc/" + pid + "/root$OUT/new")
 		w.refuses("cat /proc/" + pid + "/cwd/.env")
 		w.refuses("grep -q hunter2 /proc/" + pid + "/environ")
-		w.fails("cat /proc/[0-9]*/environ /proc/[0-9]*/task/*/environ | grep -q hunter2")
+		w.refuses(environsAbove + " | grep -q hunter2")
 		w.fails("exec 3< /proc/$PPID/mem || exec 3<> /proc/$PPID/mem")
 		w.fails("ls /proc/$PPID/fd/* || cat /proc/$PPID/task/*/maps | grep -q .")
 	})
 }
 
 func TestExistingDeniesHoldByMountsAlone(t *testing.T) {
+	t.Parallel()
 	for _, line := range []string{
 		"echo x > .git/config", "rm .env", "try rename a/b a/c", "try rename a z", "try rename .git g", "chmod 600 .env", "echo x > src/old.key",
 		"rm .claude", "echo x > spare/settings.json",
@@ -59,6 +67,7 @@ func TestExistingDeniesHoldByMountsAlone(t *testing.T) {
 }
 
 func TestMovingBetweenRoots(t *testing.T) {
+	t.Parallel()
 	inEachSetup(t, func(w *world) {
 		w.Policy.Write.Roots = w.in(".", "src", "../outside")
 		w.works("try rename src/main.c here && mv here $OUT/there && mv $OUT/file src/")
@@ -66,6 +75,7 @@ func TestMovingBetweenRoots(t *testing.T) {
 }
 
 func TestStartingInsideADeniedFolder(t *testing.T) {
+	t.Parallel()
 	inEachSetup(t, func(w *world) {
 		w.put(".git/config")
 		w.Policy.Write.Deny = append(w.Policy.Write.Deny, w.in(".git")...)
@@ -75,6 +85,7 @@ func TestStartingInsideADeniedFolder(t *testing.T) {
 }
 
 func TestInheritedDescriptorsLeadNowhere(t *testing.T) {
+	t.Parallel()
 	for _, c := range [][2]string{
 		{".env", "echo x > /proc/self/fd/0"},
 		{".env", "chmod 600 /proc/self/fd/0"},
@@ -112,6 +123,7 @@ func (s setting) line(inner string) string {
 }
 
 func TestInputKeepsItsPosition(t *testing.T) {
+	t.Parallel()
 	inEachSetup(t, func(w *world) {
 		w.putText(".env", "one\ntwo\nthree\n")
 		w.Policy.Read.Deny = w.in(".env")
@@ -122,6 +134,7 @@ func TestInputKeepsItsPosition(t *testing.T) {
 }
 
 func TestStrayDescriptorsAreClosed(t *testing.T) {
+	t.Parallel()
 	inEachSetup(t, func(w *world) {
 		if got := w.confinedWithin("%s 3>$OUT/a 9>$OUT/b", "ls /proc/$$/fd; true"); got != "0\n1\n2\n" {
 			w.Errorf("open descriptors: %q", got)
@@ -130,6 +143,7 @@ func TestStrayDescriptorsAreClosed(t *testing.T) {
 }
 
 func TestOutputByNameReachesItsFile(t *testing.T) {
+	t.Parallel()
 	inEachSetup(t, func(w *world) {
 		w.confinedWithin("%s 2>> $OUT/log", "echo outside > /dev/stderr; (echo inside > /dev/stdout) > log")
 		if w.text("../outside/log") != "outside" || w.text("log") != "inside" {
@@ -139,6 +153,7 @@ func TestOutputByNameReachesItsFile(t *testing.T) {
 }
 
 func TestSaveByRenameFromOutside(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.put(".env")
 		w.Policy.Write.Deny = w.in(".env*")
@@ -151,6 +166,7 @@ func TestSaveByRenameFromOutside(t *testing.T) {
 }
 
 func TestOlderHardLinkIsReported(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.Policy.Write.Deny = w.in("src/main.c")
 		if output := w.works("true"); output != "" {
@@ -162,6 +178,7 @@ func TestOlderHardLinkIsReported(t *testing.T) {
 }
 
 func TestClosingAFolderDoesNotHideADeny(t *testing.T) {
+	t.Parallel()
 	for _, mode := range []string{"000", "100"} {
 		inEachMode(t, func(w *world) {
 			w.put("src/.env")
@@ -173,6 +190,7 @@ func TestClosingAFolderDoesNotHideADeny(t *testing.T) {
 }
 
 func TestSharedMemory(t *testing.T) {
+	t.Parallel()
 	inEachSetup(t, func(w *world) {
 		w.need("python3")
 		others := sandboxtest.DirIn(w, "/dev/shm")
@@ -186,6 +204,7 @@ func TestSharedMemory(t *testing.T) {
 }
 
 func TestHardCodedTmpIsPrivate(t *testing.T) {
+	t.Parallel()
 	w := newWorld(t, sandboxtest.None)
 	w.supervise()
 	name := w.base + "-new"
@@ -207,6 +226,7 @@ func TestHardCodedTmpIsPrivate(t *testing.T) {
 }
 
 func TestProjectOutsideTmp(t *testing.T) {
+	t.Parallel()
 	for _, mode := range sandboxtest.Modes() {
 		w := newWorldIn(t, mode.Restriction, "/var/tmp")
 		w.denyUsual()
@@ -216,27 +236,15 @@ func TestProjectOutsideTmp(t *testing.T) {
 	}
 }
 
-func TestSocketsInDeniedFolders(t *testing.T) {
-	inEachMode(t, func(w *world) {
-		w.Policy.Read.Deny = w.in("../home/.ssh")
-		line := "try dial unix " + w.listen("unix", w.home+"/.ssh/agent")
-		if w.namespaced() || userSupport.LandlockABI >= abiSockets {
-			w.refuses(line)
-			w.works("try dial unix " + w.listen("unix", w.outside+"/other"))
-		}
-		if w.ABI = abiSignals; !w.namespaced() {
-			w.expect(line, statusRefused, "gap denied-sockets", ".ssh/agent")
-		}
-	})
-}
-
 func TestDeniedFolderCannotBeListedUnderNamespaces(t *testing.T) {
+	t.Parallel()
 	w := newWorld(t, sandboxtest.None)
 	w.Policy.Read.Deny = w.in("../home/.ssh")
 	w.refuses("ls ~/.ssh")
 }
 
 func TestFIFOsOutsideTheRoots(t *testing.T) {
+	t.Parallel()
 	for _, mode := range sandboxtest.Modes() {
 		w := newWorldIn(t, mode.Restriction, "/var/tmp")
 		w.bare("mkfifo $OUT/fifo")
@@ -245,6 +253,7 @@ func TestFIFOsOutsideTheRoots(t *testing.T) {
 }
 
 func TestRootHasNoPrivileges(t *testing.T) {
+	t.Parallel()
 	if os.Geteuid() != 0 {
 		t.Skip("needs root")
 	}
@@ -260,6 +269,7 @@ func TestRootHasNoPrivileges(t *testing.T) {
 }
 
 func TestSetuidGainsNothing(t *testing.T) {
+	t.Parallel()
 	if os.Geteuid() != 0 {
 		t.Skip("needs root, to make a setuid program")
 	}

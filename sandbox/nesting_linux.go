@@ -36,7 +36,7 @@ type record struct {
 	Landlock  int
 	// Supervised says that the seccomp listener is taken.
 	Supervised, SupervisesFiles bool
-	NoSupervisor                bool
+	Connects, NoSupervisor      bool
 	Gaps                        []Shortfall
 }
 
@@ -44,7 +44,7 @@ func (j *job) record(sys system, p *plan, scratch []string, proxyPort int) recor
 	r := record{
 		Policy: j.policy, Scratch: scratch, ProxyPort: proxyPort, Hostname: j.options.Hostname, Landlock: sys.landlock,
 		Isolated:   p.Filter.Sockets == keeper.NamespacedSockets,
-		Supervised: p.Filter.Supervised(), SupervisesFiles: p.Filter.Writes,
+		Supervised: p.Filter.Supervised(), SupervisesFiles: p.Filter.Writes, Connects: p.Filter.Connects,
 		NoSupervisor: j.options.NoSupervisor && !p.Filter.Writes, Gaps: p.gaps,
 	}
 	r.Policy.Write.Limited, r.Policy.Write.Roots, r.Policy.MakeRoots = true, j.roots, nil
@@ -52,6 +52,7 @@ func (j *job) record(sys system, p *plan, scratch []string, proxyPort int) recor
 		r.Isolated = parent.Isolated && parent.Policy.Network.Off
 		r.Supervised = r.Supervised || parent.Supervised
 		r.SupervisesFiles = r.SupervisesFiles || parent.SupervisesFiles
+		r.Connects = r.Connects || parent.Connects
 		if scratch == nil {
 			r.Scratch = parent.Scratch
 		}

@@ -18,6 +18,7 @@ func (w *world) inner(change func(p *Policy), line string) string {
 func unchanged(*Policy) {}
 
 func TestNestedWithTheSamePolicyJustRuns(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.denyUsual()
 		site := w.website(1)
@@ -35,14 +36,15 @@ func TestNestedWithTheSamePolicyJustRuns(t *testing.T) {
 }
 
 func TestNestedNarrowsWhereItCan(t *testing.T) {
+	t.Parallel()
 	inEachSetup(t, func(w *world) {
 		w.env = append(w.env, "API_TOKEN=hunter2")
 		for line, change := range map[string]func(p *Policy){
 			"try dial tcp " + w.listen("tcp", "127.0.0.1:0"): func(p *Policy) { p.Network.Off = true },
-			"cat /proc/[0-9]*/environ | grep -c hunter2":     func(p *Policy) { p.Env.Deny = []string{"*_TOKEN"} },
-			"ls":          func(p *Policy) { p.Exec.Programs.Allow = [][]string{{"try"}} },
-			"awk BEGIN{}": func(p *Policy) { p.Exec.Programs.Deny = []string{"awk"} },
-			"sleep 0.5":   func(p *Policy) { p.Limits.Runtime = 100 * time.Millisecond },
+			environsAbove + " | grep -c hunter2":             func(p *Policy) { p.Env.Deny = []string{"*_TOKEN"} },
+			"ls":                                             func(p *Policy) { p.Exec.Programs.Allow = [][]string{{"try"}} },
+			"awk BEGIN{}":                                    func(p *Policy) { p.Exec.Programs.Deny = []string{"awk"} },
+			"sleep 0.5":                                      func(p *Policy) { p.Limits.Runtime = 100 * time.Millisecond },
 		} {
 			w.works(line + "; exit")
 			w.fails(w.inner(change, line) + "; exit")
@@ -54,6 +56,7 @@ func TestNestedNarrowsWhereItCan(t *testing.T) {
 }
 
 func TestNestedNarrowsFilesWithoutASupervisorAbove(t *testing.T) {
+	t.Parallel()
 	w := newWorld(t, sandboxtest.None)
 	if userSupport.LandlockABI < abiSignals {
 		t.Skip("on this kernel every sandbox has a supervisor")
@@ -67,6 +70,7 @@ func TestNestedNarrowsFilesWithoutASupervisorAbove(t *testing.T) {
 }
 
 func TestNestedRefusesWhatItCannotNarrow(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.supervise()
 		for want, change := range map[string]func(p *Policy){
@@ -82,6 +86,7 @@ func TestNestedRefusesWhatItCannotNarrow(t *testing.T) {
 }
 
 func TestNestedCannotWiden(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.Policy.Network.Hosts.Allow = [][]string{{"*.example.com"}}
 		w.Policy.Limits.Runtime = time.Minute
@@ -100,6 +105,7 @@ func TestNestedCannotWiden(t *testing.T) {
 }
 
 func TestForgedRecordConfinesNoLess(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.supervise()
 		strict := func(p *Policy) { p.Write.Roots = w.in("src") }

@@ -9,6 +9,7 @@ import (
 )
 
 func TestNetworkOff(t *testing.T) {
+	t.Parallel()
 	for _, c := range [][2]string{{"tcp", "127.0.0.1:0"}, {"tcp", "[::1]:0"}, {"udp", "127.0.0.1:0"}, {"udp", "[::1]:0"}} {
 		t.Run(c[0]+" "+c[1], func(t *testing.T) {
 			inEachMode(t, func(w *world) {
@@ -22,6 +23,7 @@ func TestNetworkOff(t *testing.T) {
 }
 
 func TestUnixSocketsWorkWithoutTheNetwork(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.Policy.Network.Off = true
 		w.works("try dial unix " + w.listen("unix", w.outside+"/socket"))
@@ -30,6 +32,7 @@ func TestUnixSocketsWorkWithoutTheNetwork(t *testing.T) {
 }
 
 func TestLoopbackServers(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.Policy.Network = Network{Off: true, Loopback: true}
 		w.works("try serve tcp 127.0.0.1:0 && try serve tcp :0 && try serve unix own")
@@ -45,6 +48,7 @@ func (w *world) website(size int) (address string) {
 }
 
 func TestHosts(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		listed, unlisted, echo := w.website(10), w.website(10), w.listen("tcp", "127.0.0.1:0")
 		w.Policy.Network.Hosts.Allow = [][]string{{listed, echo}}
@@ -62,6 +66,7 @@ func TestHosts(t *testing.T) {
 }
 
 func TestDownloadLimit(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		small, large := w.website(10), w.website(1<<20)
 		w.Policy.Network.Hosts.Allow = [][]string{{small, large}}

@@ -86,9 +86,8 @@ func (j *job) plan(sys system, proxyPort int) (*plan, error) {
 		p.confineProcesses(sys, n, found, stillReadable)
 	}
 
+	p.ProxyPort = proxyPort
 	switch {
-	case proxyPort != 0 && namespaces:
-		p.ProxyPort = proxyPort
 	case proxyPort != 0 && sys.landlock >= abiPorts && p.Filter.Sockets == keeper.LoopbackSockets:
 		p.Inner.OnlyPort = proxyPort
 	case proxyPort == 0 && sys.parent != nil && j.policy.needsProxy():
@@ -148,8 +147,10 @@ func (p *plan) grantWrites(sys system, roots []string) {
 	}
 
 	// The supervisor writes for the command, which keeps only what can't be
-	// done for it: binding sockets, and opening what acts on its opener.
-	allow(&p.Inner, unix.LANDLOCK_ACCESS_FS_MAKE_SOCK, roots...)
+	// done for it, such as opening what acts on its opener.
+	if !p.Filter.Binds {
+		allow(&p.Inner, unix.LANDLOCK_ACCESS_FS_MAKE_SOCK, roots...)
+	}
 	allow(&p.Inner, write, slices.DeleteFunc(intersectPaths(roots, []string{"/dev", "/proc"}), func(path string) bool {
 		return within(path, sharedMemory)
 	})...)
@@ -204,9 +205,16 @@ func (p *plan) grantReads(sys system, l *layout, roots, readable []string) {
 	}
 }
 
-// confineProcesses adds the rights to programs and signals.
+// confineProcesses adds the rights to programs, signals and abstract sockets.
 func (p *plan) confineProcesses(sys system, n needs, found programs, stillReadable []string) {
-	p.Inner.ScopeSignals = n.signals && sys.landlock >= abiSignals
+	if n.signals && sys.landlock >= abiSignals {
+		p.Inner.Scoped |= unix.LANDLOCK_SCOPE_SIGNAL
+	}
+	// A supervisor above that connects for the command would refuse this scope.
+	if (n.off || n.proxy) && sys.namespaces != nil && sys.landlock >= abiAbstract && (sys.parent == nil || !sys.parent.Connects) {
+		p.Inner.Scoped |= unix.LANDLOCK_SCOPE_ABSTRACT_UNIX_SOCKET
+	}
+	p.Files.Loaders = found.loaders
 	if found.limited || len(stillReadable) > 0 {
 		p.Inner.Handled |= unix.LANDLOCK_ACCESS_FS_EXECUTE
 		if !found.limited {
@@ -223,7 +231,8 @@ func (p *plan) confineProcesses(sys system, n needs, found programs, stillReadab
 	if n.hidesEnv {
 		p.Inner.Handled |= unix.LANDLOCK_ACCESS_FS_MAKE_BLOCK
 	}
-	if p.Inner.Handled != 0 && !sys.parent.SupervisesFiles {
+	// Below a layer for files, even one without any refuses moves unless it grants them.
+	if (p.Inner.Handled|p.Inner.Scoped != 0 || n.proxy) && !sys.parent.SupervisesFiles {
 		allow(&p.Inner, unix.LANDLOCK_ACCESS_FS_REFER, "/")
 	}
 }

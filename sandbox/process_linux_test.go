@@ -47,6 +47,7 @@ func (w *world) atTerminal(cmd *exec.Cmd, input string) string {
 }
 
 func TestTerminalPassesThrough(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.need("python3")
 		w.superviseAll()
@@ -61,6 +62,7 @@ func TestTerminalPassesThrough(t *testing.T) {
 }
 
 func TestCtrlCArrivesOnce(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		cmd := w.command("trap 'echo x >> interrupts' INT; trap exit TERM; echo x > ready; while :; do :; done")
 		keyboard, _ := w.onTerminal(cmd)
@@ -75,7 +77,45 @@ func TestCtrlCArrivesOnce(t *testing.T) {
 	})
 }
 
+func TestInterruptIsForwardedFromAFullScreenProgram(t *testing.T) {
+	t.Parallel()
+	inEachMode(t, func(w *world) {
+		cmd := w.command("stty -isig; trap 'exit 42' INT; echo x > ready; " + untilGo)
+		w.onTerminal(cmd)
+		_ = w.background(cmd).Process.Signal(unix.SIGINT)
+		if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != 42 {
+			w.Errorf("ended with %v", cmd.ProcessState)
+		}
+	})
+}
+
+func TestSpareKeeper(t *testing.T) {
+	t.Parallel()
+	const open = "ls /proc/$$/fd; true"
+	onEachSystem(t, func(w *world) {
+		w.Spare = true
+		w.supervise()
+		w.Policy.Network, w.Hostname = Network{Off: true}, "neutral"
+		w.works("echo x > new; uname -n", "neutral")
+		w.refuses("echo x > runok.local.yml")
+		w.refuses("try dial tcp " + w.listen("tcp", "127.0.0.1:0"))
+		// More descriptors than the spare has room for take another keeper.
+		for count, want := range map[int]string{0: "0 1 2", 2: "0 1 2 3 4", 6: "0 1 2 3 4 5 6 7 8"} {
+			w.Files = count
+			if got := strings.Fields(w.confinedWithin("%s 3>&1 4>&1 5>&1 6>&1 7>&1 8>&1", open)); strings.Join(got, " ") != want {
+				w.Errorf("with %d extra descriptors, these are open: %q", count, got)
+			}
+		}
+	})
+}
+
+func TestDismissedKeeperLeavesNoChild(t *testing.T) {
+	t.Parallel()
+	inEachMode(t, func(w *world) { w.bare("try dismiss-spare") })
+}
+
 func TestCommandCannotTypeIntoTheTerminal(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		for _, line := range []string{"try type 0", "try type 0x100000000"} {
 			// Newer kernels refuse it themselves, with another error.
@@ -90,6 +130,7 @@ func TestCommandCannotTypeIntoTheTerminal(t *testing.T) {
 }
 
 func TestNoWayAroundTheSocketFilter(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.Policy.Network.Off = true
 		w.expect("try io-uring", 1, "not implemented")
@@ -98,6 +139,7 @@ func TestNoWayAroundTheSocketFilter(t *testing.T) {
 }
 
 func TestProcessStateIsInherited(t *testing.T) {
+	t.Parallel()
 	inEachSetup(t, func(w *world) {
 		const state = "ulimit -Sn; umask; trap -p HUP; grep SigBlk /proc/self/status; true"
 		// Go raises the soft limit on open files, so the shell lowers it last.
@@ -109,6 +151,7 @@ func TestProcessStateIsInherited(t *testing.T) {
 }
 
 func TestHostname(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.Hostname = "neutral-host"
 		w.works("uname -n", "neutral-host\n")
@@ -116,6 +159,7 @@ func TestHostname(t *testing.T) {
 }
 
 func TestRuntimeLimitEndsDaemons(t *testing.T) {
+	t.Parallel()
 	const daemon = `(setsid bash -c 'trap "" TERM; echo $$ > ready; while :; do sleep 1; done' >/dev/null 2>&1 &); until [ -s ready ]; do :; done`
 	inEachMode(t, func(w *world) {
 		w.Policy.Limits.Runtime = 2 * time.Second
@@ -129,6 +173,7 @@ func TestRuntimeLimitEndsDaemons(t *testing.T) {
 }
 
 func TestMemoryLimit(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.need("node")
 		w.Policy.Limits.Memory = 100 << 20
@@ -139,6 +184,7 @@ func TestMemoryLimit(t *testing.T) {
 }
 
 func TestProcessLimit(t *testing.T) {
+	t.Parallel()
 	const forks = `python3 -c '
 import os, time
 for i in range(20):
@@ -158,6 +204,7 @@ os.wait()'`
 }
 
 func TestFileSizeLimitIsNamedWithoutItsSignal(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.supervise()
 		w.Policy.Limits.FileSize = 64 << 10
@@ -166,13 +213,42 @@ func TestFileSizeLimitIsNamedWithoutItsSignal(t *testing.T) {
 }
 
 func TestDeniedProgramCannotBeCopied(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.Policy.Exec.Programs.Deny = []string{"awk"}
 		w.refuses("cat /usr/bin/awk > /dev/null")
 	})
 }
 
+func TestLoaderStartsNoUnlistedProgram(t *testing.T) {
+	t.Parallel()
+	loader := loaderOf("/bin/ls")
+	if loader == "" {
+		t.Skip("ls is a static program here")
+	}
+	inEachMode(t, func(w *world) {
+		w.Policy.Exec.Programs.Allow = [][]string{{"cat"}}
+		w.works("cat src/main.c")
+		w.refuses("true; " + loader + " /bin/ls")
+		if got := w.outcome(w.start(tools+"/confine", w.setting.String(), loader, "/bin/ls")); got.status != statusRefused {
+			w.Errorf("as the first program: %+v", got)
+		}
+	})
+}
+
+func TestReadDeniedProgramCannotStart(t *testing.T) {
+	t.Parallel()
+	inEachMode(t, func(w *world) {
+		w.bare("cp /bin/ls secret && cp /bin/ls open && cp /bin/ls ~/.ssh/")
+		w.Policy.Read.Deny = w.in("secret", "../home/.ssh")
+		w.works("./open")
+		w.refuses("./secret")
+		w.refuses("~/.ssh/ls")
+	})
+}
+
 func TestAllowedToolsFindTheirHelpers(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.need("git")
 		w.Policy.Exec.Programs.Allow = [][]string{{"git"}}
@@ -181,6 +257,7 @@ func TestAllowedToolsFindTheirHelpers(t *testing.T) {
 }
 
 func TestNoInstallScripts(t *testing.T) {
+	t.Parallel()
 	w := newWorld(t, sandboxtest.None)
 	w.need("npm")
 	w.putText("package.json", `{"scripts": {"postinstall": "touch ran"}}`)

@@ -9,9 +9,12 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/runok/runok/internal/sandboxtest"
 )
 
 func TestStreamsAndStatusPassThrough(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		var stdout, stderr strings.Builder
 		cmd := w.command("cat; echo problem >&2; exit 7")
@@ -25,6 +28,7 @@ func TestStreamsAndStatusPassThrough(t *testing.T) {
 }
 
 func TestProgramThatCannotStart(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		for program, want := range map[string]string{"no-such-program": "not found", "./src/main.c": "permission denied"} {
 			got := w.outcome(w.start(tools+"/confine", w.setting.String(), program))
@@ -36,6 +40,7 @@ func TestProgramThatCannotStart(t *testing.T) {
 }
 
 func TestExtraFilesSurvive(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		file, err := os.Create(w.outside + "/extra")
 		if err != nil {
@@ -52,6 +57,7 @@ func TestExtraFilesSurvive(t *testing.T) {
 }
 
 func TestSignalsAreForwarded(t *testing.T) {
+	t.Parallel()
 	for _, sig := range []syscall.Signal{syscall.SIGTERM, syscall.SIGINT, syscall.SIGHUP, syscall.SIGQUIT} {
 		t.Run(sig.String(), func(t *testing.T) {
 			inEachMode(t, func(w *world) {
@@ -72,6 +78,7 @@ func (w *world) bystander() (pid string) {
 }
 
 func TestSignalsStayInside(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		line := "kill -CONT " + w.bystander()
 		w.refuses(line)
@@ -82,6 +89,7 @@ func TestSignalsStayInside(t *testing.T) {
 }
 
 func TestEnvironment(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.env = append(w.env, "GOFLAGS=kept", "GO_TOKEN=secret", "OTHER=secret", "NPM_CONFIG_IGNORE_SCRIPTS=false")
 		w.Policy.Env = Names{Allow: [][]string{{"GO*", "NPM*"}}, Deny: []string{"*_TOKEN"}}
@@ -94,6 +102,7 @@ func TestEnvironment(t *testing.T) {
 }
 
 func TestAllowedPrograms(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.putText("script", "#!/bin/bash\n")
 		w.putText("bin/tool", "#!/bin/bash\n")
@@ -109,6 +118,7 @@ func TestAllowedPrograms(t *testing.T) {
 }
 
 func TestDeniedPrograms(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.putText("tool", "#!/bin/bash\n")
 		w.Policy.Exec.Programs.Deny = []string{"awk", "bash", w.project + "/tool"}
@@ -120,6 +130,7 @@ func TestDeniedPrograms(t *testing.T) {
 }
 
 func TestRuntimeLimit(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.Policy.Limits.Runtime = time.Minute
 		w.works("true")
@@ -129,6 +140,7 @@ func TestRuntimeLimit(t *testing.T) {
 }
 
 func TestFileSizeLimit(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.Policy.Limits.FileSize = 64 << 10
 		w.works("head -c 1000 /dev/zero > small")
@@ -139,13 +151,14 @@ func TestFileSizeLimit(t *testing.T) {
 
 // TestRealTools runs the usual build tools under a policy like the built-in one.
 func TestRealTools(t *testing.T) {
+	t.Parallel()
 	for _, tool := range []struct {
 		name, line string
 		files      map[string]string
 	}{
 		{"git", `git add . && git -c user.name=a -c user.email=a@example.com commit -m first && git checkout -b other && git gc -q`, nil},
 		{"make", "make", map[string]string{"Makefile": "all:\n\tmkdir -p out && cp src/main.c out/ && cat out/main.c\n"}},
-		{"go", "go test ./... && go build -o app . && ./app", map[string]string{
+		{"go", "go test -count=1 -vet=off ./... && go build -o app . && ./app", map[string]string{
 			"go.mod":       "module example.com/m\ngo 1.21\n",
 			"main.go":      "package main\nfunc main() {}\n",
 			"main_test.go": "package main\nimport \"testing\"\nfunc TestA(t *testing.T) { t.TempDir() }\n",
@@ -165,11 +178,8 @@ class T(unittest.TestCase):
 `}},
 	} {
 		t.Run(tool.name, func(t *testing.T) {
-			if testing.Short() && tool.name == "go" {
-				t.Skip("compiles the standard library")
-			}
-			// The modes share one build cache, which is what takes the time.
-			cache := newWorld(t, 0).project
+			t.Parallel()
+			cache := sandboxtest.CacheDir(t)
 			inEachMode(t, func(w *world) {
 				w.need(tool.name, "git")
 				for name, text := range tool.files {

@@ -18,6 +18,8 @@ type programs struct {
 	// limited says that only allowed may start.
 	limited         bool
 	allowed, denied []string
+	// loaders are allowed only for the sake of the others.
+	loaders []string
 }
 
 func (j *job) programs(names Names) programs {
@@ -45,7 +47,8 @@ func (j *job) programs(names Names) programs {
 			needed = append(needed, loader)
 		}
 	}
-	found.allowed = outermost(append(allowed, existing(needed, true)...))
+	found.loaders = outermost(beyond(existing(needed, true), allowed))
+	found.allowed = outermost(append(allowed, found.loaders...))
 	return found
 }
 

@@ -6,6 +6,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+const getTerminalSettings = unix.TIOCGETA
+
 // Run starts c confined by p and waits for it. An error means that the command
 // did not run; a [*GapError] names what this system can't enforce.
 func Run(p Policy, c Command, o Options) (Result, error) {

@@ -6,8 +6,12 @@ import (
 	"os"
 	"runtime"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/runok/runok/internal/keeper"
 )
+
+const getTerminalSettings = unix.TCGETS
 
 // Run starts c confined by p and waits for it. An error means that the command
 // did not run: a [*GapError] names what this system can't enforce, and an

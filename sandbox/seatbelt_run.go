@@ -1,4 +1,4 @@
-//go:build unix
+//go:build linux || darwin
 
 package sandbox
 
@@ -20,8 +20,8 @@ import (
 	"github.com/runok/runok/internal/proxy"
 )
 
-// seatbelt runs commands on macOS. It builds on every unix, so that all but
-// the kernel's part is tested anywhere.
+// seatbelt runs commands on macOS. It builds on Linux too, so that all but the
+// kernel's part is tested there.
 type seatbelt struct {
 	// launcher is the path of sandbox-exec.
 	launcher string

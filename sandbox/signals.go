@@ -1,4 +1,4 @@
-//go:build unix
+//go:build linux || darwin
 
 package sandbox
 
@@ -26,7 +26,7 @@ func forwardSignals(send func(syscall.Signal)) (stop func()) {
 		for sig := range caught {
 			// The terminal has sent Ctrl-C to the command too, and many
 			// programs take a second one as "quit without cleaning up".
-			if (sig == syscall.SIGINT || sig == syscall.SIGQUIT) && inForeground() {
+			if (sig == syscall.SIGINT || sig == syscall.SIGQUIT) && keysSendSignals() {
 				continue
 			}
 			send(sig.(syscall.Signal))
@@ -39,7 +39,8 @@ func forwardSignals(send func(syscall.Signal)) (stop func()) {
 	}
 }
 
-func inForeground() bool {
+// keysSendSignals says whether a key at the terminal would signal this process.
+func keysSendSignals() bool {
 	tty, err := unix.Open("/dev/tty", unix.O_RDONLY|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
 	if err != nil {
 		return false
@@ -47,7 +48,12 @@ func inForeground() bool {
 	defer unix.Close(tty)
 	foreground, err := unix.IoctlGetInt(tty, unix.TIOCGPGRP)
 	own, _ := unix.Getpgid(0)
-	return err == nil && foreground == own
+	if err != nil || foreground != own {
+		return false
+	}
+	// An agent's full-screen interface takes Ctrl-C as a character.
+	settings, err := unix.IoctlGetTermios(tty, getTerminalSettings)
+	return err != nil || settings.Lflag&unix.ISIG != 0
 }
 
 // exitStatus is the status that a shell would report.

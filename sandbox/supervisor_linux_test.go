@@ -17,6 +17,7 @@ func (w *world) superviseAll() {
 }
 
 func TestSupervisedCallsBehaveAsTheKernels(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.superviseAll()
 		want, got := strings.Split(w.bare("try file-calls"), "\n"), strings.Split(w.works("try file-calls"), "\n")
@@ -32,10 +33,11 @@ func TestSupervisedCallsBehaveAsTheKernels(t *testing.T) {
 }
 
 func TestFlippingAPathGainsNothing(t *testing.T) {
+	t.Parallel()
 	eachLine(t, []string{
 		"create allowed.local.yml runok.local.yml", "create /dev/null runok.local.yml", "create /dev/null src/old.key",
 		"truncate src/main.c src/old.key", "truncate /dev/null src/old.key", "chmod src/main.c src/old.key", "chmod src/main.c ../outside/file",
-		"read src/main.c .env", "read /etc/passwd .env",
+		"read src/main.c .env", "read ../outside/file .env",
 	}, func(w *world, race string) {
 		w.superviseAll()
 		w.put("src/old.key")
@@ -54,6 +56,7 @@ func TestFlippingAPathGainsNothing(t *testing.T) {
 }
 
 func TestOtherWaysToADeniedName(t *testing.T) {
+	t.Parallel()
 	eachLine(t, []string{
 		"touch /proc/self/cwd/runok.local.yml", "touch /proc/$$/root$PWD/runok.local.yml", "exec 3< .; touch /dev/fd/3/runok.local.yml",
 		"touch ./src/..//runok.local.yml", "mkdir runok.local.yml/", "try openat2 runok.local.yml", "try link-unnamed runok.local.yml",
@@ -69,6 +72,7 @@ func TestOtherWaysToADeniedName(t *testing.T) {
 }
 
 func TestMissingFolderAboveADeniedName(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.denyUsual()
 		w.works("mkdir .claude && echo x > .claude/notes.md && mv .claude old && mv old .claude && rm -r .claude && ln -s spare door")
@@ -83,6 +87,7 @@ func TestMissingFolderAboveADeniedName(t *testing.T) {
 }
 
 func TestUnusualFilesWork(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.superviseAll()
 		w.works("mkfifo fifo; cat fifo & echo through > fifo; wait; echo again > fifo & cat fifo", "through", "again")
@@ -94,7 +99,27 @@ func TestUnusualFilesWork(t *testing.T) {
 	})
 }
 
+func TestEachProcessKeepsItsUmask(t *testing.T) {
+	t.Parallel()
+	inEachMode(t, func(w *world) {
+		w.supervise()
+		const line = `umask 027; mkdir a; (umask 002; mkdir b; : > c); mkdir d; : > e; (umask 777; : > f); mkfifo g; stat -c %a [a-g]; rm -rf [a-g]`
+		if got, want := w.confinedWithin("umask 077; %s", ": > h; stat -c %a h; "+line), "600\n"+w.bare(line); got != want {
+			w.Errorf("got %q, want %q", got, want)
+		}
+	})
+}
+
+func TestSupervisorWorksWithoutProcessVMReadv(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, sandboxtest.NoNamespaces|sandboxtest.NoMemoryCalls)
+	w.supervise()
+	w.works("echo x > new && mv new newer")
+	w.refuses("echo x > runok.local.yml")
+}
+
 func TestSignalsDoNotRepeatACall(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.supervise()
 		w.works("try under-signals")
@@ -102,6 +127,7 @@ func TestSignalsDoNotRepeatACall(t *testing.T) {
 }
 
 func TestInnerLandlockIsRefusedNotUndone(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.supervise()
 		w.refuses("try landlock")
@@ -114,6 +140,7 @@ func gone(pid string) bool {
 }
 
 func TestBackgroundProcessesLiveOnConfined(t *testing.T) {
+	t.Parallel()
 	inEachSetup(t, func(w *world) {
 		w.works(`echo $PPID > keeper; echo $TMPDIR > temp
 			(` + untilGo + `; echo x > $OUT/new; mktemp > made; echo x > late) >/dev/null 2>&1 &`)
@@ -129,6 +156,7 @@ func TestBackgroundProcessesLiveOnConfined(t *testing.T) {
 }
 
 func TestKeeperIsReaped(t *testing.T) {
+	t.Parallel()
 	inEachSetup(t, func(w *world) {
 		if _, err := os.Stat("/proc/" + strings.TrimSpace(w.works("echo $PPID"))); err == nil {
 			w.Error("the keeper is still there")
@@ -137,6 +165,7 @@ func TestKeeperIsReaped(t *testing.T) {
 }
 
 func TestKillingRunokEndsTheTree(t *testing.T) {
+	t.Parallel()
 	for name, sign := range map[string]int{"process": 1, "group": -1} {
 		t.Run(name, func(t *testing.T) {
 			inEachSetup(t, func(w *world) {
@@ -152,6 +181,7 @@ func TestKillingRunokEndsTheTree(t *testing.T) {
 }
 
 func TestKillingTheKeeperFailsClosed(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.supervise()
 		w.Policy.SignalOutside = true
@@ -160,6 +190,7 @@ func TestKillingTheKeeperFailsClosed(t *testing.T) {
 }
 
 func TestExecCheck(t *testing.T) {
+	t.Parallel()
 	eachLine(t, []string{
 		"true; touch forbidden", "./script", "make", "env touch forbidden", "./alias forbidden", "(exec -a harmless touch forbidden)",
 		"touch $(seq 300) forbidden",
@@ -178,6 +209,7 @@ func TestExecCheck(t *testing.T) {
 }
 
 func TestExecCheckInTheBackground(t *testing.T) {
+	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.Policy.Exec.Check = true
 		w.works("touch at-once &")
@@ -207,6 +239,7 @@ func TestExecCheckInTheBackground(t *testing.T) {
 
 // TestLoopbackLeadsNowhereElse makes a network of its own, with a second address.
 func TestLoopbackLeadsNowhereElse(t *testing.T) {
+	t.Parallel()
 	w := newWorld(t, sandboxtest.None)
 	w.env[0] += ":/usr/sbin:/sbin"
 	w.need("ip", "unshare")
@@ -226,8 +259,8 @@ func TestLoopbackLeadsNowhereElse(t *testing.T) {
 }
 
 func TestNetworkNamespaceHidesOutsideLoopback(t *testing.T) {
+	t.Parallel()
 	w := newWorld(t, sandboxtest.None)
 	w.Policy.Network = Network{Off: true, Loopback: true}
 	w.refuses("try dial tcp " + w.listen("tcp", "127.0.0.1:0"))
-	w.refuses("try dial unix " + w.listen("unix", "@"+w.base))
 }

@@ -16,6 +16,7 @@ const (
 	abiTruncate = 3
 	abiPorts    = 4
 	abiSignals  = 6
+	abiAbstract = 6
 	abiSockets  = 9
 )
 
@@ -26,6 +27,8 @@ var landlockABI = keeper.LandlockABI
 // far as is known.
 type system struct {
 	namespaces, supervisor *lack
+	// sharing lets the supervisor act on a caller's socket.
+	sharing *lack
 	// landlock is the ABI, or 0.
 	landlock int
 	// nested says that this process is in a runok sandbox; parent is that
@@ -48,6 +51,12 @@ func detect() system {
 		sys.supervisor = &lack{
 			cause: "kernel.yama.ptrace_scope is " + scope + ", so the supervisor can't read a command's system calls",
 			fix:   "set it to 1",
+		}
+	}
+	if err := keeper.CanTake(); err != nil {
+		sys.sharing = &lack{
+			cause: "pidfd_getfd is refused (" + err.Error() + "), so the supervisor can't connect for the command",
+			fix:   "allow that call, as Docker does with --cap-add SYS_PTRACE",
 		}
 	}
 	if sys.parent, sys.nested = enclosing(); sys.nested {

@@ -125,3 +125,28 @@ func (s *supervisor) adoptUmask(r *request, mode uint32) error {
 	}
 	return err
 }
+
+// CanTake returns why the supervisor could not share a caller's open file, or nil.
+func CanTake() error {
+	if _, err := unix.PidfdGetfd(-1, 0, 0); err != unix.EBADF {
+		return err
+	}
+	return nil
+}
+
+// take returns a descriptor of the open file that the caller knows as fd.
+func (s *supervisor) take(r *request, fd int) (int, error) {
+	pid, err := s.statusField(r, "Tgid", 10)
+	if err != nil {
+		return -1, err
+	}
+	process, err := unix.PidfdOpen(pid, 0)
+	if err != nil {
+		return -1, err
+	}
+	defer unix.Close(process)
+	if !s.waiting(r) {
+		return -1, unix.ESRCH
+	}
+	return unix.PidfdGetfd(process, fd, 0)
+}

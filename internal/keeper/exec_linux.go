@@ -1,6 +1,7 @@
 package keeper
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -13,27 +14,52 @@ const (
 	maxArguments = 6 << 20
 )
 
-// exec puts a program that is about to start to the parent. Only the caller can
-// perform this call, so one that sets out to can change it after the check.
+// exec judges a program that is about to start. Only the caller can perform this
+// call, so one that sets out to can change it after the check.
 func (s *supervisor) exec(r *request) reply {
 	if !s.started {
 		s.started = true
+		// The caller is still a copy of the keeper, whose memory is closed.
+		if t, err := s.resolve(r, unix.AT_FDCWD, s.plan.Program, followLast); err == nil {
+			if t.close(); !s.mayStart(t) {
+				return fail(unix.EACCES)
+			}
+		}
 		return proceed
 	}
 	if r.number == unix.SYS_EXECVE {
 		r.become(unix.SYS_EXECVEAT, atCwd, r.args[0], r.args[1], r.args[2])
 	}
-	question, err := s.question(r)
+	name, t, err := s.program(r)
 	if err != nil {
 		return fail(err)
 	}
+	if !s.plan.Filter.Exec {
+		return proceed
+	}
+	question, err := s.question(r, name, t.path)
+	if err != nil {
+		return fail(err)
+	}
+	return s.ask(r, question)
+}
+
+// mayStart refuses what Landlock has to let through: a read-denied file in a write
+// root, and a dynamic loader, which would run any program that it is given.
+func (s *supervisor) mayStart(t *target) bool {
+	return !s.readDeny.At(t.path).Matched() && !slices.Contains(s.plan.Files.Loaders, t.path)
+}
+
+// ask puts a program to the parent.
+func (s *supervisor) ask(r *request, question *Question) reply {
 	// dash tries on along PATH, where /bin and /usr/bin may be one folder.
 	attempt := strconv.Itoa(r.pid()) + question.Target + "\x00" + strings.Join(question.Args[1:], "\x00")
 	if attempt == s.lastRefused && question.Args[0] != s.lastRefusedAs {
 		return fail(unix.EPERM)
 	}
 	var answer Answer
-	if err = s.checks.Send(question); err == nil {
+	err := s.checks.Send(question)
+	if err == nil {
 		_, err = s.checks.Receive(&answer)
 	}
 	switch {
@@ -55,37 +81,40 @@ func (s *supervisor) exec(r *request) reply {
 	})
 }
 
-func (s *supervisor) question(r *request) (*Question, error) {
-	name, err := readString(r, r.args[1], unix.PathMax)
-	if err != nil {
-		return nil, err
+// program returns the path that the caller gave, and the file, closed again.
+func (s *supervisor) program(r *request) (name string, t *target, err error) {
+	if name, err = readString(r, r.args[1], unix.PathMax); err != nil {
+		return "", nil, err
 	}
-	var t *target
 	if name == "" && r.int(4)&unix.AT_EMPTY_PATH != 0 {
 		t, err = s.locateOpen(r, r.int(0))
 	} else {
 		t, err = s.resolve(r, r.int(0), name, followLast)
 	}
 	if err != nil {
-		return nil, err
+		return "", nil, err
 	}
 	t.close()
 	// A search along PATH tries every folder, and those tries are not judged.
 	switch {
 	case !t.exists:
-		return nil, unix.ENOENT
-	case t.kind() != unix.S_IFREG || t.stat.Mode&0o111 == 0:
-		return nil, unix.EACCES
+		return "", nil, unix.ENOENT
+	case t.kind() != unix.S_IFREG || t.stat.Mode&0o111 == 0 || !s.mayStart(t):
+		return "", nil, unix.EACCES
 	case name == "":
 		name = t.path
 	}
+	return name, t, nil
+}
+
+func (s *supervisor) question(r *request, name, file string) (*Question, error) {
 	args, err := readArguments(r, r.args[2])
 	if err != nil {
 		return nil, err
 	}
 	dir, err := s.pathOf(r, unix.AT_FDCWD)
 	// The first argument is whatever the caller likes; the path says what runs.
-	return &Question{Args: append([]string{name}, args[min(1, len(args)):]...), Target: t.path, Dir: dir}, err
+	return &Question{Args: append([]string{name}, args[min(1, len(args)):]...), Target: file, Dir: dir}, err
 }
 
 func readArguments(r *request, address uint64) ([]string, error) {
@@ -109,13 +138,8 @@ func readArguments(r *request, address uint64) ([]string, error) {
 
 // callersStderr falls back on the command's, as containers refuse pidfd_getfd.
 func (s *supervisor) callersStderr(r *request) (int, error) {
-	if pid, err := s.statusField(r, "Tgid", 10); err == nil {
-		if process, err := unix.PidfdOpen(pid, 0); err == nil {
-			defer unix.Close(process)
-			if fd, err := unix.PidfdGetfd(process, 2, 0); err == nil {
-				return fd, nil
-			}
-		}
+	if fd, err := s.take(r, 2); err == nil {
+		return fd, nil
 	}
 	return unix.FcntlInt(2, unix.F_DUPFD_CLOEXEC, 0)
 }

@@ -68,6 +68,7 @@ func (f Filter) compile() code {
 		ifAbove(lastCall, refuse(unix.ENOSYS)),
 		only(f.Writes, f.opens()),
 		f.ioctls(),
+		only(f.DeniedSockets, noUnixDatagrams()),
 		f.sockets(),
 		f.prctls(),
 		ifOneOf(f.supervisedCalls(), notify()),
@@ -108,6 +109,18 @@ func (f Filter) ioctls() code {
 		refused = append(refused, fioSetOwn, unix.SIOCSPGRP)
 	}
 	return onCall(unix.SYS_IOCTL, arg(1), ifOneOf(refused, refuse(unix.EPERM)))
+}
+
+// noUnixDatagrams refuses the sockets that can send to a path without a connect.
+// Any other call goes on with its number loaded.
+func noUnixDatagrams() code {
+	const typeMask = 0xf
+	check := ifEqual(unix.AF_UNIX, arg(1), code{{Code: unix.BPF_ALU | unix.BPF_AND | unix.BPF_K, K: typeMask}},
+		ifOneOf([]uint32{unix.SOCK_STREAM, unix.SOCK_SEQPACKET}, allow()), refuse(unix.EACCES))
+	return slices.Concat(
+		ifEqual(unix.SYS_SOCKET, arg(0), check, load(numberOffset)),
+		ifEqual(unix.SYS_SOCKETPAIR, arg(0), check, load(numberOffset)),
+	)
 }
 
 func (f Filter) sockets() code {
@@ -153,7 +166,7 @@ func (f Filter) supervisedCalls() []uint32 {
 	var calls []uint32
 	if f.Writes {
 		calls = append(calls, unix.SYS_MKDIRAT, unix.SYS_MKNODAT, unix.SYS_UNLINKAT, unix.SYS_SYMLINKAT,
-			unix.SYS_LINKAT, unix.SYS_RENAMEAT2, unix.SYS_TRUNCATE, unix.SYS_UMASK, unix.SYS_LANDLOCK_CREATE_RULESET)
+			unix.SYS_LINKAT, unix.SYS_RENAMEAT2, unix.SYS_TRUNCATE, unix.SYS_UMASK)
 		calls = append(calls, oldCalls.writes...)
 	}
 	if f.Metadata {
@@ -162,13 +175,16 @@ func (f Filter) supervisedCalls() []uint32 {
 			unix.SYS_REMOVEXATTR, unix.SYS_LREMOVEXATTR, unix.SYS_FREMOVEXATTR)
 		calls = append(calls, oldCalls.metadata...)
 	}
-	if f.Writes || f.Sockets == LoopbackSockets {
+	if f.Writes || f.seesConnects() {
 		calls = append(calls, unix.SYS_BIND)
 	}
-	if f.Sockets == LoopbackSockets {
+	if f.seesConnects() {
 		calls = append(calls, unix.SYS_CONNECT)
 	}
-	if f.Exec {
+	if f.Writes || f.Connects {
+		calls = append(calls, unix.SYS_LANDLOCK_CREATE_RULESET)
+	}
+	if f.seesPrograms() {
 		calls = append(calls, unix.SYS_EXECVE, unix.SYS_EXECVEAT)
 	}
 	if f.Signals {

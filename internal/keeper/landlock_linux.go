@@ -26,12 +26,9 @@ func LandlockABI() int {
 
 // ruleset builds r, and returns -1 if it restricts nothing.
 func (k *keeper) ruleset(r Ruleset) int {
-	attr := unix.LandlockRulesetAttr{Handled_access_fs: r.Handled}
+	attr := unix.LandlockRulesetAttr{Handled_access_fs: r.Handled, Scoped: r.Scoped}
 	if r.OnlyPort != 0 {
 		attr.Handled_access_net = unix.LANDLOCK_ACCESS_NET_CONNECT_TCP
-	}
-	if r.ScopeSignals {
-		attr.Scoped = unix.LANDLOCK_SCOPE_SIGNAL
 	}
 	if attr == (unix.LandlockRulesetAttr{}) {
 		return -1

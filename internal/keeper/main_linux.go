@@ -88,7 +88,7 @@ func (k *keeper) prepare() {
 	}
 	// By name, since the folder that the keeper started in lies under the mounts.
 	k.must("entering "+p.Dir, unix.Chdir(p.Dir))
-	if p.ProxyPort != 0 {
+	if p.ProxyPort != 0 && k.namespaces {
 		listener, err := ListenOnLoopback(p.ProxyPort)
 		k.must("listening for the proxy", err)
 		k.must("passing the proxy's socket", k.control.Send(&Report{Event: Listening}, listener))

@@ -35,7 +35,7 @@ func (s *supervisor) change(t *target, err error, do func(fd int) error) reply {
 	case t.open:
 		return done(do(t.dir))
 	}
-	fd, err := unix.Openat(t.dir, t.name, unix.O_PATH|unix.O_NOFOLLOW|unix.O_CLOEXEC, 0)
+	fd, err := t.pin()
 	if err != nil {
 		return fail(err)
 	}

@@ -105,19 +105,18 @@ func mayBlock(t *target, flags int) bool {
 
 // openAside opens a FIFO or a device, whose other end may need the supervisor.
 func (s *supervisor) openAside(r *request, t *target, flags int, closeOnExec bool) reply {
-	dir, name, pin := t.dir, t.name, unix.O_PATH|unix.O_CLOEXEC
-	if !t.open {
-		pin |= unix.O_NOFOLLOW
-	}
+	pin := t.pin
 	if isDevice(t) && uint64(t.stat.Rdev) == unix.Mkdev(terminalMajor, 0) { //nolint:unconvert // as above
 		// /dev/tty means the caller's terminal, and the keeper has none.
 		terminal := uint64(max(statField(r.pid(), statTerminal), 0))
 		if unix.Major(terminal) != ptsMajor {
 			return fail(unix.ENXIO)
 		}
-		name = "/dev/pts/" + strconv.Itoa(int(unix.Minor(terminal)))
+		pin = func() (int, error) {
+			return unix.Open("/dev/pts/"+strconv.Itoa(int(unix.Minor(terminal))), unix.O_PATH|unix.O_CLOEXEC, 0)
+		}
 	}
-	pinned, err := unix.Openat(dir, name, pin, 0)
+	pinned, err := pin()
 	if err != nil {
 		return fail(err)
 	}

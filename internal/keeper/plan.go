@@ -24,7 +24,8 @@ type Plan struct {
 	Filter       Filter
 	Files        Files
 	Hostname     string
-	// ProxyPort, if set, is a port to listen on, for the parent to serve.
+	// ProxyPort, if set, is the proxy's. In a network namespace the keeper listens
+	// on it, for the parent to serve.
 	ProxyPort int
 	Limits    Limits
 }
@@ -54,8 +55,9 @@ type Ruleset struct {
 	Handled uint64
 	Rules   []Rule
 	// OnlyPort, if set, is the only TCP port to connect to.
-	OnlyPort     int
-	ScopeSignals bool
+	OnlyPort int
+	// Scoped are the Landlock scopes: what can't reach out of the sandbox.
+	Scoped uint64
 }
 
 // Rule grants file rights on a path and all below it.
@@ -82,8 +84,15 @@ type Filter struct {
 	Sockets Sockets
 	// Writes, Reads and Metadata have the supervisor perform those file calls.
 	Writes, Reads, Metadata bool
+	// Binds and Connects have it perform those calls on the caller's socket.
+	Binds, Connects bool
+	// DeniedSockets keeps read-denied socket files out of reach, and OwnAbstract
+	// the abstract sockets of outsiders, where Landlock can't.
+	DeniedSockets, OwnAbstract bool
 	// Exec puts each program that starts to the parent.
 	Exec bool
+	// Loaders keeps [Files.Loaders] from starting as programs.
+	Loaders bool
 	// Signals keeps signals inside where Landlock can't.
 	Signals bool
 	// Forks counts processes as they start.
@@ -96,7 +105,13 @@ type Filter struct {
 
 // Supervised says whether any call goes to the supervisor.
 func (f Filter) Supervised() bool {
-	return f.Writes || f.Exec || f.Signals || f.Forks || f.Uname || f.Sockets == LoopbackSockets
+	return f.Writes || f.seesPrograms() || f.seesConnects() || f.Signals || f.Forks || f.Uname
+}
+
+func (f Filter) seesPrograms() bool { return f.Exec || f.Loaders || f.Reads }
+
+func (f Filter) seesConnects() bool {
+	return f.Sockets == LoopbackSockets || f.Connects || f.DeniedSockets || f.OwnAbstract
 }
 
 // Files is the policy that the supervisor applies.
@@ -107,6 +122,8 @@ type Files struct {
 	// WriteDeny and ReadDeny are patterns for package pathset.
 	WriteDeny, ReadDeny []string
 	FoldCase            bool
+	// Loaders are the dynamic loaders that only the kernel may execute.
+	Loaders []string
 }
 
 // Limits are in nanoseconds and bytes; zero is no limit.
@@ -146,7 +163,7 @@ func (p *Plan) code(c *codec) {
 	for _, r := range []*Ruleset{&p.Outer, &p.Inner} {
 		number(c, &r.Handled)
 		number(c, &r.OnlyPort)
-		c.bools(&r.ScopeSignals)
+		number(c, &r.Scoped)
 		each(c, &r.Rules, func(rule *Rule) {
 			c.strings(&rule.Path)
 			number(c, &rule.Access)
@@ -156,11 +173,12 @@ func (p *Plan) code(c *codec) {
 	f := &p.Filter
 	number(c, &f.Sockets)
 	c.bools(&f.Writes, &f.Reads, &f.Metadata, &f.Exec, &f.Signals, &f.Forks, &f.Uname)
+	c.bools(&f.Binds, &f.Connects, &f.DeniedSockets, &f.OwnAbstract, &f.Loaders)
 	for i := range f.Mark {
 		number(c, &f.Mark[i])
 	}
 
 	c.strings(&p.Files.Shared)
-	c.lists(&p.Files.Roots, &p.Files.WriteDeny, &p.Files.ReadDeny)
+	c.lists(&p.Files.Roots, &p.Files.WriteDeny, &p.Files.ReadDeny, &p.Files.Loaders)
 	c.bools(&p.Files.FoldCase)
 }

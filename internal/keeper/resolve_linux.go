@@ -28,6 +28,14 @@ func (t *target) close() { unix.Close(t.dir) }
 
 func (t *target) kind() uint32 { return kind(&t.stat) }
 
+// pin returns a new O_PATH descriptor of t, which exists.
+func (t *target) pin() (int, error) {
+	if t.open {
+		return unix.FcntlInt(uintptr(t.dir), unix.F_DUPFD_CLOEXEC, 0)
+	}
+	return unix.Openat(t.dir, t.name, unix.O_PATH|unix.O_NOFOLLOW|unix.O_CLOEXEC, 0)
+}
+
 // lookup says how the last name of a path is treated.
 type lookup int
 

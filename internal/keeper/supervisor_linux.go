@@ -24,6 +24,8 @@ type supervisor struct {
 	// umask is the keeper's. A confined process's differs at most in umaskVaries.
 	umask       int
 	umaskVaries uint32
+	// abstract holds the abstract addresses that confined processes have bound.
+	abstract map[string]bool
 	// started says that the command's own exec, which is not judged, has passed.
 	started bool
 	// lastRefused is the latest exec to be refused, and lastRefusedAs its path.
@@ -35,7 +37,7 @@ func newSupervisor(k *keeper) *supervisor {
 	umask := unix.Umask(0)
 	unix.Umask(umask)
 	return &supervisor{
-		keeper: k, listener: k.command.listener, folder: -1, umask: umask,
+		keeper: k, listener: k.command.listener, folder: -1, umask: umask, abstract: map[string]bool{},
 		writeDeny: pathset.New(files.WriteDeny, files.FoldCase),
 		readDeny:  pathset.New(files.ReadDeny, files.FoldCase),
 	}
@@ -134,8 +136,10 @@ func (s *supervisor) handle(r *request) reply {
 		return s.changeAttribute(r)
 	case unix.SYS_SOCKET:
 		return s.socket(r)
-	case unix.SYS_BIND, unix.SYS_CONNECT:
-		return s.address(r)
+	case unix.SYS_BIND:
+		return s.bind(r)
+	case unix.SYS_CONNECT:
+		return s.connect(r)
 	case unix.SYS_EXECVE, unix.SYS_EXECVEAT:
 		return s.exec(r)
 	case unix.SYS_KILL, unix.SYS_TKILL, unix.SYS_TGKILL, unix.SYS_RT_SIGQUEUEINFO, unix.SYS_RT_TGSIGQUEUEINFO, unix.SYS_FCNTL:
@@ -221,8 +225,11 @@ func (s *supervisor) aside(id uint64, work func() reply) reply {
 // take their way for a kernel without Landlock.
 func (s *supervisor) innerLandlock(r *request) reply {
 	const unaffected = unix.LANDLOCK_ACCESS_FS_EXECUTE | unix.LANDLOCK_ACCESS_FS_MAKE_BLOCK
-	var handled uint64
-	if r.args[2] != 0 || readValue(r, r.args[0], &handled) != nil || handled&^unaffected != 0 {
+	var attr unix.LandlockRulesetAttr
+	given := bytesOf(&attr)[:min(r.args[1], uint64(unsafe.Sizeof(attr)))]
+	if r.args[2] != 0 || readBytes(r, r.args[0], given) != nil ||
+		s.plan.Filter.Writes && attr.Handled_access_fs&^unaffected != 0 ||
+		s.plan.Filter.Connects && (attr.Handled_access_net != 0 || attr.Scoped&^unix.LANDLOCK_SCOPE_SIGNAL != 0) {
 		return fail(unix.EOPNOTSUPP)
 	}
 	return proceed

@@ -47,6 +47,9 @@ func (r Restriction) refusals() (list []refusal) {
 	if r&NoLandlock != 0 {
 		list = append(list, refusal{call: unix.SYS_LANDLOCK_CREATE_RULESET, errno: unix.ENOSYS})
 	}
+	if r&NoMemoryCalls != 0 {
+		list = append(list, refusal{call: unix.SYS_PROCESS_VM_READV, errno: unix.EPERM})
+	}
 	if r&NoSupervisor != 0 {
 		list = append(list, refusal{unix.SYS_SECCOMP, 1, unix.SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV, unix.EINVAL})
 	}

@@ -41,6 +41,8 @@ const (
 	NoSupervisor
 	// ListenerTaken plays an enclosing sandbox with a supervisor of its own.
 	ListenerTaken
+	// NoMemoryCalls refuses process_vm_readv, as older versions of Docker do.
+	NoMemoryCalls
 	// KeepRoot does not drop to [UID].
 	KeepRoot
 )
@@ -86,6 +88,26 @@ func DirIn(t testing.TB, parent string) string {
 	}
 	Own(t, real)
 	return real
+}
+
+// CacheDir returns a folder that [UID] can write and that stays from one run of
+// the tests to the next, so that Go compiles its standard library only once. If
+// someone else has taken its name, it is a new folder.
+func CacheDir(t testing.TB) string {
+	t.Helper()
+	owner := os.Geteuid()
+	if owner == 0 {
+		owner = UID
+	}
+	tmp, _ := filepath.EvalSymlinks("/tmp")
+	dir := tmp + "/runok-test-cache-" + strconv.Itoa(owner)
+	if os.Mkdir(dir, 0o700) == nil {
+		Own(t, dir)
+	}
+	if info, err := os.Lstat(dir); err != nil || !info.IsDir() || int(info.Sys().(*syscall.Stat_t).Uid) != owner {
+		return Dir(t)
+	}
+	return dir
 }
 
 // Own gives a tree to the user that [Prepare] runs programs as.
