@@ -86,6 +86,25 @@ func (m *matcher) takeUnknownFlag(t *token, at cursor) bool {
 	return false
 }
 
+// unknownWords returns the arguments that are neither fixed nor a well-known
+// place, and whether one may turn into a flag or into several words.
+func (s *subject) unknownWords() (words []*shparse.Word, shifty bool) {
+	if !s.unknown {
+		return nil, false
+	}
+	for _, a := range s.asMeant() {
+		if !a.word.Unknown || a.word.Base != shparse.NoBase {
+			continue
+		}
+		mayNameFlag := (a.mayBeFlag || strings.HasPrefix(a.word.Prefix, "-")) && !strings.Contains(a.word.Prefix, "=")
+		shifty = shifty || a.word.Splits || mayNameFlag
+		if len(words) == 0 || words[len(words)-1] != a.word {
+			words = append(words, a.word)
+		}
+	}
+	return words, shifty
+}
+
 // uncertainWord describes the first word whose value the line doesn't fix.
 func (s *subject) uncertainWord() string {
 	for _, a := range s.asMeant() {

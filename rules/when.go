@@ -20,12 +20,16 @@ func (j *judgement) confirm(f *finding, m *matcher, v *Verdict) bool {
 		case err != nil:
 			f.err = &schema.Error{Pos: r.When.Pos, Cause: "the rule's condition failed: " + err.Error()}
 			f.action, f.doubt = schema.Ask, f.err.Error()
+			if m.reading != asWritten {
+				// The condition was not written for this spelling, so it is not at fault.
+				f.err = nil
+			}
 			return true
 		case result.Holds:
 			if m.reading == asMeant && r.Action == schema.Deny {
 				f.action, f.doubt = schema.Ask, fmt.Sprintf("this may be another spelling of what '%s' denies", r.Pattern.Value)
 			}
-		case result.ReadWords && s.unknown && r.Action != schema.Allow && m.pattern.namesProgram():
+		case result.Uncertain && r.Action != schema.Allow && m.pattern.namesProgram():
 			unknown = true
 		default:
 			j.miss(v, r, "its condition is false: "+r.When.Value)
@@ -55,7 +59,10 @@ func (j *judgement) evaluate(m *matcher) (condition.Result, error) {
 	written := *m.subject.cmd
 	written.Words = slices.DeleteFunc(slices.Clone(written.Words), func(word shparse.Word) bool { return word.Appended })
 	p := m.pattern
+	unknown, shifty := m.subject.unknownWords()
 	return when.Eval(&condition.Facts{
+		Unknown:     unknown,
+		Shifty:      shifty,
 		Command:     &written,
 		TakesValue:  func(flag string) bool { return p.takesValue(0, flag) },
 		Vars:        m.vars,

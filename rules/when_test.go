@@ -50,8 +50,13 @@ func TestAConditionIsCompiledOnlyWhenItsPatternMatches(t *testing.T) {
 func TestAnUnknownWordMayBeWhatAConditionLooksFor(t *testing.T) {
 	expect(t, `
 defaults: {action: allow}
+definitions: {flag_groups: {field: '-f|--field *'}}
 rules:
   - {deny: 'deploy *', when: '"prod" in args'}
+  - {deny: 'git commit *', when: '"no-verify" in flags'}
+  - {ask: 'api <flag:field> *', when: 'flag_groups.field.exists(f, f.startsWith("query=mutation"))'}
   - {deny: 'sleep *', when: 'shell.loop_kind == "while"'}
-`, "deny deploy prod", "allow deploy test", "ask deploy $x", "deny x=prod; deploy $x", "allow sleep $x")
+`, "deny deploy prod", "allow deploy test", "ask deploy $x", "deny x=prod; deploy $x", "allow sleep $x",
+		`ask deploy "p$x"`, `allow deploy "test-$x"`, `allow git commit -m "$x"`, `ask git commit "$x"`, `ask git commit "--no-$x"`, "ask git commit -m $x",
+		`allow api -f query={a} -f "id=$x"`, `allow api --field=id="$x"`, `ask api -f "query=$x"`, `ask api --field=query="$x"`)
 }

@@ -69,8 +69,8 @@ func checkNames(root ast.Expr) error {
 // Result is the outcome of an evaluation.
 type Result struct {
 	Holds bool
-	// ReadWords says that the outcome depended on the command's arguments.
-	ReadWords bool
+	// Uncertain says that a word of unknown value could have changed the outcome.
+	Uncertain bool
 }
 
 // Eval evaluates the condition for one command.
@@ -82,7 +82,7 @@ func (c *Condition) Eval(facts *Facts) (Result, error) {
 	}
 	switch value := value.(type) {
 	case types.Bool:
-		return Result{Holds: bool(value), ReadWords: e.readWords}, nil
+		return Result{Holds: bool(value), Uncertain: e.uncertain}, nil
 	case *types.Err:
 		return Result{}, value
 	}

@@ -144,9 +144,29 @@ func TestCostLimit(t *testing.T) {
 	}
 }
 
-func TestResultSaysWhetherItReadTheWords(t *testing.T) {
+func TestResultSaysWhetherAnUnknownWordMattered(t *testing.T) {
+	facts := factsOf(`tool "id=$a.txt" plain --name="n$b" -v`)
+	facts.Unknown = []*shparse.Word{&facts.Command.Words[1], &facts.Command.Words[3]}
+	for want, conditions := range map[bool][]string{
+		false: {
+			`size(args) > 5`, `"force" in flags`, `flags.name == null`, `args[1] == "a"`, `args[1].matches("a")`, `"prod" in args`, `flags.name == "m"`,
+			`args.exists(a, a.startsWith("query="))`, `args[0].startsWith("id")`, `args[0].endsWith(".go")`, `size(args.filter(a, true)) == 0`,
+		},
+		true: {
+			`args[0] == "id=1.txt"`, `"id=1.txt" in args`, `args[0] in ["id=1.txt"]`, `flags.name != "no"`, `args[0].startsWith("id=1")`,
+			`args[0].endsWith("1.txt")`, `args[0].contains("x")`, `args.exists(a, a.matches("^1"))`, `size(args[0]) > 99`, `args == ["a"]`,
+			`args[0] + "" == "a"`, `env[args[0]] == "a"`, `args[0] in flags`, `"a".startsWith(args[0])`,
+		},
+	} {
+		for _, text := range conditions {
+			if result, err := evaluate(text, facts); err != nil || result.Uncertain != want {
+				t.Errorf("%s: got %+v, %v", text, result, err)
+			}
+		}
+	}
+	facts.Shifty = true
 	for text, want := range map[string]bool{`size(args) > 5`: true, `has(flags.f)`: true, `pipe.stdin && size(args) > 5`: false} {
-		if result, err := evaluate(text, factsOf("tool")); err != nil || result.ReadWords != want {
+		if result, err := evaluate(text, facts); err != nil || result.Uncertain != want {
 			t.Errorf("%s: got %+v, %v", text, result, err)
 		}
 	}

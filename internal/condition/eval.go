@@ -16,7 +16,7 @@ type evaluation struct {
 	// bound holds the variables read so far, then those of the macros in progress.
 	bound, locals []binding
 	cost          int
-	readWords     bool
+	uncertain     bool
 }
 
 type binding struct {
@@ -71,7 +71,7 @@ func (e *evaluation) lookUp(name string) ref.Val {
 		}
 	}
 	value, fromWords := e.facts.variable(name)
-	e.readWords = e.readWords || fromWords
+	e.uncertain = e.uncertain || (fromWords && e.facts.wordsMayShift())
 	e.bound = append(e.bound, binding{name, value})
 	return value
 }
@@ -171,20 +171,24 @@ func (e *evaluation) call(call ast.CallExpr) ref.Val {
 		return failed
 	}
 	switch name {
-	case "size", operators.Index:
-	case operators.Equals, operators.NotEquals:
-		e.charge(args...)
+	case "size":
+	case operators.Index:
+		e.charge(args[1])
 	default:
 		for i, arg := range args {
 			// A map is only looked into, and a macro's result grows in place.
 			_, isMap := arg.(traits.Mapper)
-			if !isMap && !e.isAccumulator(exprs[i]) {
+			lookedInto := isMap && ((name == operators.In && i == 1) || (name == "contains" && i == 0))
+			if !lookedInto && !e.isAccumulator(exprs[i]) {
 				e.charge(arg)
 			}
 		}
 	}
 	if e.cost > costLimit {
 		return types.WrapErr(errTooCostly)
+	}
+	if !e.uncertain && len(e.facts.Unknown) > 0 {
+		e.uncertain = e.facts.dependsOnUnknown(name, args)
 	}
 	if isOperator(name) {
 		return operate(name, args)
@@ -197,21 +201,19 @@ func (e *evaluation) isAccumulator(expr ast.Expr) bool {
 }
 
 // charge adds the cost of going through values.
-func (e *evaluation) charge(values ...ref.Val) {
-	for _, value := range values {
-		switch value := value.(type) {
-		case types.String:
-			e.cost += len(value) / 16
-		case types.Bytes:
-			e.cost += len(value) / 16
-		case traits.Lister:
-			for it := value.Iterator(); it.HasNext() == types.True && e.cost <= costLimit; e.cost++ {
-				e.charge(it.Next())
-			}
-		case traits.Mapper:
-			for it := value.Iterator(); it.HasNext() == types.True && e.cost <= costLimit; e.cost++ {
-				e.charge(value.Get(it.Next()))
-			}
+func (e *evaluation) charge(value ref.Val) {
+	switch value := value.(type) {
+	case types.String:
+		e.cost += len(value) / 16
+	case types.Bytes:
+		e.cost += len(value) / 16
+	case traits.Lister:
+		for it := value.Iterator(); it.HasNext() == types.True && e.cost <= costLimit; e.cost++ {
+			e.charge(it.Next())
+		}
+	case traits.Mapper:
+		for it := value.Iterator(); it.HasNext() == types.True && e.cost <= costLimit; e.cost++ {
+			e.charge(value.Get(it.Next()))
 		}
 	}
 }

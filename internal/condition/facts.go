@@ -18,6 +18,10 @@ type Facts struct {
 	Command *shparse.Command
 	// TakesValue says whether the rule's pattern gives a flag a value.
 	TakesValue func(flag string) bool
+	// Unknown are the arguments whose value the line does not fix, and Shifty
+	// says that one of them may turn into a flag or into several words.
+	Unknown []*shparse.Word
+	Shifty  bool
 	// Vars and FlagGroups are what the pattern's placeholders took.
 	Vars       map[string]string
 	FlagGroups map[string][]string
