@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/fileedit"
 	"github.com/runok/runok/internal/gate"
 )
 
@@ -40,7 +41,7 @@ func (a *app) checkCommand() *cobra.Command {
 for bash; several are the words of one command.
 
 With no command it reads stdin: a script, of which each top-level statement gets
-one line of output, or {"command": "..."}, or the request of an agent's hook.
+one line of output, or {"command": "..."} objects, or the request of an agent's hook.
 
 The exit status is 0 for any decision, and 2 for an error.`,
 		Example: `  runok check -- 'git status && rm -rf ~'
@@ -64,7 +65,6 @@ The exit status is 0 for any decision, and 2 for an error.`,
 	flags.StringVar(&c.inputFormat, "input-format", "", "deprecated: with the `format` "+hookFormat+", do what 'runok hook' does")
 	flags.BoolVar(&c.explain, "verbose", false, "show on stderr how each command was decided")
 	c.flags.addFlags(flags)
-	_ = cmd.RegisterFlagCompletionFunc("output-format", cobra.FixedCompletions([]string{"text", "json"}, cobra.ShellCompDirectiveNoFileComp))
 	return cmd
 }
 
@@ -86,6 +86,7 @@ func (c *checking) judgeStdin() error {
 	if err != nil {
 		return exitWith(exitCheckError, err)
 	}
+	text, _ = fileedit.DecodeText(text)
 	if c.inputFormat == hookFormat {
 		c.warnf("'runok check --input-format %s' is deprecated; use 'runok hook --agent claude-code', or run 'runok migrate'", hookFormat)
 		return c.answerAsHook(text)

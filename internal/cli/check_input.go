@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
+	"io"
 	"os"
 
 	"github.com/runok/runok/internal/gate"
@@ -27,14 +29,13 @@ func stdinInputs(text []byte) ([]gate.Input, error) {
 }
 
 func stdinLines(text []byte) ([]string, error) {
-	trimmed := bytes.TrimSpace(bytes.TrimPrefix(text, []byte("\ufeff")))
+	trimmed := bytes.TrimSpace(text)
 	if len(trimmed) == 0 {
 		return nil, errors.New("no commands provided on stdin; give one as an argument, or pipe some in")
 	}
-	var object map[string]json.RawMessage
-	if trimmed[0] == '{' && json.Unmarshal(trimmed, &object) == nil {
-		line, err := requestedLine(object)
-		return []string{line}, err
+	// In a group of commands the brace is followed by a blank and a command.
+	if rest, ok := bytes.CutPrefix(trimmed, []byte("{")); ok && (bytes.HasPrefix(rest, []byte(`"`)) || startsWithObject(trimmed)) {
+		return requestedLines(trimmed)
 	}
 	statements, err := shparse.Statements(string(text))
 	if err == nil && len(statements) == 0 {
@@ -43,13 +44,36 @@ func stdinLines(text []byte) ([]string, error) {
 	return statements, err
 }
 
-func requestedLine(object map[string]json.RawMessage) (string, error) {
-	if _, isHook := object["tool_name"]; isHook {
-		return "", errHookRequest
+func startsWithObject(text []byte) bool {
+	var object json.RawMessage
+	return json.NewDecoder(bytes.NewReader(text)).Decode(&object) == nil
+}
+
+// requestedLines reads one JSON object, or several as in JSON Lines.
+func requestedLines(text []byte) (lines []string, err error) {
+	for decoder := json.NewDecoder(bytes.NewReader(text)); ; {
+		var object map[string]json.RawMessage
+		if err = decoder.Decode(&object); errors.Is(err, io.EOF) {
+			return lines, nil
+		}
+		if _, isHook := object["tool_name"]; isHook && lines == nil {
+			return nil, errHookRequest
+		}
+		var line string
+		if err == nil {
+			line, err = requestedLine(object)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("JSON object %d on stdin: %w", len(lines)+1, err)
+		}
+		lines = append(lines, line)
 	}
+}
+
+func requestedLine(object map[string]json.RawMessage) (string, error) {
 	raw, found := object["command"]
 	if !found {
-		return "", errors.New(`unknown input format: the JSON object needs "command", or "tool_name" as in a hook's request`)
+		return "", errors.New(`unknown input format: it needs "command", or "tool_name" as in a hook's request`)
 	}
 	var line *string
 	if err := json.Unmarshal(raw, &line); err != nil || line == nil {

@@ -33,7 +33,17 @@ func (a *app) execute(args []string) error {
 	root := a.rootCommand()
 	root.SetArgs(args)
 	started := false
-	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		// An unset variable in -c "$file" must not bring in another policy.
+		if a.configFile == "" && root.PersistentFlags().Changed("config") {
+			return errors.New("-c needs a file's name, and got an empty one")
+		}
+		if cmd.Name() == cobra.ShellCompRequestCmd {
+			a.completeFlagValues(root)
+		}
+		started = true
+		return nil
+	}
 	cmd, err := root.ExecuteC()
 	var status *exitStatus
 	if err == nil || started || errors.As(err, &status) {

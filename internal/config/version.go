@@ -39,7 +39,7 @@ func checkRequiredVersion(required schema.Text) error {
 			Fix: "write a range such as '>=0.3' or '>=0.3, <0.5'"}
 	case !met:
 		return &schema.Error{Pos: required.Pos, Cause: fmt.Sprintf("required_runok_version is %q, but this runok reads version %s", required.Value, FormatVersion),
-			Fix: "upgrade runok, or change the requirement"}
+			Fix: "upgrade runok, or write a range that admits it, such as '>=0.3'"}
 	}
 	return nil
 }
