@@ -115,6 +115,11 @@ func init() {
 			}
 			return nil
 		},
+		"enclosing": func([]string) error {
+			policy, inside := Enclosing()
+			fmt.Println(inside, policy.Write.Roots)
+			return nil
+		},
 		"flip-socket":   flipSocket,
 		"flip":          flipPath,
 		"flip-connect":  flipConnect,

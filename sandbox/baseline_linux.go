@@ -28,14 +28,5 @@ func (j *job) readable() []string {
 	if slices.Contains(roots, "/") {
 		return nil
 	}
-	paths := slices.Concat(roots, existing(readBaseline, true), existing(devices, false), existing([]string{j.program}, false))
-	// A cache is of no use unless it can be read. But where a read root lies in
-	// a write root, the rest of that root was left out on purpose.
-	for _, root := range existing(j.policy.Write.Roots, false) {
-		narrowed := root == "/" || slices.ContainsFunc(roots, func(inner string) bool { return within(inner, root) })
-		if !narrowed && withinAny(root, j.roots) {
-			paths = append(paths, root)
-		}
-	}
-	return outermost(paths)
+	return outermost(slices.Concat(roots, existing(readBaseline, true), existing(devices, false), existing([]string{j.program}, false)))
 }

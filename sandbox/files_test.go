@@ -121,8 +121,8 @@ func TestReadRoots(t *testing.T) {
 	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.put(".env", "../cache/entry")
-		w.Policy.Write.Roots = w.in(".", "../cache")
-		w.Policy.Read = Files{Limited: true, Roots: append(w.in(".", "missing"), tools), Deny: w.in(".env")}
+		w.Policy.Write.Roots = w.in(".", "../cache", "../outside")
+		w.Policy.Read = Files{Limited: true, Roots: append(w.in(".", "../cache", "missing"), tools), Deny: w.in(".env")}
 		w.works(`cat src/main.c ../cache/entry && ls /usr/bin >/dev/null && mkdir d && echo x > d/f && try rename d/f g && cat g`)
 		w.works(`f=$(mktemp) && echo x > "$f" && cat "$f"`)
 		for _, line := range []string{"cat ~/notes", "ls ~", "cat $OUT/file", "cat .env"} {

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -70,4 +71,9 @@ func checkExecutable(path string) error {
 		return fs.ErrPermission
 	}
 	return nil
+}
+
+// isShell says whether a command's first program needs no entry in an allow list.
+func isShell(program string) bool {
+	return slices.Contains([]string{"sh", "bash", "dash", "zsh"}, filepath.Base(program))
 }

@@ -80,6 +80,15 @@ func markOf(value string) keeper.Mark {
 	return keeper.Mark(sum[:])
 }
 
+// Enclosing returns the policy of the runok sandbox that this process is in. It
+// is false outside one, and if a process on the way has changed RUNOK_SANDBOX.
+func Enclosing() (Policy, bool) {
+	if parent, _ := enclosing(); parent != nil {
+		return parent.Policy, true
+	}
+	return Policy{}, false
+}
+
 // enclosing returns the sandbox that this process is in. Its record is nil if
 // the variable is not the one that the kernel vouches for.
 func enclosing() (parent *record, inside bool) {

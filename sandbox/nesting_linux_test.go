@@ -119,3 +119,14 @@ func TestForgedRecordConfinesNoLess(t *testing.T) {
 		w.refuses("echo x > new")
 	})
 }
+
+func TestEnclosing(t *testing.T) {
+	t.Parallel()
+	inEachMode(t, func(w *world) {
+		w.works("try enclosing", "true ["+w.project+"]")
+		w.works(recordVariable+"=x try enclosing", "false []")
+		if got := w.bare("try enclosing"); got != "false []\n" {
+			w.Errorf("outside: %s", got)
+		}
+	})
+}

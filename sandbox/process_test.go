@@ -121,11 +121,13 @@ func TestDeniedPrograms(t *testing.T) {
 	t.Parallel()
 	inEachMode(t, func(w *world) {
 		w.putText("tool", "#!/bin/bash\n")
-		w.Policy.Exec.Programs.Deny = []string{"awk", "bash", w.project + "/tool"}
+		w.Policy.Exec.Programs.Deny = []string{"awk", w.project + "/tool"}
 		w.works("cat src/main.c")
 		for _, line := range []string{"awk BEGIN{}", "env awk BEGIN{}", "./tool"} {
 			w.refuses(line)
 		}
+		w.Policy.Exec.Programs.Deny = []string{"bash"}
+		w.expect("true", statusRefused, "permission denied")
 	})
 }
 

@@ -23,12 +23,7 @@ type programs struct {
 }
 
 func (j *job) programs(names Names) programs {
-	var shell []string
-	if slices.Contains([]string{"sh", "bash", "dash", "zsh"}, filepath.Base(j.program)) && names.limits() {
-		shell = existing([]string{j.program}, false)
-	}
-	found := programs{limited: len(names.Allow) > 0}
-	found.denied = slices.DeleteFunc(j.findPrograms(names.Deny), func(path string) bool { return slices.Contains(shell, path) })
+	found := programs{limited: len(names.Allow) > 0, denied: j.findPrograms(names.Deny)}
 	if !found.limited {
 		return found
 	}
@@ -40,7 +35,9 @@ func (j *job) programs(names Names) programs {
 		}
 		allowed = intersectPaths(allowed, listed)
 	}
-	allowed = append(allowed, shell...)
+	if isShell(j.program) {
+		allowed = append(allowed, existing([]string{j.program}, false)...)
+	}
 	needed := slices.Clone(loaders)
 	for _, path := range allowed {
 		if loader := loaderOf(path); loader != "" {

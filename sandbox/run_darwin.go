@@ -19,6 +19,9 @@ func Probe() Support {
 	return seatbelt{launcher: "/usr/bin/sandbox-exec"}.probe()
 }
 
+// Enclosing is always false, as macOS allows no sandbox inside another.
+func Enclosing() (Policy, bool) { return Policy{}, false }
+
 // killTree ends a process and its descendants. Each is stopped first, so that
 // it can't fork while the list is read again.
 func killTree(root int) {

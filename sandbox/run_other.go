@@ -21,3 +21,6 @@ func Run(Policy, Command, Options) (Result, error) {
 func Probe() Support {
 	return Support{Mode: ModeNone, Cause: unsupportedCause, Fix: unsupportedFix}
 }
+
+// Enclosing is always false here.
+func Enclosing() (Policy, bool) { return Policy{}, false }

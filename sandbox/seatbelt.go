@@ -66,12 +66,18 @@ const seatbeltLoopback = `(allow network-bind network-inbound (local ip "localho
 // A seatbeltPlan is a policy with what had to be looked up for it.
 type seatbeltPlan struct {
 	policy Policy
-	// writable are the write roots and the temp folder.
+	// writable are the write roots; temp, if set, is the private temp folder.
 	writable []string
+	temp     string
 	// programs holds the real paths of files and folders in place of names.
 	programs Names
 	// proxyPort is the loopback port of the proxy, if the policy needs one.
 	proxyPort int
+}
+
+func (plan seatbeltPlan) mayStart(program string) bool {
+	return !withinAny(program, plan.programs.Deny) &&
+		!slices.ContainsFunc(plan.programs.Allow, func(list []string) bool { return !withinAny(program, list) })
 }
 
 // A seatbeltProfile is input for sandbox-exec. Every path and pattern is a
@@ -93,12 +99,13 @@ func (plan seatbeltPlan) compile() (*seatbeltProfile, error) {
 	s.network(p, plan.proxyPort)
 	s.programs(plan.programs)
 
+	var temp []string
+	if plan.temp != "" {
+		temp = []string{plan.temp}
+	}
+	plan.writable = slices.Concat(plan.writable, temp)
 	if p.Read.Limited {
-		// A write root is readable too, unless that would undo a narrower read root.
-		readable := slices.DeleteFunc(slices.Clone(plan.writable), func(root string) bool {
-			return root == "/" || slices.ContainsFunc(p.Read.Roots, func(read string) bool { return within(read, root) })
-		})
-		s.rule("allow file-read*", append(s.trees(slices.Concat(p.Read.Roots, readable)), seatbeltReadBaseline))
+		s.rule("allow file-read*", append(s.trees(slices.Concat(p.Read.Roots, temp)), seatbeltReadBaseline))
 	} else {
 		s.text.WriteString("(allow file-read*)\n")
 	}

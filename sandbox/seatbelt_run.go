@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"io/fs"
 	"net"
 	"os"
 	"os/exec"
@@ -38,16 +39,21 @@ func (s seatbelt) run(p Policy, c Command, o Options) (Result, error) {
 		return Result{}, err
 	}
 	plan := seatbeltPlan{policy: p, programs: seatbeltPrograms(p.Exec.Programs, program, c.Env, dir)}
+	// The launcher's refusal would look like an exit status of the command.
+	if !plan.mayStart(seatbeltRealPath(program)) {
+		return Result{}, &exec.Error{Name: c.Args[0], Err: syscall.EACCES}
+	}
 	if plan.writable, err = p.writeRoots(); err != nil {
 		return Result{}, err
 	}
 	env := p.environment(c.Env)
-	if temp, _ := filepath.EvalSymlinks(cmp.Or(getenv(env, "TMPDIR"), "/tmp")); !withinAny(temp, plan.writable) {
+	if temp, _ := filepath.EvalSymlinks(cmp.Or(getenv(env, "TMPDIR"), "/tmp")); !withinAny(temp, plan.writable) ||
+		p.Read.Limited && !withinAny(temp, p.Read.Roots) {
 		if temp, err = os.MkdirTemp("", "runok-"); err != nil {
 			return Result{}, fmt.Errorf("making a private temp folder: %w", err)
 		}
-		defer os.RemoveAll(temp)
-		plan.writable, env = append(plan.writable, seatbeltRealPath(temp)), setenv(env, "TMPDIR="+temp)
+		defer removeTemp(temp)
+		plan.temp, env = seatbeltRealPath(temp), setenv(env, "TMPDIR="+temp)
 	}
 	var downloadHit atomic.Bool
 	if p.needsProxy() {
@@ -151,7 +157,7 @@ func seatbeltProxy(p Policy, env []string, o Options, limitHit func()) (server *
 }
 
 // seatbeltPrograms replaces names by every file that PATH gives for them. The
-// shell that runs a line needs no entry.
+// shell that runs a line needs no entry in an allow list.
 func seatbeltPrograms(names Names, first string, env []string, dir string) Names {
 	files := func(list []string) (found []string) {
 		for _, name := range list {
@@ -171,10 +177,10 @@ func seatbeltPrograms(names Names, first string, env []string, dir string) Names
 		return found
 	}
 	var shell []string
-	if slices.Contains([]string{"sh", "bash", "dash", "zsh"}, filepath.Base(first)) {
+	if isShell(first) {
 		shell = []string{seatbeltRealPath(first)}
 	}
-	programs := Names{Deny: slices.DeleteFunc(files(names.Deny), func(file string) bool { return slices.Contains(shell, file) })}
+	programs := Names{Deny: files(names.Deny)}
 	for _, list := range names.Allow {
 		programs.Allow = append(programs.Allow, append(files(list), shell...))
 	}
@@ -186,4 +192,18 @@ func seatbeltRealPath(path string) string {
 		return real
 	}
 	return path
+}
+
+// removeTemp removes read-only folders too, such as Go's module cache has.
+func removeTemp(dir string) {
+	if os.RemoveAll(dir) == nil {
+		return
+	}
+	_ = filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() {
+			_ = os.Chmod(path, 0o700)
+		}
+		return nil
+	})
+	_ = os.RemoveAll(dir)
 }

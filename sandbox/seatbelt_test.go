@@ -27,7 +27,7 @@ func mustCompileSeatbelt(t *testing.T, plan seatbeltPlan) *seatbeltProfile {
 // RUNOK_UPDATE_GOLDEN=1 rewrites the files.
 func TestSeatbeltGolden(t *testing.T) {
 	for name, plan := range map[string]seatbeltPlan{
-		"zero": {writable: []string{"/var/folders/xy/T/runok-1"}},
+		"zero": {temp: "/var/folders/xy/T/runok-1"},
 		"workspace": {
 			writable: []string{"/Users/me/app", "/tmp"},
 			policy: Policy{
@@ -37,7 +37,7 @@ func TestSeatbeltGolden(t *testing.T) {
 			},
 		},
 		"locked": {
-			writable: []string{"/tmp/runok-1"}, proxyPort: 50000,
+			temp: "/tmp/runok-1", proxyPort: 50000,
 			programs: Names{Allow: [][]string{{"/bin/bash", "/usr/bin/git"}}, Deny: []string{"/usr/bin/curl"}},
 			policy: Policy{
 				Read:          Files{Limited: true, Roots: []string{"/Users/me/app"}},
