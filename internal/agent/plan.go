@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"slices"
+	"strings"
 
 	"github.com/runok/runok/internal/agent/settings"
 	"github.com/runok/runok/internal/fileedit"
@@ -132,7 +133,10 @@ func (p *Plan) apply(c *Change) (err error) {
 }
 
 func (p *Plan) fail(path string, err error) {
-	if p.err == nil && err != nil {
+	if p.err != nil || err == nil {
+		return
+	}
+	if p.err = err; !strings.Contains(err.Error(), path) {
 		p.err = fmt.Errorf("%s: %w", path, err)
 	}
 }

@@ -100,7 +100,7 @@ func (a *app) chooseSite(opts initOptions) (agent.Site, error) {
 		answer, ok := a.prompt("Set runok up for this user, or for this project alone? [User/project]")
 		if scope = strings.ToLower(answer); !ok {
 			err = errNoAnswer
-		} else if scope == "" {
+		} else if scope == "" || scope == "y" || scope == "yes" {
 			scope = "user"
 		}
 	}

@@ -173,6 +173,9 @@ func (a *app) chooseConversions(opts initOptions, site agent.Site) ([]agent.Conv
 		return nil, nil
 	}
 	question := fmt.Sprintf("Turn Claude Code's Bash permissions (%d) into rules for all your agents?", len(usable))
+	if site.Project != "" {
+		question = fmt.Sprintf("Turn this project's Bash permissions (%d) for Claude Code into rules, and so grant them to all your agents?", len(usable))
+	}
 	if agreed, err := a.agree(opts, question, site.Project == ""); !agreed {
 		return nil, err
 	}
