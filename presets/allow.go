@@ -18,7 +18,7 @@ type grant struct {
 func (g *grant) add(e entry, at location) {
 	switch {
 	case e.create:
-		// Listed whether or not it exists, so that making it changes no digest.
+		// Listed whether or not it exists, so that making it changes no policy.
 		g.create = append(g.create, at.path)
 	case !at.exists && e.optional:
 		return

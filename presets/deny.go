@@ -21,18 +21,13 @@ func Literal(path string) string {
 // Paths turns the entries of a deny list into absolute doublestar patterns.
 // Links are not followed, except those that lead to the project root.
 func Paths(entries []schema.Text, defs *schema.Definitions, at Place) ([]string, error) {
-	return NewResolver(defs, at).Paths(entries)
-}
-
-// Paths is like the function [Paths].
-func (r *Resolver) Paths(entries []schema.Text) ([]string, error) {
-	patterns, _, err := r.patterns(entries)
+	patterns, _, err := NewResolver(defs, at).patterns(entries)
 	return sortedSet(patterns), err
 }
 
 // patterns also reports whether an entry names the project's .git or part of it.
 func (r *Resolver) patterns(list []schema.Text) (patterns []string, namesGit bool, err error) {
-	entries, err := r.entries(list, Literal)
+	entries, err := r.entries(list, pathset.Escape)
 	if err != nil {
 		return nil, false, err
 	}
@@ -42,7 +37,7 @@ func (r *Resolver) patterns(list []schema.Text) (patterns []string, namesGit boo
 		}
 		for _, name := range splitAlternatives(e.name) {
 			if strings.HasPrefix(name, "~/") && path.IsAbs(r.at.Home) {
-				name = Literal(r.at.Home) + name[1:]
+				name = pathset.Escape(r.at.Home) + name[1:]
 			}
 			anchored, git := r.anchor(path.Clean(name))
 			if len(anchored) == 0 {
@@ -60,19 +55,19 @@ func (r *Resolver) anchor(pattern string) (patterns []string, namesGit bool) {
 	case path.IsAbs(pattern):
 		return []string{pattern}, false
 	case r.at.Root == "" && path.IsAbs(r.at.Home):
-		return []string{path.Join(Literal(r.at.Home), pattern)}, false
+		return []string{path.Join(pathset.Escape(r.at.Home), pattern)}, false
 	case r.at.Root == "":
 		return nil, false
 	}
 	p := r.project()
 	if leavesRoot(pattern) {
-		return []string{path.Join(Literal(p.trees[0]), pattern)}, false
+		return []string{path.Join(pathset.Escape(p.trees[0]), pattern)}, false
 	}
 	for _, tree := range p.trees {
-		patterns = append(patterns, path.Join(Literal(tree), pattern))
+		patterns = append(patterns, path.Join(pathset.Escape(tree), pattern))
 	}
 	if r.at.Root != p.trees[0] {
-		patterns = append(patterns, path.Join(Literal(r.at.Root), pattern))
+		patterns = append(patterns, path.Join(pathset.Escape(r.at.Root), pattern))
 	}
 	first, rest, _ := strings.Cut(pattern, "/")
 	for first == "**" && rest != "" {
@@ -80,7 +75,7 @@ func (r *Resolver) anchor(pattern string) (patterns []string, namesGit bool) {
 	}
 	namesGit = first == "." || doublestar.MatchUnvalidated(first, ".git")
 	if namesGit && p.gitDir != "" {
-		patterns = append(patterns, below(Literal(p.gitDir), rest))
+		patterns = append(patterns, below(pathset.Escape(p.gitDir), rest))
 	}
 	return patterns, namesGit
 }
@@ -95,7 +90,7 @@ func (r *Resolver) followLinks(patterns []string) []string {
 			continue
 		}
 		last := path.Join(r.links.resolve(path.Dir(fixed)).path, path.Base(fixed))
-		patterns = append(patterns, below(Literal(target), glob), below(Literal(last), glob))
+		patterns = append(patterns, below(pathset.Escape(target), glob), below(pathset.Escape(last), glob))
 	}
 	return patterns
 }

@@ -1,9 +1,6 @@
 package presets
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -40,19 +37,6 @@ func Merge(policies ...sandbox.Policy) sandbox.Policy {
 	merged.SignalOutside = signals
 	merged.MakeRoots = sortedSet(inside(merged.MakeRoots, merged.Write.Roots))
 	return merged
-}
-
-// Conflict reports whether a and b each have write roots, yet share none.
-func Conflict(a, b sandbox.Policy) bool {
-	hasRoots := func(f sandbox.Files) bool { return f.Limited && len(f.Roots) > 0 }
-	return hasRoots(a.Write) && hasRoots(b.Write) && len(intersect(a.Write.Roots, b.Write.Roots)) == 0
-}
-
-// Digest returns a short name for what a policy grants. The order of its lists
-// makes no difference.
-func Digest(p sandbox.Policy) string {
-	sum := sha256.Sum256(fmt.Appendf(nil, "%#v", Merge(p)))
-	return hex.EncodeToString(sum[:8])
 }
 
 // keepsLoopback is false for host lists too: without a network namespace,

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/hosts"
+	"github.com/runok/runok/internal/pathset"
 	"github.com/runok/runok/sandbox"
 	"github.com/runok/runok/schema"
 )
@@ -41,11 +42,6 @@ func NewResolver(defs *schema.Definitions, at Place) *Resolver {
 // Resolve returns the policy that a preset stands for at a place: references
 // and variables replaced, paths made absolute, links resolved. A mistake in
 // the preset is a [*schema.Error].
-func Resolve(p schema.Preset, defs *schema.Definitions, at Place) (sandbox.Policy, error) {
-	return NewResolver(defs, at).Resolve(p)
-}
-
-// Resolve is like the function [Resolve].
 func (r *Resolver) Resolve(p schema.Preset) (sandbox.Policy, error) {
 	policy := sandbox.Policy{
 		Network:       sandbox.Network{Off: !p.Network.Allow.Or(true), Loopback: p.Network.Loopback.Or(false)},
@@ -60,6 +56,7 @@ func (r *Resolver) Resolve(p schema.Preset) (sandbox.Policy, error) {
 	if policy.Write, policy.MakeRoots, err = r.write(p.Write); err != nil {
 		return sandbox.Policy{}, err
 	}
+	policy.Read.Roots = append(policy.Read.Roots, readableWriteRoots(policy)...)
 	if policy.Network.Hosts, err = names(p.Network.Hosts, r.hosts); err != nil {
 		return sandbox.Policy{}, err
 	}
@@ -69,7 +66,24 @@ func (r *Resolver) Resolve(p schema.Preset) (sandbox.Policy, error) {
 	if policy.Env, err = names(p.Env, asWritten); err != nil {
 		return sandbox.Policy{}, err
 	}
+	policy.Env, policy.Exec.Programs = withoutCatchAll(policy.Env), withoutCatchAll(policy.Exec.Programs)
 	return Merge(policy), nil
+}
+
+// readableWriteRoots are those that a preset means to be read too: a cache is of
+// no use otherwise. But where a read root lies in a write root, the rest of that
+// root was left out on purpose.
+func readableWriteRoots(p sandbox.Policy) []string {
+	return slices.DeleteFunc(slices.Clone(p.Write.Roots), func(root string) bool {
+		return root == "/" || len(inside(p.Read.Roots, []string{root})) > 0
+	})
+}
+
+// withoutCatchAll drops an allow list of "*". Hosts must keep theirs, as it
+// leaves out the local addresses.
+func withoutCatchAll(n sandbox.Names) sandbox.Names {
+	n.Allow = slices.DeleteFunc(n.Allow, func(list []string) bool { return slices.Contains(list, "*") })
+	return n
 }
 
 func (r *Resolver) project() *project {
@@ -106,14 +120,14 @@ func (r *Resolver) write(access schema.Access) (files sandbox.Files, create []st
 		// The repository is more than the project: it is lent for commits,
 		// never for what would run code outside the sandbox.
 		for _, name := range []string{"commondir", "config", "hooks"} {
-			deny = append(deny, Literal(below(r.project().gitDir, name)))
+			deny = append(deny, pathset.Escape(below(r.project().gitDir, name)))
 		}
 		namesGit = true
 	}
 	if namesGit {
 		// Rewriting one would lead git to another config and other hooks.
 		for _, pointer := range r.project().pointers {
-			deny = append(deny, Literal(pointer))
+			deny = append(deny, pathset.Escape(pointer))
 		}
 	}
 	return sandbox.Files{Limited: access.Allow.Set, Roots: granted.roots, Deny: r.followLinks(deny)}, granted.create, nil
@@ -126,7 +140,7 @@ func names(access schema.Access, expand func([]schema.Text) ([]string, error)) (
 		return sandbox.Names{}, err
 	}
 	deny, err := expand(access.Deny)
-	if allow = sortedSet(allow); !access.Allow.Set || slices.Equal(allow, []string{"*"}) {
+	if !access.Allow.Set {
 		return sandbox.Names{Deny: deny}, err
 	}
 	return sandbox.Names{Allow: [][]string{allow}, Deny: deny}, err

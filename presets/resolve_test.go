@@ -14,6 +14,7 @@ import (
 	"github.com/bmatcuk/doublestar/v4"
 	"pgregory.net/rapid"
 
+	"github.com/runok/runok/internal/pathset"
 	"github.com/runok/runok/sandbox"
 	"github.com/runok/runok/schema"
 )
@@ -53,7 +54,7 @@ func (s scratch) place(root string) Place { return Place{Root: s.path(root), Hom
 
 func (s scratch) resolve(root string, allow, deny string) sandbox.Policy {
 	s.Helper()
-	policy, err := Resolve(schema.Preset{Write: access(allow, deny)}, nil, s.place(root))
+	policy, err := resolve(schema.Preset{Write: access(allow, deny)}, nil, s.place(root))
 	s.must(err)
 	return policy
 }
@@ -101,19 +102,38 @@ func TestWriteRoots(t *testing.T) {
 	}
 }
 
+func resolve(p schema.Preset, defs *schema.Definitions, at Place) (sandbox.Policy, error) {
+	return NewResolver(defs, at).Resolve(p)
+}
+
+func TestOnlyAPresetsOwnWriteRootsBecomeReadable(t *testing.T) {
+	s := newScratch(t, "home/cache", "project/public", "project/secret")
+	limited, err := resolve(schema.Preset{Read: access("public", ""), Write: access(". ~/cache", "")}, nil, s.place("project"))
+	s.must(err)
+	s.expect(limited.Read.Roots, "home/cache project/public")
+	s.expect(Merge(limited, s.resolve("project", "secret", "")).Read.Roots, "home/cache project/public")
+}
+
+func TestAnyHostIsStillAList(t *testing.T) {
+	got, err := resolve(schema.Preset{Network: schema.Network{Hosts: access("*", "")}}, nil, Place{})
+	if want := [][]string{{"*"}}; err != nil || !reflect.DeepEqual(got.Network.Hosts.Allow, want) {
+		t.Errorf("got %+v, %v", got.Network, err)
+	}
+}
+
 func TestPathReferences(t *testing.T) {
 	s := newScratch(t, "home/there")
 	defs := &schema.Definitions{Paths: map[string][]schema.Text{"caches": texts("~/there ~/missing ~/made/")}}
 	preset := schema.Preset{Write: access("<path:caches>", ""), Read: access("", "<path:caches>")}
-	policy, err := Resolve(preset, defs, s.place("project"))
+	policy, err := resolve(preset, defs, s.place("project"))
 	s.must(err)
 	s.expect(policy.Write.Roots, "home/there home/made")
 	s.expect(policy.MakeRoots, "home/made")
 	s.expect(policy.Read.Deny, "home/there home/missing home/made")
 
 	s.must(os.Mkdir(s.path("home/made"), 0o755))
-	if again, _ := Resolve(preset, defs, s.place("project")); Digest(again) != Digest(policy) {
-		t.Error("making a root changed the digest")
+	if again, _ := resolve(preset, defs, s.place("project")); !reflect.DeepEqual(again, policy) {
+		t.Error("making a root changed the policy")
 	}
 }
 
@@ -149,11 +169,11 @@ func TestLiteral(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		text := rapid.StringOfN(rapid.RuneFrom([]rune(`a*?[]{},\!^-é`)), 1, 6, -1)
 		name, other := "/"+text.Draw(t, "name"), "/"+text.Draw(t, "other")
-		matched, err := doublestar.Match(Literal(name), other)
-		if fixed, glob := splitFixed(Literal(name)); err != nil || matched != (name == other) || fixed != name || glob != "" {
-			t.Fatalf("%q against %q: %v, %v; split as %q, %q", Literal(name), other, matched, err, fixed, glob)
+		matched, err := doublestar.Match(pathset.Escape(name), other)
+		if fixed, glob := splitFixed(pathset.Escape(name)); err != nil || matched != (name == other) || fixed != name || glob != "" {
+			t.Fatalf("%q against %q: %v, %v; split as %q, %q", pathset.Escape(name), other, matched, err, fixed, glob)
 		}
-		if !doublestar.MatchUnvalidated(Literal(name), name) {
+		if !doublestar.MatchUnvalidated(pathset.Escape(name), name) {
 			t.Fatalf("%q misses itself", name)
 		}
 	})
@@ -161,7 +181,7 @@ func TestLiteral(t *testing.T) {
 
 func TestWithoutARoot(t *testing.T) {
 	s := newScratch(t)
-	policy, err := Resolve(schema.Preset{Write: access(". build/", ".env*")}, nil, Place{Home: s.path("home")})
+	policy, err := resolve(schema.Preset{Write: access(". build/", ".env*")}, nil, Place{Home: s.path("home")})
 	s.must(err)
 	s.expect(policy.Write.Roots, "")
 	s.expect(policy.Write.Deny, "home/.env*")
@@ -185,7 +205,7 @@ func TestMistakes(t *testing.T) {
 		"is not a host":    {{Network: schema.Network{Hosts: access("", "https://example.com")}}},
 	} {
 		for _, preset := range presets {
-			_, err := Resolve(preset, nil, s.place("project"))
+			_, err := resolve(preset, nil, s.place("project"))
 			var mistake *schema.Error
 			if !errors.As(err, &mistake) || mistake.Pos.Line != 7 || mistake.Fix == "" || !strings.Contains(mistake.Cause, want) {
 				t.Errorf("got %v, want an error with a position and %q", err, want)
@@ -202,7 +222,7 @@ func TestOtherKeys(t *testing.T) {
 	defs := &schema.Definitions{Vars: map[string]schema.Var{
 		"mirrors": {Values: []schema.VarValue{{Text: schema.Text{Value: "B.example.com"}}}},
 	}}
-	got, err := Resolve(schema.Preset{
+	got, err := resolve(schema.Preset{
 		Network:       schema.Network{Hosts: access("<var:mirrors> a.example.com:443", "10.1.2.3/8")},
 		Env:           access("*", "*_TOKEN"),
 		Exec:          schema.Exec{Access: access("go ./tool ~/bin/x", "curl"), Check: schema.On, InstallScripts: schema.Off},
@@ -221,7 +241,7 @@ func TestOtherKeys(t *testing.T) {
 	if err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v, %v\nwant %+v", got, err, want)
 	}
-	if got, _ := Resolve(schema.Preset{}, nil, Place{}); !reflect.DeepEqual(got, sandbox.Policy{}) {
+	if got, _ := resolve(schema.Preset{}, nil, Place{}); !reflect.DeepEqual(got, sandbox.Policy{}) {
 		t.Errorf("an empty preset gave %+v", got)
 	}
 }
@@ -238,7 +258,7 @@ func BenchmarkResolve(b *testing.B) {
 	preset, at := schema.Preset{Write: access(allow, deny)}, s.place("project")
 	b.ReportAllocs()
 	for b.Loop() {
-		if _, err := Resolve(preset, nil, at); err != nil {
+		if _, err := resolve(preset, nil, at); err != nil {
 			b.Fatal(err)
 		}
 	}
