@@ -127,14 +127,15 @@ func (e *execution) approve(d gate.Decision) error {
 	isAsk := d.Action == schema.Ask
 	if !isAsk && (!e.flags.untrusted || e.yes) {
 		if e.flags.given() {
-			e.notef("%s", banner(d.Sandbox))
+			e.notef("%s", describeSandbox(e.gate, d.Sandbox))
 		}
 		return nil
 	}
 	switch {
 	case e.person != nil:
 	case !isAsk:
-		return errors.New("--untrusted asks before it runs a line, and there is no terminal; see it with --dry-run, and agree with --yes")
+		_, _ = fmt.Fprint(e.stderr, preview(d, styleOf(e.stderr)))
+		return errors.New("--untrusted asks before it runs a line, and there is no terminal; agree with --yes")
 	case e.ask || e.step || e.flags.untrusted:
 		return fmt.Errorf("%s\nthere is no terminal at which to ask", askText(d))
 	default:
@@ -143,7 +144,7 @@ func (e *execution) approve(d gate.Decision) error {
 
 	question := preview(d, styleOf(e.person.out))
 	if !e.flags.untrusted {
-		question = fmt.Sprintf("runok: %s\n  %s\n  %s\n", printable(d.Reason()), printable(e.input.Text()), banner(d.Sandbox))
+		question = fmt.Sprintf("runok: %s\n  %s\n  %s\n", printable(d.Reason()), printable(e.input.Text()), describeSandbox(e.gate, d.Sandbox))
 	}
 	if !e.person.agrees(question + "Run it?") {
 		return errors.New("not approved")
@@ -172,7 +173,7 @@ func (e *execution) start(d gate.Decision) (err error) {
 			}
 		}
 	}
-	j.adjust = func(o *sandbox.Options) { e.adjustOptions(o, j) }
+	j.adjust = e.adjustOptions
 
 	var status int
 	if e.grantsHosts() && d.Sandbox.Policy.Network.Off {
@@ -209,7 +210,7 @@ func (e *execution) grantsHosts() bool {
 }
 
 // adjustOptions applies the flags that a policy has no field for.
-func (e *execution) adjustOptions(o *sandbox.Options, j job) {
+func (e *execution) adjustOptions(j job, o *sandbox.Options) {
 	if e.flags.requireSandbox {
 		o.AcceptGaps = nil
 	}

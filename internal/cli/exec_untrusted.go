@@ -67,8 +67,8 @@ func (a *app) runGranting(g *gate.Gate, j job, ceiling *gate.Confinement) (int, 
 		confined.Policy.Network.Hosts.Deny = ceiling.Policy.Network.Hosts.Deny
 	}
 	open.Sandbox = &confined
-	open.adjust = func(o *sandbox.Options) {
-		j.adjust(o)
+	open.adjust = func(form job, o *sandbox.Options) {
+		j.adjust(form, o)
 		o.AcceptGaps = slices.DeleteFunc(o.AcceptGaps, func(gap sandbox.Gap) bool { return gap == sandbox.GapHosts })
 	}
 	status, err := a.run(g, open)

@@ -13,8 +13,12 @@ import (
 // briefItems is how much of a list fits in the one-line posture.
 const briefItems = 3
 
-// postureLine describes a policy in one line, with long lists cut short.
-func postureLine(p sandbox.Policy) string {
+// postureLine describes a policy in one line, with long lists cut short. The
+// write denies in ownFiles, which every sandbox has, are only summed up.
+func postureLine(p sandbox.Policy, ownFiles []string) string {
+	denies := slices.DeleteFunc(slices.Clone(p.Write.Deny), func(pattern string) bool { return slices.Contains(ownFiles, pattern) })
+	protects := len(denies) < len(p.Write.Deny)
+	p.Write.Deny = denies
 	cwd, _ := os.Getwd()
 	home := os.Getenv("HOME")
 	brief := func(items []string) string {
@@ -31,6 +35,9 @@ func postureLine(p sandbox.Policy) string {
 	}
 	var parts []string
 	for _, f := range facets(p, brief) {
+		if f.name == "write" && protects && len(p.Write.Roots) > 0 {
+			f.denied, f.notable = strings.TrimPrefix(f.denied+", runok's own files", ", "), true
+		}
 		if f.denied != "" {
 			f.allowed += " (except " + f.denied + ")"
 		}

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/pathset"
 	"github.com/runok/runok/presets"
 	"github.com/runok/runok/sandbox"
 	"github.com/runok/runok/schema"
@@ -116,7 +117,6 @@ func (r *restrictions) judgeByConfig(g *gate.Gate, in gate.Input) gate.Decision 
 	d := g.Judge(in)
 	if d.Sandbox != nil && alone.Sandbox != nil {
 		d.Sandbox.Policy = presets.Merge(d.Sandbox.Policy, asCeiling(alone.Sandbox.Policy))
-		d.Sandbox.Digest = presets.Digest(d.Sandbox.Policy)
 	}
 	if alone.Action > d.Action {
 		// The gate trusts a confined line further, but a flag may not loosen.
@@ -161,7 +161,6 @@ func (r *restrictions) tighten(g *gate.Gate, in gate.Input, d gate.Decision) gat
 	}
 	confined.Presets = slices.Concat(confined.Presets, flags)
 	confined.Policy = presets.Merge(confined.Policy, own)
-	confined.Digest = presets.Digest(confined.Policy)
 	d.Sandbox = &confined
 	return d
 }
@@ -216,7 +215,7 @@ func (r *restrictions) policy(g *gate.Gate) (sandbox.Policy, error) {
 	if _, err := resolver.Resolve(r.preset("", "")); err != nil {
 		return sandbox.Policy{}, err
 	}
-	preset := r.preset(cwd, presets.Literal(cwd))
+	preset := r.preset(cwd, pathset.Escape(cwd))
 	if r.untrusted {
 		distrust(&preset, set.Root)
 	}

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"mvdan.cc/sh/v3/syntax"
+
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/shparse"
 )
@@ -93,6 +95,23 @@ func plainWords(in gate.Input) []string {
 	var words []string
 	for _, word := range commands[0].Words {
 		words = append(words, word.Text)
+	}
+	return words
+}
+
+// programWords returns the words of a line for which bash would do nothing but
+// start a program with them, or else nil.
+func programWords(line string) []string {
+	if len(line) > maxArgument || strings.ContainsFunc(line, func(c rune) bool { return c < ' ' || c > '~' || c == '\\' }) {
+		return nil
+	}
+	words := plainWords(gate.Input{Line: line})
+	if len(words) == 0 || isBuiltin(words[0]) || syntax.IsKeyword(strings.Fields(line)[0]) || strings.HasPrefix(words[0], "%") {
+		return nil
+	}
+	// Bash expands a tilde in a word that looks like an assignment.
+	if strings.Contains(line, "=~") || strings.Contains(line, ":~") {
+		return nil
 	}
 	return words
 }

@@ -53,3 +53,22 @@ func TestPlainWords(t *testing.T) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
+
+func TestOnlyPlainLinesGoWithoutBash(t *testing.T) {
+	for line, want := range map[string][]string{
+		`git commit -m 'a; $b' "c d" x=y`: {"git", "commit", "-m", "a; $b", "c d", "x=y"},
+		"./tool":                          {"./tool"},
+		"env A=1 ls":                      {"env", "A=1", "ls"},
+	} {
+		if got := programWords(line); !slices.Equal(got, want) {
+			t.Errorf("%s: got %q, want %q", line, got, want)
+		}
+	}
+	for _, line := range []string{
+		"", "cd a", "'echo' a", "time ls", "coproc ls", "! ls", "A=1 ls", "ls *", "ls ~", "make a=~/b", "make a=b:~", "ls >a", "ls\r", "%1", "fi",
+	} {
+		if got := programWords(line); got != nil {
+			t.Errorf("%q would run as %q", line, got)
+		}
+	}
+}

@@ -1,9 +1,12 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
+	"os/exec"
 	"slices"
 	"strings"
 	"syscall"
@@ -27,59 +30,90 @@ type job struct {
 	// steps, if set, asks before each top-level command of Line.
 	steps *stepper
 	// adjust has the last word on the options of the sandbox.
-	adjust func(*sandbox.Options)
+	adjust func(job, *sandbox.Options)
 }
 
 func (j job) text() string {
-	return gate.Input{Line: j.Line, Words: j.Words}.Text()
+	return cmp.Or(j.Line, gate.Input{Words: j.Words}.Text())
 }
 
 // run runs a job and returns its exit status. An error means that it did not
 // start. Where nothing is left to do afterwards, the job replaces this process.
 func (a *app) run(g *gate.Gate, j job) (status int, err error) {
-	var options sandbox.Options
-	if j.Sandbox != nil {
-		if options, err = a.sandboxOptions(g, j); err != nil {
-			return 0, err
-		}
-	}
-	command := sandbox.Command{Args: j.Words, Env: withoutShellHooks(os.Environ())}
-	var shell shellCall
-	defer shell.close()
-	if j.Words == nil {
-		if command.Args, err = shell.prepare(j); err != nil {
-			return 0, err
-		}
-		command.Files = shell.files
-	}
-
 	var result sandbox.Result
-	if j.Sandbox == nil {
-		result.Status, err = runUnconfined(command)
-	} else {
-		result, err = sandbox.Run(j.Sandbox.Policy, command, options)
+	var notStarted *exec.Error
+	for _, j = range j.forms() {
+		if result, err = a.launch(g, j); !errors.As(err, &notStarted) {
+			break
+		}
 	}
-	if errors.Is(err, syscall.E2BIG) {
-		err = fmt.Errorf("the command and its environment are longer than this system takes: %w", err)
-	}
-	if err != nil {
+	switch {
+	case errors.Is(err, syscall.E2BIG):
+		return 0, fmt.Errorf("the command and its environment are longer than this system takes: %w", err)
+	case j.Sandbox != nil && errors.As(err, &notStarted) && errors.Is(err, fs.ErrPermission):
+		return 0, refusedStart(g, j, notStarted.Name)
+	case err != nil:
 		return 0, err
 	}
-	if j.CwdFile != "" {
-		if err := os.WriteFile(j.CwdFile, []byte(shell.lastDirectory()+"\n"), 0o600); err != nil {
-			a.warnf("can't pass on the working directory: %v", err)
-		}
-	}
 	if j.Sandbox != nil && !j.steps.stopped() {
-		if note := failureNote(j.Sandbox, result); note != "" {
+		if note := failureNote(g, j.Sandbox, result); note != "" {
 			a.notef("%s", note)
 		}
 	}
 	return result.Status, nil
 }
 
+// forms returns the ways to run a job, each for when the one before can't start.
+// A confined line that only names a program and its arguments needs no bash.
+func (j job) forms() []job {
+	if j.Sandbox == nil || j.Words != nil || j.steps != nil {
+		return []job{j}
+	}
+	direct := j
+	if direct.Words = programWords(j.Line); direct.Words == nil {
+		return []job{j}
+	}
+	// A sandbox trusts its first program in these three matters.
+	if p := j.Sandbox.Policy; p.Exec.Check || p.Exec.Programs.Allow != nil || p.Read.Limited {
+		return []job{j, direct}
+	}
+	return []job{direct, j}
+}
+
+func (a *app) launch(g *gate.Gate, j job) (result sandbox.Result, err error) {
+	command := sandbox.Command{Args: j.Words, Env: withoutShellHooks(os.Environ())}
+	var shell shellCall
+	defer shell.close()
+	if j.Words == nil {
+		if command.Args, err = shell.prepare(j); err != nil {
+			return result, err
+		}
+		command.Files = shell.files
+	} else if j.Line != "" {
+		command.Env = withTruePWD(command.Env)
+	}
+	if j.Sandbox == nil {
+		result.Status, err = runUnconfined(command)
+	} else {
+		result, err = sandbox.Run(j.Sandbox.Policy, command, a.runOptions(g, j))
+	}
+	if err == nil && j.CwdFile != "" {
+		if err := os.WriteFile(j.CwdFile, []byte(shell.lastDirectory()+"\n"), 0o600); err != nil {
+			a.warnf("can't pass on the working directory: %v", err)
+		}
+	}
+	return result, err
+}
+
+func refusedStart(g *gate.Gate, j job, program string) error {
+	if j.Words == nil {
+		program += ", which a line needs unless it is one plain command,"
+	}
+	return fmt.Errorf("permission to start %s was denied in %s", printable(program), describeSandbox(g, j.Sandbox))
+}
+
 // failureNote tells whoever reads a failure that a sandbox may be its cause.
-func failureNote(c *gate.Confinement, result sandbox.Result) string {
+func failureNote(g *gate.Gate, c *gate.Confinement, result sandbox.Result) string {
 	if limit := result.LimitHit; limit != "" {
 		return fmt.Sprintf("the command hit the %s limit of %s (%s)", limit, limitValue(c.Policy.Limits, limit), sandboxName(c))
 	}
@@ -87,7 +121,7 @@ func failureNote(c *gate.Confinement, result sandbox.Result) string {
 	if slices.Contains([]int{0, 128 + int(syscall.SIGINT), 128 + int(syscall.SIGPIPE)}, result.Status) {
 		return ""
 	}
-	return fmt.Sprintf("exit %d in %s", result.Status, banner(c))
+	return fmt.Sprintf("exit %d in %s", result.Status, describeSandbox(g, c))
 }
 
 // sandboxName names the presets and flags from which a sandbox was made.
@@ -95,12 +129,18 @@ func sandboxName(c *gate.Confinement) string {
 	return "sandbox " + printable(strings.Join(c.Presets, " + "))
 }
 
-// banner states in one line how a command is confined.
-func banner(c *gate.Confinement) string {
+// describeSandbox states in one line how a command is confined.
+func describeSandbox(g *gate.Gate, c *gate.Confinement) string {
 	if c == nil {
 		return "no sandbox"
 	}
-	text := sandboxName(c) + ": " + postureLine(c.Policy)
+	return bannerWith(c, g.SelfProtection())
+}
+
+func banner(c *gate.Confinement) string { return bannerWith(c, nil) }
+
+func bannerWith(c *gate.Confinement, ownFiles []string) string {
+	text := sandboxName(c) + ": " + postureLine(c.Policy, ownFiles)
 	for _, sentence := range c.Narrowed {
 		text += "; " + printable(strings.TrimSuffix(sentence, "."))
 	}

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
-	"strings"
 	"sync"
 
 	"github.com/spf13/cobra"
@@ -23,14 +21,13 @@ func init() { register((*app).serveChecksCommand) }
 const serveChecksName = "serve-checks"
 
 func (a *app) sandboxOptions(g *gate.Gate, j job) (sandbox.Options, error) {
+	return a.runOptions(g, j), nil
+}
+
+func (a *app) runOptions(g *gate.Gate, j job) sandbox.Options {
 	enforcement := g.Config().Base.Config.Enforcement
-	gaps, err := acceptedGaps(enforcement.AcceptGaps)
-	if err != nil {
-		return sandbox.Options{}, configError(err)
-	}
 	var reported sync.Map
 	options := sandbox.Options{
-		AcceptGaps:   gaps,
 		NoSupervisor: !enforcement.Supervisor.Or(true),
 		Warn:         func(message string) { a.warnf("%s", message) },
 		Refused: func(hostPort, reason string) {
@@ -41,6 +38,9 @@ func (a *app) sandboxOptions(g *gate.Gate, j job) (sandbox.Options, error) {
 			}
 		},
 	}
+	for _, name := range enforcement.AcceptGaps {
+		options.AcceptGaps = append(options.AcceptGaps, sandbox.Gap(name.Value))
+	}
 	if j.Sandbox.Policy.Exec.Check {
 		options.CheckProgram = a.programChecker(g)
 		if self, err := os.Executable(); err == nil {
@@ -50,23 +50,9 @@ func (a *app) sandboxOptions(g *gate.Gate, j job) (sandbox.Options, error) {
 		}
 	}
 	if j.adjust != nil {
-		j.adjust(&options)
+		j.adjust(j, &options)
 	}
-	return options, nil
-}
-
-func acceptedGaps(names []schema.Text) ([]sandbox.Gap, error) {
-	gaps := make([]sandbox.Gap, len(names))
-	for i, name := range names {
-		if gaps[i] = sandbox.Gap(name.Value); !slices.Contains(sandbox.Gaps(), gaps[i]) {
-			var known []string
-			for _, gap := range sandbox.Gaps() {
-				known = append(known, string(gap))
-			}
-			return nil, &schema.Error{Pos: name.Pos, Cause: fmt.Sprintf("unknown gap %q", name.Value), Fix: "the gaps are " + strings.Join(known, ", ")}
-		}
-	}
-	return gaps, nil
+	return options
 }
 
 // programChecker holds each program that starts in a sandbox to the deny rules.

@@ -29,6 +29,15 @@ func withoutShellHooks(env []string) []string {
 	})
 }
 
+// withTruePWD sets PWD as bash would have.
+func withTruePWD(env []string) []string {
+	dir, err := os.Getwd()
+	if err != nil {
+		return env
+	}
+	return append(slices.DeleteFunc(env, func(entry string) bool { return strings.HasPrefix(entry, "PWD=") }), "PWD="+dir)
+}
+
 // findBash prefers the system's bash, which no project can replace. That of
 // macOS is too old for much of today's syntax, so there PATH comes first.
 func findBash() (string, error) {
