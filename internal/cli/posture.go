@@ -15,7 +15,7 @@ const briefItems = 3
 
 // postureLine describes a policy in one line, with long lists cut short. The
 // write denies in ownFiles, which every sandbox has, are only summed up.
-func postureLine(p sandbox.Policy, ownFiles []string) string {
+func postureLine(p sandbox.Policy, ownFiles ...string) string {
 	denies := slices.DeleteFunc(slices.Clone(p.Write.Deny), func(pattern string) bool { return slices.Contains(ownFiles, pattern) })
 	protects := len(denies) < len(p.Write.Deny)
 	p.Write.Deny = denies

@@ -25,12 +25,12 @@ func TestPosture(t *testing.T) {
 		return string(text)
 	}
 	for _, c := range [][2]string{
-		{postureLine(sandbox.Policy{}, nil), "write: only a private temp folder; network: on"},
-		{postureLine(sandbox.Policy{Write: sandbox.Files{Limited: true, Roots: []string{"/"}}, Network: sandbox.Network{Off: true}}, nil), "network: off"},
-		{postureLine(full, nil), `write: only ., /a, /b and 2 more (except ./\x1b); read: only system files; ` +
+		{postureLine(sandbox.Policy{}), "write: only a private temp folder; network: on"},
+		{postureLine(sandbox.Policy{Write: sandbox.Files{Limited: true, Roots: []string{"/"}}, Network: sandbox.Network{Off: true}}), "network: off"},
+		{postureLine(full), `write: only ., /a, /b and 2 more (except ./\x1b); read: only system files; ` +
 			"network: only *.example.com if also in a.example.com; env: only the baseline; programs: any (except curl); " +
 			"limits: runtime 1h, memory 4GiB, download 1500B"},
-		{postureLine(sandbox.Policy{Write: full.Write}, full.Write.Deny), "write: only ., /a, /b and 2 more (except runok's own files); network: on"},
+		{postureLine(sandbox.Policy{Write: full.Write}, full.Write.Deny...), "write: only ., /a, /b and 2 more (except runok's own files); network: on"},
 		{strings.Join(postureLines(full)[:3], "\n"), "write:    only /a, /b, /c, /home/me/cache, /usr\n  except  /usr/\\x1b\nread:     only system files"},
 		{encode(sandbox.Policy{}), `{"network_allowed":true}`},
 		{encode(sandbox.Policy{Read: full.Read, Env: full.Env, Limits: sandbox.Limits{Runtime: time.Minute}}),

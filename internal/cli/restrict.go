@@ -156,13 +156,32 @@ func (r *restrictions) tighten(g *gate.Gate, in gate.Input, d gate.Decision) gat
 		confined.Policy = asCeiling(confined.Policy)
 		confined.Narrowed = append(slices.Clip(confined.Narrowed), beyondCeiling(own, confined.Policy)...)
 	} else {
-		// A flag restricts only what it names.
-		confined.Policy = sandbox.Policy{SignalOutside: true, Write: sandbox.Files{Limited: true, Roots: []string{"/"}, Deny: g.SelfProtection()}}
+		confined.Policy = r.surroundings(g)
 	}
 	confined.Presets = slices.Concat(confined.Presets, flags)
 	confined.Policy = presets.Merge(confined.Policy, own)
 	d.Sandbox = &confined
 	return d
+}
+
+// surroundings is the policy of a line that has no preset, as a flag restricts
+// only what it names. In another sandbox that is not everything, and asking for
+// everything would be refused.
+func (r *restrictions) surroundings(g *gate.Gate) sandbox.Policy {
+	anywhere := []string{"/"}
+	parent, nested := sandbox.Enclosing()
+	if !nested {
+		return sandbox.Policy{SignalOutside: true, Write: sandbox.Files{Limited: true, Roots: anywhere, Deny: g.SelfProtection()}}
+	}
+	p := sandbox.Policy{SignalOutside: parent.SignalOutside, Write: parent.Write, Network: parent.Network}
+	// What a flag asks beyond the parent must be refused, not cut down.
+	if r.allowWrite != nil {
+		p.Write.Roots = anywhere
+	}
+	if r.hosts != nil {
+		p.Network = sandbox.Network{}
+	}
+	return p
 }
 
 func refused(d gate.Decision, message string) gate.Decision {

@@ -140,7 +140,7 @@ func describeSandbox(g *gate.Gate, c *gate.Confinement) string {
 func banner(c *gate.Confinement) string { return bannerWith(c, nil) }
 
 func bannerWith(c *gate.Confinement, ownFiles []string) string {
-	text := sandboxName(c) + ": " + postureLine(c.Policy, ownFiles)
+	text := sandboxName(c) + ": " + postureLine(c.Policy, ownFiles...)
 	for _, sentence := range c.Narrowed {
 		text += "; " + printable(strings.TrimSuffix(sentence, "."))
 	}

@@ -71,7 +71,12 @@ func (a *app) confineAndRun(opts sandboxOptions, args []string) error {
 			return exitWith(exitRefused, errors.New("the hook has not allowed this line; send it without `runok sandbox`, and if this repeats, run `runok doctor`"))
 		}
 	}
-	g, err := a.loadGate(config.Request{Dir: opts.Root, Hook: true})
+	loader := *a
+	if opts.Expect != "" {
+		// The hook has given the config's warnings, and an agent reads this stream.
+		loader.stderr = io.Discard
+	}
+	g, err := loader.loadGate(config.Request{Dir: opts.Root, Hook: true})
 	if err != nil {
 		return err
 	}
