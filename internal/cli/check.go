@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -94,6 +95,9 @@ func (c *checking) judgeStdin() error {
 	inputs, err := stdinInputs(text)
 	if errors.Is(err, errHookRequest) {
 		return c.answerAsHook(text)
+	}
+	if slices.ContainsFunc(inputs, func(in gate.Input) bool { return strings.Contains(in.Line, "\r") }) {
+		c.warnf("the input holds a carriage return, which bash reads as part of a word; end every line the same way, with LF or CRLF")
 	}
 	if err == nil {
 		err = c.judge(inputs)

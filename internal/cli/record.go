@@ -2,13 +2,16 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"os"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/runok/runok/internal/audit"
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/rules"
+	"github.com/runok/runok/sandbox"
 	"github.com/runok/runok/schema"
 	"github.com/runok/runok/shparse"
 )
@@ -51,10 +54,20 @@ func (a *app) writeLog(g *gate.Gate, write func(audit.Log) error) {
 		return
 	}
 	if settings := g.Config().Base.Config.Audit; settings.Enabled.Or(true) {
-		if err := write(audit.New(settings)); err != nil {
+		if err := write(audit.New(settings)); err != nil && !protectedBySandbox(err) {
 			a.warnf("cannot write the audit log: %v", err)
 		}
 	}
+}
+
+// protectedBySandbox reports whether err is only what runok's own sandbox does
+// to the log on purpose.
+func protectedBySandbox(err error) bool {
+	if !errors.Is(err, os.ErrPermission) && !errors.Is(err, syscall.EROFS) {
+		return false
+	}
+	_, inside := sandbox.Enclosing()
+	return inside
 }
 
 func outcomeOf(d gate.Decision) audit.Outcome {
