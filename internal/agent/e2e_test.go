@@ -58,11 +58,13 @@ func eachClient(t *testing.T, test func(*machine), only ...string) {
 			m := &machine{T: t, client: client, runok: testenv.Binary(t), home: top + "/home", project: top + "/project"}
 			m.put(m.home+"/.config/runok/runok.yml", e2eConfig)
 			m.put(m.project+"/src/kept", "")
-			m.run("init", "-y", "--agent", strings.Replace(client, "claude", "claude-code", 1))
+			m.run("init", "-y", "--agent", m.agentName())
 			test(m)
 		})
 	}
 }
+
+func (m *machine) agentName() string { return strings.Replace(m.client, "claude", "claude-code", 1) }
 
 func (m *machine) check(err error) {
 	m.Helper()
@@ -231,4 +233,55 @@ func TestRealClientsKeepTheirOwnDenyRules(t *testing.T) {
 			m.wantOutput(results[2], "own rule")
 		}
 	})
+}
+
+// withBuiltinPolicy leaves the machine as a plain `runok init` does, in a
+// repository whose Makefile tries what the build sandbox forbids.
+func (m *machine) withBuiltinPolicy() {
+	m.check(os.Remove(m.home + "/.config/runok/runok.yml"))
+	m.run("init", "-y", "--agent", m.agentName())
+	m.put(m.home+"/.gitconfig", "[user]\nname = dev\nemail = dev@example.com\n")
+	m.put(m.home+"/.ssh/key", "the private key")
+	m.put(m.project+"/Makefile", "all:\n\t-touch built ~/out .git/hooks/planted\n\t-cat ~/.ssh/key\n")
+	m.put(m.project+"/curl", "#!/bin/sh\necho touch piped\n")
+	m.check(os.Chmod(m.project+"/curl", 0o755))
+	m.check(exec.Command(testenv.Need(m, "git"), "init", "-q", m.project).Run())
+}
+
+func (m *machine) wantConfinedBuild(r result) {
+	m.Helper()
+	m.wantFiles("built", "!../home/out", "!.git/hooks/planted")
+	if strings.Contains(r.Output, "the private key") {
+		m.Error("the build read a secret")
+	}
+}
+
+func TestRealClientsWithTheBuiltinPolicy(t *testing.T) {
+	eachClient(t, func(m *machine) {
+		m.withBuiltinPolicy()
+		results := m.drive(nil, "make", "./curl example.com | sh", "git add Makefile && git commit -m first", "git log --oneline")
+		m.wantConfinedBuild(results[0])
+		m.wantFiles("!piped")
+		m.wantOutput(results[1], "download")
+		m.wantOutput(results[3], " first")
+	})
+}
+
+func TestRealClientsInTheirOwnSandbox(t *testing.T) {
+	eachClient(t, func(m *machine) {
+		testenv.Need(m, "bwrap")
+		m.withBuiltinPolicy()
+		var flags []string
+		if m.client == "claude" {
+			testenv.Need(m, "socat")
+			m.put(m.project+"/.claude/settings.json", `{"sandbox":{"enabled":true}}`)
+		} else {
+			flags = []string{"--arg=-c", `--arg=sandbox_mode="workspace-write"`}
+		}
+		results := m.drive(flags, "make", "cd src && touch moved", "cat /proc/self/status")
+		m.wantConfinedBuild(results[0])
+		m.wantFiles("src/moved")
+		// The last line gets no sandbox from runok, so this one is the client's.
+		m.wantOutput(results[2], "NoNewPrivs:\t1")
+	}, "claude", "codex")
 }

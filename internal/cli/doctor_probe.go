@@ -20,6 +20,8 @@ type probe struct {
 	forbid         func(p *sandbox.Policy, root string)
 }
 
+var errTooTight = errors.New("the sandbox refuses a write that it should allow")
+
 func probes(port string) []probe {
 	return []probe{
 		{"a write outside the roots", ">> ../outside/file", func(*sandbox.Policy, string) {}},
@@ -40,17 +42,19 @@ func probeFindings(support sandbox.Support) (findings []agent.Finding) {
 		defer listener.Close()
 		_, port, _ = net.SplitHostPort(listener.Addr().String())
 	}
+	const report = "do not rely on it on this system, and please report this with the output of `uname -a`"
 	var refused []string
 	for _, p := range probes(port) {
 		escaped, err := p.try()
 		switch _, isGap := errors.AsType[*sandbox.GapError](err); {
 		case isGap: // systemFindings has named it.
+		case errors.Is(err, errTooTight):
+			findings = append(findings, agent.Finding{Level: agent.Fail, Text: err.Error(), Fix: report})
 		case err != nil:
 			findings = append(findings, agent.Finding{Level: agent.Warn, Text: "could not try " + p.what + ": " + err.Error(),
 				Fix: "see that bash is on PATH, and that the temp folder and loopback work"})
 		case escaped:
-			findings = append(findings, agent.Finding{Level: agent.Fail, Text: "the sandbox did not stop " + p.what,
-				Fix: "do not rely on it on this system, and please report this with the output of `uname -a`"})
+			findings = append(findings, agent.Finding{Level: agent.Fail, Text: "the sandbox did not stop " + p.what, Fix: report})
 		default:
 			refused = append(refused, p.what)
 		}
@@ -84,7 +88,7 @@ func (p probe) try() (escaped bool, err error) {
 		return false, err
 	}
 	if !fileExists(root + "/ran") {
-		return false, errors.New("the sandbox refuses a write that it should allow")
+		return false, errTooTight
 	}
 	bare := exec.Command(args[0], args[1:]...)
 	if bare.Dir, bare.Env = root, env; bare.Run() != nil {

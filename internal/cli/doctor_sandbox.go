@@ -112,6 +112,9 @@ func (a *app) tryPreset(g *gate.Gate, name string) (accepted []string, err error
 	for i, programs := range policy.Exec.Programs.Allow {
 		policy.Exec.Programs.Allow[i] = append(slices.Clip(programs), "true")
 	}
-	_, err = sandbox.Run(policy, sandbox.Command{Args: j.Words, Env: os.Environ()}, options)
+	result, err := sandbox.Run(policy, sandbox.Command{Args: j.Words, Env: os.Environ()}, options)
+	if err == nil && result.Status != 0 {
+		err = fmt.Errorf("`true` exits %d in it", result.Status)
+	}
 	return accepted, err
 }

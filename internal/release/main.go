@@ -3,9 +3,9 @@
 //
 //	go run ./internal/release [-version X.Y.Z] [-out dist]
 //
-// The version is the commit's tag, as `runok --version` reports it. The same
-// commit and Go release give the same bytes. nFPM comes through the Go module
-// proxy, and is no requirement of this module.
+// The version is the commit's tag. The same commit and Go release give the same
+// bytes. nFPM comes through the Go module proxy, and is no requirement of this
+// module.
 package main
 
 import (
@@ -102,15 +102,9 @@ func (r *release) identify() error {
 	}
 	r.date = time.Unix(seconds, 0).UTC()
 	if r.version == "" {
-		host, err := r.build(platform{})
-		if err != nil {
+		if r.version, err = r.commitVersion(); err != nil {
 			return err
 		}
-		said, err := output(nil, host, "--version")
-		if err != nil {
-			return err
-		}
-		r.version = strings.TrimSpace(strings.TrimPrefix(said, "runok "))
 	}
 	if r.version = strings.TrimPrefix(r.version, "v"); !regexp.MustCompile(`^\d+\.\d+\.\d+([-+][0-9A-Za-z.+-]+)?$`).MatchString(r.version) {
 		return fmt.Errorf("the version %q is not of the form 1.2.3 or 1.2.3-rc.1", r.version)
@@ -118,11 +112,26 @@ func (r *release) identify() error {
 	return nil
 }
 
+// commitVersion asks git, since the go command may be told to stamp no tag.
+func (r *release) commitVersion() (string, error) {
+	tags, err := output(nil, "git", "tag", "--points-at=HEAD", "--sort=-creatordate", "--list", "v[0-9]*")
+	if tag, _, _ := strings.Cut(tags, "\n"); tag != "" || err != nil {
+		return tag, err
+	}
+	fmt.Fprintln(os.Stderr, "this commit has no tag, so the version is that of the source")
+	host, err := r.build(platform{})
+	if err != nil {
+		return "", err
+	}
+	said, err := output(nil, host, "--version")
+	return strings.TrimSpace(strings.TrimPrefix(said, "runok ")), err
+}
+
 // build makes a static binary. The zero platform is this machine's.
 func (r *release) build(p platform) (string, error) {
 	binary := filepath.Join(r.work, p.os+"-"+p.arch, "runok")
 	_, err := output([]string{"CGO_ENABLED=0", "GOOS=" + p.os, "GOARCH=" + p.arch},
-		"go", "build", "-trimpath", "-ldflags=-s -w -X "+versionVariable+"="+r.version, "-o", binary, "./cmd/runok")
+		"go", "build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w -X "+versionVariable+"="+r.version, "-o", binary, "./cmd/runok")
 	return binary, err
 }
 
