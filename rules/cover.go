@@ -9,24 +9,40 @@ import (
 	"github.com/runok/runok/shparse"
 )
 
-// applyCover lets an allow rule such as "timeout 60 make *" stand for the
-// command inside the wrapper, which then needs no rule of its own. Rules that
-// ask or deny still hold for it. It reports whether a command was covered.
-func (j *judgement) applyCover(v *Verdict, s *subject) (covered bool) {
-	if len(v.Inner) == 0 || (s.cmd.Kind != shparse.Wrapper && s.cmd.Kind != shparse.Simple) || j.callsWrapper(s) {
+// applyCover lets a rule such as "timeout 60 make *" or "sudo *" stand for the
+// command inside, which then needs no rule of its own. Rules that ask or deny
+// still hold for it. It reports whether a command was covered.
+func (j *judgement) applyCover(v *Verdict, s *subject, transparent bool) (covered bool) {
+	if len(v.Inner) == 0 || v.Rule == nil {
 		return false
 	}
 	for _, match := range v.Matches {
 		p := match.sure
-		if p == nil || p.rule.Action != schema.Allow || p.rule.builtin() || p.rule.guarded() || !p.namesProgram() {
-			continue
+		switch kind := s.cmd.Kind; {
+		case p == nil:
+		case kind == shparse.Privileged && !transparent:
+			covered = cover(v.Inner, match.Rule, func(string) bool { return true }) || covered
+		case kind != shparse.Wrapper && kind != shparse.Simple:
+		case p.rule.Action == schema.Allow && !p.rule.builtin() && !p.rule.guarded() && p.namesProgram() && !j.callsWrapper(s):
+			all := p.exact() || p.allowsAnyScript(s)
+			covered = cover(v.Inner, match.Rule, func(name string) bool { return all || p.spells(name) }) || covered
 		}
-		all := p.exact() || p.allowsAnyScript(s)
-		v.Inner = withoutDefaults(v.Inner, func(inner *shparse.Command) bool {
-			covers := all || (len(inner.Words) > 0 && p.spells(inner.Words[0].Text))
-			covered = covered || covers
-			return covers
-		})
+	}
+	return covered
+}
+
+// cover puts rule in the place of defaults.action for the chosen commands.
+func cover(verdicts []*Verdict, rule *schema.Rule, chosen func(name string) bool) (covered bool) {
+	for _, v := range verdicts {
+		name := ""
+		if len(v.Command.Words) > 0 {
+			name = v.Command.Words[0].Text
+		}
+		if v.ByDefault && v.Command.Kind != shparse.Opaque && v.Command.Tampering == "" && v.Reason == "" && chosen(name) {
+			v.Own, v.Rule, v.ByDefault, v.WantsDefault, covered = rule.Action, rule, false, false, true
+		}
+		covered = cover(v.Inner, rule, chosen) || covered
+		v.settle()
 	}
 	return covered
 }
@@ -59,24 +75,7 @@ func (p *pattern) allowsAnyScript(s *subject) bool {
 
 // spells reports whether the pattern has word among its literal operands.
 func (p *pattern) spells(word string) bool {
-	return slices.ContainsFunc(p.tokens, func(t token) bool {
+	return word != "" && slices.ContainsFunc(p.tokens, func(t token) bool {
 		return (!t.words.negated && t.words.names(word)) || (!t.value.negated && t.value.names(word))
-	})
-}
-
-func anyCommand(*shparse.Command) bool { return true }
-
-// withoutDefaults drops what defaults.action alone said of the chosen commands.
-func withoutDefaults(verdicts []*Verdict, chosen func(*shparse.Command) bool) []*Verdict {
-	return slices.DeleteFunc(verdicts, func(v *Verdict) bool {
-		plain := v.Command.Kind != shparse.Opaque && v.Command.Tampering == "" && v.Reason == ""
-		if v.ByDefault && plain && chosen(v.Command) {
-			v.Own, v.ByDefault, v.WantsDefault = 0, false, false
-		}
-		v.Inner, v.Action = withoutDefaults(v.Inner, chosen), v.Own
-		if inner := Strictest(v.Inner); inner != nil {
-			v.Action = max(v.Action, inner.Action)
-		}
-		return v.Action == 0
 	})
 }

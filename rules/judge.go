@@ -74,7 +74,7 @@ func (j *judgement) judge(cmd *shparse.Command) *Verdict {
 	if cmd.Kind != shparse.Call && (cmd.Kind != shparse.Opaque || len(cmd.Words) > 0) {
 		optedOut = j.applyRules(v, s, transparent)
 	}
-	if j.applyCover(v, s) {
+	if j.applyCover(v, s, transparent) {
 		transparent = false
 	}
 	// A rule that only may match must not soften a default of deny.
@@ -88,10 +88,7 @@ func (j *judgement) judge(cmd *shparse.Command) *Verdict {
 		v.raise(schema.Ask, "the line changes what its commands run: "+cmd.Tampering)
 	}
 	v.WantsDefault = !transparent && !optedOut && len(v.Presets) == 0
-	v.Action = v.Own
-	if inner := Strictest(v.Inner); inner != nil {
-		v.Action = max(v.Action, inner.Action)
-	}
+	v.settle()
 	return v
 }
 
@@ -111,13 +108,7 @@ func (j *judgement) judgeInner(v *Verdict, s *subject) (transparent bool) {
 		}
 		return true
 	case shparse.Simple, shparse.Privileged:
-		if len(v.Inner) > 0 && j.declaredWrapper(s) {
-			return true
-		}
-		if cmd.Kind == shparse.Privileged {
-			// An allow on "sudo make install" needs no second rule for make.
-			v.Inner = withoutDefaults(v.Inner, anyCommand)
-		}
+		return len(v.Inner) > 0 && j.declaredWrapper(s)
 	case shparse.Opaque, shparse.Bare:
 	}
 	return false

@@ -92,6 +92,14 @@ func (v *Verdict) raise(action schema.Action, reason string) {
 	}
 }
 
+// settle makes Action the strictest of the command's own and those of Inner.
+func (v *Verdict) settle() {
+	v.Action = v.Own
+	if inner := Strictest(v.Inner); inner != nil {
+		v.Action = max(v.Action, inner.Action)
+	}
+}
+
 func (v *Verdict) addPreset(name string) {
 	if name != "" && name != schema.NoSandbox && !slices.Contains(v.Presets, name) {
 		v.Presets = append(v.Presets, name)

@@ -187,7 +187,7 @@ func (c *checking) checkRestrictions(g *gate.Gate) error {
 // noteDetails puts on stderr what upstream's line of text has no room for.
 func (c *checking) noteDetails(g *gate.Gate, in gate.Input, d gate.Decision) {
 	if d.Sandbox != nil && c.outputFormat == "text" && !c.explain {
-		c.notef("%s", banner(d.Sandbox))
+		c.notef("%s", describeSandbox(g, d.Sandbox))
 	}
 	c.noteHookDiffers(g, in, d)
 }
