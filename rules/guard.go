@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/internal/recent"
 	"github.com/runok/runok/internal/toolspec"
 	"github.com/runok/runok/schema"
 	"github.com/runok/runok/shparse"
@@ -23,7 +24,10 @@ type guard struct {
 	roots, temps, homes []string
 	// secretVariables are the globs of the names that OtherReads hides.
 	secretVariables []schema.Text
-	err             error
+	// searched says of a folder whether it holds a secret, and linked of a glob
+	// whether it may match a link.
+	searched, linked recent.Cache[bool]
+	err              error
 }
 
 func (s *Set) guard(name string) *guard {

@@ -141,19 +141,16 @@ func isPlainKernelFile(name string) bool {
 }
 
 func (in *inspection) inspectFolder(use *effects.Use, dir string) {
-	lookedIn := false
 	for _, secret := range in.secrets {
+		if secret.Base == "/" {
+			continue
+		}
 		below, hidden := secret.Below(dir)
+		inProject := within(in.roots, secret.Base)
 		switch {
-		case !below || secret.Base == "/" || (hidden && in.does.SkipsHidden):
-		case use.Access == effects.List && within(in.roots, secret.Base):
-		case effects.Within(dir, secret.Base):
+		case !below || (hidden && in.does.SkipsHidden) || (inProject && use.Access == effects.List):
+		case !inProject && effects.Within(dir, secret.Base), in.searched.Get(dir, func() bool { return in.holdsSecret(dir, new(maxLookedAt)) }):
 			in.hide(secret)
-		case !lookedIn:
-			lookedIn = true
-			if budget := maxLookedAt; in.holdsSecret(dir, &budget) {
-				in.hide(secret)
-			}
 		}
 	}
 }
@@ -170,7 +167,7 @@ func (in *inspection) holdsSecret(dir string, budget *int) bool {
 	entries, complete := someEntries(dir, budget)
 	return !complete || slices.ContainsFunc(entries, func(entry fs.DirEntry) bool {
 		name := dir + "/" + entry.Name()
-		return covered(in.secrets, name) || (entry.IsDir() && in.holdsSecret(name, budget))
+		return covered(in.secrets, name) || (entry.IsDir() && entry.Name() != ".git" && in.holdsSecret(name, budget))
 	})
 }
 
@@ -202,7 +199,8 @@ func (in *inspection) inspectGlob(use *effects.Use, glob effects.Path) {
 	if use.Recursive {
 		in.inspectFolder(use, resolved)
 	}
-	if budget := maxLookedAt; use.Access == effects.Read && (glob.Climbs != "" || mayMatchLink(resolved, rest, &budget)) {
+	linked := func() bool { return mayMatchLink(resolved, rest, new(maxLookedAt)) }
+	if use.Access == effects.Read && (glob.Climbs != "" || in.linked.Get(glob.Name, linked)) {
 		in.confine(in.OtherReads, mayReachSecret)
 	}
 }

@@ -53,6 +53,8 @@ type Command struct {
 	ReadsScript bool
 	// Recursive says that it is a function's call of itself, which is opaque.
 	Recursive bool
+	// PastLimit says that it is opaque because the line is too long or too deep.
+	PastLimit bool
 	// Reason says why the command is opaque.
 	Reason string
 	// Tampering names what makes the words mean other code than they say,

@@ -82,7 +82,8 @@ func (c *Command) Wrap(words []Word) []*Command {
 
 func tooLong(line string) []*Command {
 	const shown = 80
-	return []*Command{{Source: strings.ToValidUTF8(line[:shown], "") + "…", Reason: "the line is longer than the limit of 4 MiB"}}
+	source := strings.ToValidUTF8(line[:shown], "") + "…"
+	return []*Command{{Source: source, Reason: "the line is longer than the limit of 4 MiB", PastLimit: true}}
 }
 
 // Quote returns word as bash reads it back: bare if it is plain, else in single quotes.

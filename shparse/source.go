@@ -183,6 +183,7 @@ func (w *walker) salvage(before []*syntax.Stmt, err error) {
 	broken := text[from:]
 	c := w.command(Opaque, strings.TrimSpace(broken), nil)
 	c.Reason = "not valid bash: " + w.src.restore(err.Error())
+	c.PastLimit = strings.Contains(c.Reason, "nesting is deeper than")
 	for _, cut := range [...]int{errorOffset(err) - from, strings.LastIndexByte(broken, '('), strings.IndexByte(broken, '(')} {
 		if cut <= 0 || cut > len(broken) || !w.afford(cut) {
 			continue

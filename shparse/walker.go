@@ -87,6 +87,7 @@ func (w *walker) afford(size int) bool {
 func (w *walker) enter(source string) bool {
 	if w.depth > maxNesting {
 		w.opaque(source, "it is nested deeper than the limit of 100")
+		w.out[len(w.out)-1].PastLimit = true
 		return false
 	}
 	w.depth++

@@ -2,9 +2,12 @@ package effects
 
 import (
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/runok/runok/internal/pathset"
 )
 
 const globChars = `*?[]{}\`
@@ -14,21 +17,23 @@ const globChars = `*?[]{}\`
 type Pattern struct {
 	// Base is the folder or file before the first metacharacter.
 	Base string
-	// parts are the components after Base.
-	parts []string
+	// tails hold the components after Base, once for each choice of braces.
+	tails [][]string
 }
 
 // NewPattern splits an absolute doublestar pattern.
 func NewPattern(text string) Pattern {
-	text = strings.TrimSuffix(text, "/**")
-	if !strings.ContainsAny(text, globChars) {
-		return Pattern{Base: text}
+	base, rest := splitGlob(strings.TrimSuffix(text, "/**"))
+	alternatives, ok := pathset.ExpandBraces(rest)
+	if !ok {
+		// With too many to spell out, it covers all of Base.
+		alternatives = []string{""}
 	}
-	base, rest := splitGlob(text)
-	if rest == "" {
-		return Pattern{Base: base}
+	p := Pattern{Base: base, tails: make([][]string, len(alternatives))}
+	for i, alternative := range alternatives {
+		p.tails[i] = strings.FieldsFunc(alternative, func(r rune) bool { return r == '/' })
 	}
-	return Pattern{Base: base, parts: strings.Split(rest, "/")}
+	return p
 }
 
 // splitGlob cuts a pattern before the first component with a metacharacter.
@@ -49,14 +54,31 @@ func splitGlob(text string) (base, rest string) {
 	return plain.String(), ""
 }
 
-// AtAnyDepth reports whether the pattern matches at any depth below Base.
-func (p Pattern) AtAnyDepth() bool {
-	return len(p.parts) > 0 && p.parts[0] == "**"
-}
-
 // Covers reports whether name is a match or lies below one.
 func (p Pattern) Covers(name string) bool {
-	return Within(p.Base, name) && coversParts(p.parts, strings.TrimPrefix(name[len(p.Base):], "/"))
+	if !Within(p.Base, name) {
+		return false
+	}
+	name = strings.TrimPrefix(name[len(p.Base):], "/")
+	for _, tail := range p.tails {
+		// Most names are ruled out by a fixed piece of the last component.
+		if (len(tail) == 0 || strings.Contains(name, fixedPiece(tail[len(tail)-1]))) && coversParts(tail, name) {
+			return true
+		}
+	}
+	return false
+}
+
+// fixedPiece returns text that every match of one component holds.
+func fixedPiece(part string) string {
+	part = strings.TrimPrefix(part, "*")
+	for i := range len(part) {
+		switch part[i] {
+		case '*', '?', '[', '\\':
+			return part[:i]
+		}
+	}
+	return part
 }
 
 func coversParts(parts []string, name string) bool {
@@ -66,7 +88,7 @@ func coversParts(parts []string, name string) bool {
 		case parts[0] == "**" && coversParts(parts[1:], name):
 			return true
 		case parts[0] == "**":
-		case matchesPart(parts[0], part):
+		case doublestar.MatchUnvalidated(parts[0], part):
 			parts = parts[1:]
 		default:
 			return false
@@ -76,36 +98,50 @@ func coversParts(parts []string, name string) bool {
 	return len(parts) == 0
 }
 
-func matchesPart(pattern, name string) bool {
-	if strings.IndexByte(globChars, pattern[0]) < 0 && !strings.HasPrefix(name, pattern[:1]) {
-		return false
-	}
-	return doublestar.MatchUnvalidated(pattern, name)
-}
-
 // Below reports whether a match may lie in the folder dir, and if so, whether
-// a walk that skips hidden names would miss it.
+// a walk that skips hidden names would miss every one.
 func (p Pattern) Below(dir string) (below, hidden bool) {
-	rest := strings.Join(p.parts, "/")
+	var between, inside string
 	switch {
 	case Within(dir, p.Base):
-		rest = p.Base[len(dir):] + "/" + rest
-	case !Within(p.Base, dir) || !p.AtAnyDepth():
+		between = "/" + p.Base[len(dir):]
+	case Within(p.Base, dir):
+		inside = strings.TrimPrefix(dir[len(p.Base):], "/")
+	default:
 		return false, false
 	}
-	return true, strings.Contains("/"+rest, "/.")
+	hidden = true
+	for _, tail := range p.tails {
+		if rest, leads := enter(tail, inside); leads {
+			below = true
+			hidden = hidden && (strings.Contains(between, "/.") || slices.ContainsFunc(rest, func(part string) bool { return part[0] == '.' }))
+		}
+	}
+	return below, below && hidden
+}
+
+// enter returns what is left of parts in the folder dir, if they lead there.
+func enter(parts []string, dir string) (rest []string, leads bool) {
+	for dir != "" && len(parts) > 0 && parts[0] != "**" {
+		var name string
+		if name, dir, _ = strings.Cut(dir, "/"); !doublestar.MatchUnvalidated(parts[0], name) {
+			return nil, false
+		}
+		parts = parts[1:]
+	}
+	return parts, true
 }
 
 // Meets reports whether a shell glob may name something that the pattern covers.
 func (p Pattern) Meets(glob string) bool {
-	var parts []string
+	var base []string
 	for part := range strings.SplitSeq(p.Base, "/") {
 		if part != "" {
-			parts = append(parts, escapeGlob(part))
+			base = append(base, escapeGlob(part))
 		}
 	}
-	parts = append(parts, p.parts...)
-	return meetsParts(parts, strings.Split(glob[1:], "/"))
+	names := strings.Split(glob[1:], "/")
+	return slices.ContainsFunc(p.tails, func(tail []string) bool { return meetsParts(append(base, tail...), names) })
 }
 
 func meetsParts(parts, glob []string) bool {
@@ -130,7 +166,7 @@ func partsMeet(pattern, glob string) bool {
 		return false
 	}
 	if !strings.ContainsAny(glob, globChars) {
-		return matchesPart(pattern, glob)
+		return doublestar.MatchUnvalidated(pattern, glob)
 	}
 	startA, endA := fixedEnds(pattern)
 	startB, endB := fixedEnds(glob)

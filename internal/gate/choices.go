@@ -81,6 +81,10 @@ func (cs choices) names() []string {
 	return names
 }
 
+func (cs choices) key() string {
+	return strings.Join(cs.names(), "\x00")
+}
+
 // digest stands for the presets as they are written. What they resolve to would
 // not do, as the hook and the command have different environments.
 func (cs choices) digest(root string) string {

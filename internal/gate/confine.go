@@ -5,8 +5,6 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-	"sync"
-	"time"
 
 	"github.com/runok/runok/presets"
 	"github.com/runok/runok/sandbox"
@@ -42,10 +40,10 @@ func (g *Gate) Confine(names []string) (*Confinement, error) {
 // an approved ask would have to run without it.
 func (g *Gate) confine(d *Decision, chosen choices, namesOnly bool) {
 	if namesOnly && len(chosen) == 1 {
-		d.Sandbox = &Confinement{Presets: chosen.names(), Digest: chosen.digest(g.set.Root)}
+		d.Sandbox = &Confinement{Presets: chosen.names(), Digest: g.digest(chosen)}
 		return
 	}
-	r := g.recent.get(chosen, g.resolve)
+	r := g.confinements.Get(chosen.key(), func() *resolved { return g.resolve(chosen) })
 	if r.err != nil {
 		d.Err = r.err
 		d.raise(schema.Deny, "the sandbox can't be set up: "+r.err.Error())
@@ -55,6 +53,10 @@ func (g *Gate) confine(d *Decision, chosen choices, namesOnly bool) {
 	if conflict := r.conflict(chosen); conflict != "" {
 		d.raise(schema.Ask, conflict)
 	}
+}
+
+func (g *Gate) digest(chosen choices) string {
+	return g.digests.Get(chosen.key(), func() string { return chosen.digest(g.set.Root) })
 }
 
 // resolved is what a list of presets comes to.
@@ -67,7 +69,7 @@ type resolved struct {
 }
 
 func (g *Gate) resolve(chosen choices) *resolved {
-	r := &resolved{parts: make([]*sandbox.Policy, len(chosen)), digest: chosen.digest(g.set.Root)}
+	r := &resolved{parts: make([]*sandbox.Policy, len(chosen)), digest: g.digest(chosen)}
 	resolvers := map[*layer]*presets.Resolver{}
 	var base, limits []sandbox.Policy
 	for i, c := range chosen {
@@ -189,25 +191,4 @@ func takesFrom(strict, other *sandbox.Policy) (losses []string) {
 		}
 	}
 	return losses
-}
-
-// recentConfinements spares a stream of lines the file system look-ups that
-// each preset needs. Entries are dropped soon, as the file system moves on.
-type recentConfinements struct {
-	lock    sync.Mutex
-	since   time.Time
-	entries map[string]*resolved
-}
-
-func (c *recentConfinements) get(chosen choices, resolve func(choices) *resolved) *resolved {
-	c.lock.Lock()
-	defer c.lock.Unlock()
-	if time.Since(c.since) > 100*time.Millisecond {
-		c.since, c.entries = time.Now(), map[string]*resolved{}
-	}
-	key := strings.Join(chosen.names(), "\x00")
-	if c.entries[key] == nil {
-		c.entries[key] = resolve(chosen)
-	}
-	return c.entries[key]
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/internal/recent"
 	"github.com/runok/runok/presets"
 	"github.com/runok/runok/rules"
 	"github.com/runok/runok/sandbox"
@@ -28,7 +29,10 @@ type Gate struct {
 	logFolders []string
 	protection func() []effects.Pattern
 	worktrees  func() []string
-	recent     recentConfinements
+
+	confinements recent.Cache[*resolved]
+	digests      recent.Cache[string]
+	outlooks     recent.Cache[gitOutlook]
 }
 
 type layer struct {

@@ -1,6 +1,7 @@
 package gate
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -44,7 +45,7 @@ func (g *Gate) adaptToGit(d *Decision, chosen choices, in Input) choices {
 	work := g.gitWorkOf(d.Verdicts, in.Dir)
 	var outlook gitOutlook
 	if work.moves && !in.Hypothetical {
-		outlook = g.foresee(work)
+		outlook = g.outlooks.Get(fmt.Sprintf("%#v", work), func() gitOutlook { return g.foresee(work) })
 	}
 	onlyGit := !slices.ContainsFunc(chosen, func(c choice) bool { return !c.isGit() && c.layer == chosen[first].layer })
 	if outlook.tracksBranch || slices.ContainsFunc(chosen, func(c choice) bool { return c.isGit() && c.name == gitConfigPreset }) {

@@ -30,6 +30,7 @@ func (g *Gate) Judge(in Input) (d Decision) {
 		chosen.collect(l, verdicts, "")
 		d.tighten(l, decide(verdicts))
 	}
+	d.refuseExcess()
 	for _, name := range in.Also {
 		chosen.add(choice{layer: g.layers[0], name: name})
 	}
@@ -40,6 +41,16 @@ func (g *Gate) Judge(in Input) (d Decision) {
 		d.Sandbox = nil
 	}
 	return d
+}
+
+// refuseExcess denies a line that was not read to its end. To ask would let
+// padding turn a deny into a prompt.
+func (d *Decision) refuseExcess() {
+	rules.Walk(d.Verdicts, func(v *rules.Verdict) {
+		if v.Command.PastLimit && d.Action != schema.Deny {
+			d.raise(schema.Deny, v.Command.Reason+"; split the line, or put it in a script")
+		}
+	})
 }
 
 func denyOnPanic(d *Decision) {

@@ -5,6 +5,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/runok/runok/internal/effects"
 	"github.com/runok/runok/internal/toolspec"
@@ -32,8 +33,8 @@ func (g *Gate) protectGate(verdicts []*rules.Verdict, dir string, confined bool)
 func (g *Gate) tampering(v *rules.Verdict, dir string, confined bool) string {
 	cmd := v.Command
 	scan := effects.Scan(cmd.Words)
-	if len(cmd.Words) > 0 && path.Base(cmd.Words[0].Text) == "runok" {
-		if reason := administers(cmd, scan); reason != "" {
+	if len(cmd.Words) > 0 && isRunok(cmd.Words[0].Text) {
+		if reason := administers(cmd); reason != "" {
 			return reason
 		}
 	}
@@ -55,8 +56,21 @@ func (g *Gate) tampering(v *rules.Verdict, dir string, confined bool) string {
 	return ""
 }
 
+// isRunok reports whether a command's name may be this program, which users
+// also install as runok-dev, or under a name of their own.
+func isRunok(name string) bool {
+	name = path.Base(name)
+	return strings.HasPrefix(name, "runok") || slices.Contains(ownNames(), name)
+}
+
+var ownNames = sync.OnceValue(func() []string {
+	binary, _ := os.Executable()
+	return []string{path.Base(binary), path.Base(os.Args[0])}
+})
+
 // administers says why a call of runok itself needs a person.
-func administers(cmd *shparse.Command, scan *toolspec.ToolScan) string {
+func administers(cmd *shparse.Command) string {
+	scan := effects.Scan(append([]shparse.Word{{Text: "runok"}}, cmd.Words[1:]...))
 	subcommand, ownConfig, writes := "", false, false
 	for _, item := range scan.Items {
 		word := &cmd.Words[item.Arg+1]
