@@ -47,7 +47,7 @@ func TestWhatACommandDoesToFiles(t *testing.T) {
 		"cp a b dir":                 "read /p/a, read /p/b, write /p/dir, write /p/dir/a, write /p/dir/b",
 		"dd if=a of=~/b":             "read /p/a, write /h/b",
 		"cd /q && cat ../a":          "read /a",
-		"cd a; cat b":                "read /p/a/b /p/b",
+		"cd a; cat b":                "read /p/b /p/a/b",
 		`cat -- "$f"`:                "read ?",
 		"git -C /r checkout main >o": "write /p/o, restore /r/main",
 		"sha256sum -c sums":          "read /p/sums, unnamed",

@@ -52,6 +52,10 @@ func (c choice) builtin() bool {
 	return strings.HasPrefix(preset.Pos.File, "builtin:")
 }
 
+func (c choice) usersOwn() bool {
+	return c.layer != nil && !c.builtin()
+}
+
 func (cs *choices) collect(l *layer, verdicts []*rules.Verdict, fallback string) {
 	fallback = cmp.Or(l.Config.Defaults.Sandbox.Value, fallback)
 	rules.Walk(verdicts, func(v *rules.Verdict) {
@@ -140,7 +144,7 @@ func (c choice) definition() string {
 
 // lookUp is the inverse of [choice.String].
 func (g *Gate) lookUp(name string) (choice, error) {
-	if name == mayChangeConfig || name == mayChangeHooks {
+	if name == mayChangeConfig || name == mayChangeHooks || name == mayPushLocally {
 		return choice{name: name}, nil
 	}
 	for _, l := range g.layers {

@@ -100,6 +100,9 @@ func (g *Gate) resolve(chosen choices) *resolved {
 	if len(base) > 0 {
 		r.merged = presets.Merge(base...)
 	}
+	if slices.Contains(chosen, choice{name: mayPushLocally}) && !r.merged.Network.Off && !slices.ContainsFunc(chosen, choice.usersOwn) {
+		g.openLocalRemotes(&r.merged.Write)
+	}
 	if len(limits) > 0 {
 		if len(base) > 0 {
 			// Where the base grants no write, a limit must not be able to.

@@ -32,6 +32,7 @@ type Gate struct {
 
 	confinements recent.Cache[*resolved]
 	digests      recent.Cache[string]
+	remotes      recent.Cache[[]string]
 	outlooks     recent.Cache[gitOutlook]
 }
 

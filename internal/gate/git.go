@@ -30,9 +30,9 @@ type gitWork struct {
 	revisions     []string
 	unforeseeable bool
 	// branches are the names given to checkout or switch.
-	branches []string
-	stashes  bool
-	dir      string
+	branches        []string
+	stashes, pushes bool
+	dir             string
 }
 
 // adaptToGit changes the presets of a line that runs in a built-in git preset,
@@ -51,6 +51,9 @@ func (g *Gate) adaptToGit(d *Decision, chosen choices, in Input) choices {
 	if outlook.tracksBranch || slices.ContainsFunc(chosen, func(c choice) bool { return c.isGit() && c.name == gitConfigPreset }) {
 		widened := choice{layer: chosen[first].layer, name: gitConfigPreset, by: chosen[first].by}
 		chosen = append(slices.DeleteFunc(chosen, choice.isGit), widened)
+	}
+	if work.pushes && !in.Hypothetical && len(g.remotes.Get("", g.localRemotes)) > 0 {
+		chosen = append(chosen, choice{name: mayPushLocally})
 	}
 	changed := strings.Join(outlook.changed, ", ")
 	switch {
@@ -77,6 +80,9 @@ func (g *Gate) gitWorkOf(verdicts []*rules.Verdict, dir string) (work gitWork) {
 		scan := effects.Scan(v.Command.Words)
 		subcommand, operands, certain := gitOperands(v.Command, scan)
 		switch subcommand {
+		case "push":
+			work.pushes = true
+			return
 		case "fetch":
 			fetched = true
 			return

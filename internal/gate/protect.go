@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/effects"
-	"github.com/runok/runok/presets"
+	"github.com/runok/runok/internal/pathset"
 )
 
 // Exceptions to the self-protection, which travel with a line's presets. They
@@ -53,7 +53,7 @@ func (g *Gate) protectionWithin(roots []string, chosen choices) (patterns []stri
 			if !within(roots, name) {
 				continue
 			}
-			if pattern := presets.Literal(name) + glob; !slices.Contains(patterns, pattern) {
+			if pattern := pathset.Escape(name) + glob; !slices.Contains(patterns, pattern) {
 				patterns = append(patterns, pattern)
 			}
 		}

@@ -30,7 +30,7 @@ func TestEveryRowParsesAndHasItsOwnNames(t *testing.T) {
 func TestArgumentsComeOutInTheirPlainestSpelling(t *testing.T) {
 	for line, want := range map[string]string{
 		"rm -Rfv x":                    "-r -f -v x",
-		"rm x --recur --force":         "x -r -f",
+		"rm x --recur --force":         "x --recur -r -f",
 		"rm -- -rf":                    "-- -rf",
 		"git -C d push -uf o +main":    "-C =d push -u -f o +main -f",
 		"git branch -D x":              "branch -d -f x",

@@ -32,7 +32,7 @@ rules:
     guard: files
     sandbox: build
     tests:
-      - allow: 'go mod why golang.org/x/sys'
+      - allow: 'go mod why example.com/lib'
   - allow: 'golangci-lint|staticcheck|goimports|gopls|gotestsum|benchstat|mockgen|stringer *'
     guard: files
     sandbox: build

@@ -95,6 +95,8 @@ definitions:
       - .git/worktrees/*/config.worktree
       - .git/modules/{*,*/*}/{config,hooks}
       - ${GNUPGHOME:-~/.gnupg}/*.conf
+      # For a home folder that lies in a temp folder, as in some containers.
+      - ~/.{bashrc,bash_profile,profile,zshrc,zshenv,zprofile,gitconfig,config/git,local/bin}
       - ${MISE_STATE_DIR:-${XDG_STATE_HOME:-~/.local/state}/mise}/trusted-configs
     # The same, but a repository may track them, so git must be able to write them.
     tracked-run-later: [.husky, .githooks, .mcp.json]
