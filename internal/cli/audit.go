@@ -47,7 +47,7 @@ gets a table; a pipe gets the same columns with tabs between them.`,
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&f.action, "action", "", "only this `action`: allow, ask or deny")
-	f.logFilter.addFlags(cmd)
+	f.addFlags(cmd)
 	flags.IntVar(&f.limit, "limit", 50, "show at most `n` records, or n programs with --stats")
 	flags.BoolVar(&f.json, "json", false, "print whole records, one JSON object a line")
 	flags.BoolVar(&f.recheck, "recheck", false, "add what today's config says of each line")

@@ -203,7 +203,7 @@ func convertTo(target *types.Type) builtin {
 // extreme picks from its arguments, or from one list.
 func extreme(beats string) builtin {
 	return func(_ *Facts, args []ref.Val) ref.Val {
-		var candidates traits.Lister = types.NewRefValList(types.DefaultTypeAdapter, args)
+		candidates := types.NewRefValList(types.DefaultTypeAdapter, args)
 		if len(args) == 1 {
 			if list, ok := args[0].(traits.Lister); ok {
 				candidates = list
