@@ -96,10 +96,7 @@ func (a *app) tryPreset(g *gate.Gate, name string) (accepted []string, err error
 	if !fileExists(j.Words[0]) {
 		j.Words[0] = "true"
 	}
-	options, err := a.sandboxOptions(g, j)
-	if err != nil {
-		return nil, err
-	}
+	options := a.runOptions(g, j)
 	options.Warn = func(message string) { accepted = append(accepted, message) }
 	options.CheckProgram, options.LateChecker = func([]string, string) error { return nil }, nil
 	policy := confinement.Policy

@@ -151,7 +151,7 @@ func overruled(site agent.Site, conversions []agent.Conversion) []agent.Finding 
 		lines = append(lines[:shown], fmt.Sprintf("and %d more", len(lines)-shown))
 	}
 	return []agent.Finding{{Level: agent.Warn, Text: "a stricter rule beats these converted permissions:\n" + strings.Join(lines, "\n"),
-		Fix: "`runok explain -- 'LINE'` names the rule; to do without a built-in one, extend only the packs that you want"}}
+		Fix: "to lift a built-in ask, add `overrides_builtin: true` to your rule; `runok explain -- 'LINE'` names the other"}}
 }
 
 // chooseConversions lists the permissions that can't become rules, and returns

@@ -20,10 +20,6 @@ func init() { register((*app).serveChecksCommand) }
 
 const serveChecksName = "serve-checks"
 
-func (a *app) sandboxOptions(g *gate.Gate, j job) (sandbox.Options, error) {
-	return a.runOptions(g, j), nil
-}
-
 func (a *app) runOptions(g *gate.Gate, j job) sandbox.Options {
 	enforcement := g.Config().Base.Config.Enforcement
 	var reported sync.Map
