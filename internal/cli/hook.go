@@ -46,9 +46,7 @@ A broken config, a crash or the deadline gives a deny. A request that can't be
 read exits 2, which makes every client refuse the command.`,
 		Example: `  echo '{"tool_name":"Bash","tool_input":{"command":"git status"}}' | runok hook`,
 		Args:    cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error {
-			return a.serveHook(opts, func() ([]byte, error) { return readPayload(a.stdin) })
-		},
+		RunE:    func(*cobra.Command, []string) error { return a.hook(opts) },
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&opts.agent, "agent", "", "the `client`, if its request does not tell: "+strings.Join(agent.Names(), ", "))
@@ -56,6 +54,23 @@ read exits 2, which makes every client refuse the command.`,
 	flags.BoolVar(&opts.rewriteOnly, "rewrite-only", false, "only add the sandbox to a line that asks (the first of Copilot's two entries)")
 	flags.DurationVar(&opts.deadline, "deadline", hookDeadline, "deny if there is no decision after this `time`")
 	return cmd
+}
+
+// installedHookCall reads the command lines that init installs. They come before
+// every command of an agent, and building cobra's tree is 6% of such a run.
+func installedHookCall(args []string) (opts hookOptions, ok bool) {
+	opts.deadline = hookDeadline
+	if len(args) == 4 && args[3] == "--rewrite-only" {
+		args, opts.rewriteOnly = args[:3], true
+	}
+	if len(args) == 3 && args[1] == "--agent" {
+		args, opts.agent = args[:1], args[2]
+	}
+	return opts, len(args) == 1 && args[0] == "hook"
+}
+
+func (a *app) hook(opts hookOptions) error {
+	return a.serveHook(opts, func() ([]byte, error) { return readPayload(a.stdin) })
 }
 
 func readPayload(stdin io.Reader) ([]byte, error) {

@@ -215,6 +215,23 @@ func TestCodexPatchesAreNeverRewritten(t *testing.T) {
 	}
 }
 
+func TestOnlyThePlainHookCallsSkipCobra(t *testing.T) {
+	for line, want := range map[string]hookOptions{
+		"hook":                                {deadline: hookDeadline},
+		"hook --agent codex":                  {deadline: hookDeadline, agent: "codex"},
+		"hook --agent copilot --rewrite-only": {deadline: hookDeadline, agent: "copilot", rewriteOnly: true},
+	} {
+		if got, ok := installedHookCall(strings.Fields(line)); !ok || got != want {
+			t.Errorf("%s: %+v, %v", line, got, ok)
+		}
+	}
+	for _, line := range []string{"", "hook --help", "hook --agent", "hook -c a", "hook -c a --rewrite-only", "hook --agent codex -c a", "check --agent codex"} {
+		if _, ok := installedHookCall(strings.Fields(line)); ok {
+			t.Errorf("%q was taken", line)
+		}
+	}
+}
+
 func TestAPanicInTheHookBlocks(t *testing.T) {
 	var stdout, stderr strings.Builder
 	a := &app{stdout: &stdout, stderr: &stderr}
