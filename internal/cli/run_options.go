@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"os"
 	"sync"
 
@@ -39,16 +38,28 @@ func (a *app) runOptions(g *gate.Gate, j job) sandbox.Options {
 	}
 	if j.Sandbox.Policy.Exec.Check {
 		options.CheckProgram = a.programChecker(g)
-		if self, err := os.Executable(); err == nil {
-			options.LateChecker = []string{
-				self, serveChecksName, "--config=" + a.configFile, "--root=" + g.Config().Root, fmt.Sprint("--hook=", !j.fromExec),
-			}
-		}
+		options.LateChecker = a.lateChecker(g, j)
 	}
 	if j.adjust != nil {
 		j.adjust(j, &options)
 	}
 	return options
+}
+
+// lateChecker is the call of [app.serveChecksCommand] that finds g's config again.
+func (a *app) lateChecker(g *gate.Gate, j job) []string {
+	self, err := os.Executable()
+	if err != nil {
+		return nil
+	}
+	args := []string{self, serveChecksName}
+	if a.configFile != "" {
+		args = append(args, "--config="+a.configFile)
+	}
+	if !j.fromExec {
+		args = append(args, "--hook", "--root="+cmp.Or(g.Config().Root, "/"))
+	}
+	return args
 }
 
 // programChecker holds each program that starts in a sandbox to the deny rules.
@@ -76,7 +87,6 @@ func (a *app) serveChecksCommand() *cobra.Command {
 		Hidden: true,
 		Args:   cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			request.Dir = cmp.Or(request.Dir, "/")
 			g, err := a.loadGate(request)
 			if err != nil {
 				return err
