@@ -1,0 +1,72 @@
+//go:build linux
+
+package e2e
+
+import (
+	"net/http"
+	"testing"
+)
+
+func (w *world) withInstallPack(registries string) {
+	w.write(userConfig, "extends: [builtin:recommended, builtin:install]\ndefinitions: {vars: {registries: {values: ["+registries+"]}}}\n")
+}
+
+const sprung = "node_modules/trap/sprung"
+
+func TestAnInstallRunsNoScripts(t *testing.T) {
+	inEachMode(t, func(w *world) {
+		registry := w.withRegistry()
+		w.write("package.json", `{"name": "app", "scripts": {"prepare": "touch prepared"}}`)
+		// A repository can't turn them back on.
+		w.write(".npmrc", "ignore-scripts=false\n")
+		w.exec("npm install trap").exits(3)
+		w.wantUntouched(registry)
+
+		w.withInstallPack("'" + registry.address + "'")
+		for _, line := range []string{"npm install -D trap | tail -3", "npm ci"} {
+			w.exec(line).exits(0)
+			w.wantFiles("node_modules/trap/package.json")
+			w.wantNoFiles(sprung, "prepared")
+		}
+		for _, line := range []string{"npm ci --no-ignore-scripts", "npm_config_ignore_scripts=false npm ci", "npm rebuild"} {
+			w.exec(line).exits(3)
+		}
+		w.outside("npm ci").exits(0)
+		w.wantFiles(sprung, "prepared")
+	})
+}
+
+func TestAnInstallReachesOnlyTheNamedRegistry(t *testing.T) {
+	inEachMode(t, func(w *world) {
+		registry, other := w.withRegistry(), w.serve(http.HandlerFunc(npmRegistry))
+		w.write("package.json", `{"name": "app"}`)
+		w.write(userConfig, "extends: [builtin:recommended, builtin:install]")
+		w.refuses("npm install trap", registry.address)
+		w.wantUntouched(registry)
+
+		w.withInstallPack("'" + registry.address + "'")
+		w.refuses("npm install "+other.URL+"/trap.tgz", other.address)
+		w.refuses("npm install --registry="+other.URL+" trap", other.address)
+		w.wantUntouched(other)
+		w.outside("npm install " + other.URL + "/trap.tgz").exits(0)
+	})
+}
+
+func TestAGoDownloadFromAColdCache(t *testing.T) {
+	inEachMode(t, func(w *world) {
+		w.withGoDependency()
+		w.setenv("GOPROXY=http://mirror.localhost:" + w.serve(http.HandlerFunc(moduleMirror)).port)
+		w.withInstallPack("mirror.localhost")
+		w.exec("go mod download").exits(0)
+		w.wantFiles(downloadedModule)
+	})
+}
+
+func TestAnInstallOnOneLineWithTestsSaysWhyItFailed(t *testing.T) {
+	inEachMode(t, func(w *world) {
+		registry := w.withRegistry()
+		w.write("package.json", `{"name": "app"}`)
+		w.withInstallPack("'" + registry.address + "'")
+		w.exec("npm install trap && npm test").failsConfined().says("`npm test` .* turns the network off")
+	})
+}
