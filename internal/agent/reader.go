@@ -7,7 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"strings"
 	"syscall"
 
@@ -88,16 +87,16 @@ func readFile(path string) ([]byte, error) {
 		return nil, err
 	}
 	defer syscall.Close(fd)
+	var chunk [2048]byte
 	for data := []byte{}; len(data) <= maxSettings; {
-		data = slices.Grow(data, 4096)
-		n, err := syscall.Read(fd, data[len(data):cap(data)])
+		n, err := syscall.Read(fd, chunk[:])
 		if err != nil {
 			return nil, err
 		}
 		if n == 0 {
 			return data, nil
 		}
-		data = data[:len(data)+n]
+		data = append(data, chunk[:n]...)
 	}
 	return nil, syscall.EFBIG
 }
