@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"syscall"
 
 	"golang.org/x/sys/unix"
@@ -54,12 +55,25 @@ func (j *job) foldsCase() bool {
 	return withinAny(j.dir, j.roots) && foldsCase(j.dir)
 }
 
-func escapeAll(paths []string) []string {
-	patterns := make([]string, len(paths))
-	for i, path := range paths {
-		patterns[i] = pathset.Escape(path)
+// foldsCase says whether dir ignores letter case, as FAT, casefolded ext4 and
+// the host's folders in a virtual machine can. It tries one name in dir, or
+// else dir's own.
+func foldsCase(dir string) bool {
+	probe := dir
+	if folder, err := os.Open(dir); err == nil {
+		names, _ := folder.Readdirnames(8)
+		folder.Close()
+		if i := slices.IndexFunc(names, func(name string) bool { return strings.ToUpper(name) != strings.ToLower(name) }); i >= 0 {
+			probe = filepath.Join(dir, names[i])
+		}
 	}
-	return patterns
+	above, name := filepath.Split(probe)
+	upper, err := os.Lstat(above + strings.ToUpper(name))
+	if err != nil || strings.ToUpper(name) == strings.ToLower(name) {
+		return false
+	}
+	lower, err := os.Lstat(above + strings.ToLower(name))
+	return err == nil && os.SameFile(upper, lower)
 }
 
 func (l *layout) writePatterns() []string {

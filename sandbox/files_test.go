@@ -77,7 +77,7 @@ func TestWorkBesideDeniesGoesOn(t *testing.T) {
 			echo x > new; cat .env .git/config >/dev/null; echo x > .git/HEAD; sed -i.bak s/x/y/ new; rm new.bak
 			try rename a/x src/x; try link src/x a/y; try rename src lib
 			mkdir -p d/e/; ln -s d/e door; echo x > door/f; chmod 700 d/e/f; touch -t 200101010000 d/e/f; try xattr new; rm -r d door
-			try truncate new; echo x > /dev/null; mv new "$(mktemp -d)"`)
+			try truncate new; echo x > /dev/null; mv new "$(mktemp -d "$TMPDIR/XXXXXX")"`)
 	})
 }
 
@@ -124,7 +124,7 @@ func TestReadRoots(t *testing.T) {
 		w.Policy.Write.Roots = w.in(".", "../cache", "../outside")
 		w.Policy.Read = Files{Limited: true, Roots: append(w.in(".", "../cache", "missing"), tools), Deny: w.in(".env")}
 		w.works(`cat src/main.c ../cache/entry && ls /usr/bin >/dev/null && mkdir d && echo x > d/f && try rename d/f g && cat g`)
-		w.works(`f=$(mktemp) && echo x > "$f" && cat "$f"`)
+		w.works(`f=$(mktemp "$TMPDIR/XXXXXX") && echo x > "$f" && cat "$f"`)
 		for _, line := range []string{"cat ~/notes", "ls ~", "cat $OUT/file", "cat .env"} {
 			w.refuses(line)
 		}

@@ -210,8 +210,9 @@ func (w *world) need(programs ...string) {
 	w.Helper()
 	for _, program := range programs {
 		if w.outcome(w.bareCommand("command -v "+program)).status != 0 {
-			real, _ := filepath.EvalSymlinks(testenv.Need(w, program))
-			w.env[0] += ":" + filepath.Dir(real)
+			found := testenv.Need(w, program)
+			real, _ := filepath.EvalSymlinks(found)
+			w.env[0] += ":" + filepath.Dir(found) + ":" + filepath.Dir(real)
 		}
 		if w.outcome(w.bareCommand("command -v "+program)).status != 0 {
 			testenv.Missing(w, program+" is out of an ordinary user's reach")

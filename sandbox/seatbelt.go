@@ -109,7 +109,7 @@ func (plan seatbeltPlan) compile() (*seatbeltProfile, error) {
 	} else {
 		s.text.WriteString("(allow file-read*)\n")
 	}
-	s.rule("allow file-write*", s.trees(plan.writable))
+	s.rule("allow file-write* file-link file-clone", s.trees(plan.writable))
 
 	hidden, hiddenParents, err := s.denies(p.Read.Deny, plan.writable, true)
 	if err != nil {
@@ -232,9 +232,12 @@ func (s *seatbeltProfile) rule(head string, filters []string) {
 	}
 }
 
+// systemLinks lead into /private.
+var systemLinks = []string{"/etc", "/tmp", "/var"}
+
 // behindSystemLinks gives a path or a pattern the name that the kernel sees.
 func behindSystemLinks(path string) string {
-	if withinAny(path, []string{"/etc", "/tmp", "/var"}) {
+	if withinAny(path, systemLinks) {
 		return "/private" + path
 	}
 	return path

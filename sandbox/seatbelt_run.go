@@ -46,6 +46,12 @@ func (s seatbelt) run(p Policy, c Command, o Options) (Result, error) {
 	if plan.writable, err = p.writeRoots(); err != nil {
 		return Result{}, err
 	}
+	if plan.policy.Read.Deny, err = seatbeltDenies(p.Read.Deny, plan.writable, true); err != nil {
+		return Result{}, err
+	}
+	if plan.policy.Write.Deny, err = seatbeltDenies(p.Write.Deny, plan.writable, false); err != nil {
+		return Result{}, err
+	}
 	env := p.environment(c.Env)
 	if temp, _ := filepath.EvalSymlinks(cmp.Or(getenv(env, "TMPDIR"), "/tmp")); !withinAny(temp, plan.writable) ||
 		p.Read.Limited && !withinAny(temp, p.Read.Roots) {
@@ -86,6 +92,21 @@ func (s seatbelt) run(p Policy, c Command, o Options) (Result, error) {
 		}
 	}
 	return result, err
+}
+
+// seatbeltDenies adds what only the disk shows to patterns, since Seatbelt sees
+// just real paths: the links on the way, where they lead, and the matches in the
+// write roots, whose folders must stay in place. With deep, "**" is searched.
+func seatbeltDenies(patterns, writable []string, deep bool) ([]string, error) {
+	found, err := findDenies(patterns, false, func(dir string) bool {
+		return deep && slices.ContainsFunc(writable, func(root string) bool { return within(dir, root) || within(root, dir) })
+	})
+	onDisk := slices.DeleteFunc(slices.Concat(found.links, found.matches), func(path string) bool {
+		return !withinAny(path, writable) || slices.Contains(systemLinks, path)
+	})
+	all := slices.Concat(found.patterns, escapeAll(onDisk))
+	slices.Sort(all)
+	return slices.Compact(all), err
 }
 
 // seatbeltLaunchFailed is EX_OSERR, sandbox-exec's status when a profile can't be applied.

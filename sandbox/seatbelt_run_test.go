@@ -68,3 +68,26 @@ func TestSeatbeltPrograms(t *testing.T) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
+
+func TestSeatbeltDeniesFollowTheDisk(t *testing.T) {
+	dir := seatbeltRealPath(t.TempDir())
+	err := errors.Join(os.MkdirAll(dir+"/a/b", 0o755), os.WriteFile(dir+"/a/b/k[1].pem", nil, 0o644), os.Symlink("a/real", dir+"/.env"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, err := seatbeltDenies([]string{dir + "/.env*", dir + "/**/*.pem"}, []string{dir}, true)
+	want := []string{dir + "/**/*.pem", dir + "/.env", dir + "/.env*", dir + `/a/b/k\[1\].pem`, dir + "/a/real"}
+	if err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %q, %v; want %q", got, err, want)
+	}
+}
+
+func TestSeatbeltRefusesADeniedFirstProgram(t *testing.T) {
+	s := standInSeatbelt(t, "exit 0")
+	for _, programs := range []Names{{Deny: []string{"true"}}, {Allow: [][]string{{"false"}}}} {
+		_, err := s.run(Policy{Exec: Exec{Programs: programs}}, Command{Args: []string{"true"}}, Options{})
+		if !errors.Is(err, os.ErrPermission) {
+			t.Errorf("%v: got %v", programs, err)
+		}
+	}
+}

@@ -1,3 +1,5 @@
+//go:build linux || darwin
+
 package sandbox
 
 import (
@@ -166,23 +168,10 @@ func listFolder(dir string) ([]fs.DirEntry, error) {
 	return folder.ReadDir(-1)
 }
 
-// foldsCase says whether dir ignores letter case, as FAT, casefolded ext4 and
-// the host's folders in a virtual machine can. It tries one name in dir, or
-// else dir's own.
-func foldsCase(dir string) bool {
-	probe := dir
-	if folder, err := os.Open(dir); err == nil {
-		names, _ := folder.Readdirnames(8)
-		folder.Close()
-		if i := slices.IndexFunc(names, func(name string) bool { return strings.ToUpper(name) != strings.ToLower(name) }); i >= 0 {
-			probe = filepath.Join(dir, names[i])
-		}
+func escapeAll(paths []string) []string {
+	patterns := make([]string, len(paths))
+	for i, path := range paths {
+		patterns[i] = pathset.Escape(path)
 	}
-	above, name := filepath.Split(probe)
-	upper, err := os.Lstat(above + strings.ToUpper(name))
-	if err != nil || strings.ToUpper(name) == strings.ToLower(name) {
-		return false
-	}
-	lower, err := os.Lstat(above + strings.ToLower(name))
-	return err == nil && os.SameFile(upper, lower)
+	return patterns
 }
