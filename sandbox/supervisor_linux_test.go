@@ -264,3 +264,29 @@ func TestNetworkNamespaceHidesOutsideLoopback(t *testing.T) {
 	w.Policy.Network = Network{Off: true, Loopback: true}
 	w.refuses("try dial tcp " + w.listen("tcp", "127.0.0.1:0"))
 }
+
+// Claude Code's own sandbox has a PID namespace, and the /proc of the one above.
+func TestProcOfAnotherPIDNamespace(t *testing.T) {
+	t.Parallel()
+	for _, setUp := range []string{"true", "echo 0 > /proc/sys/user/max_user_namespaces"} {
+		w := newWorld(t, sandboxtest.None)
+		w.need("unshare")
+		w.superviseAll()
+		w.ABI, w.Policy.Exec.Check, w.Policy.Limits.Processes = abiPorts, true, 20
+		w.Policy.Network = Network{Off: true, Loopback: true}
+		within := func(line string) string {
+			w.putText("scene", "#!/bin/bash\n"+setUp+"\nsleep 100 & export OUTSIDER=$!\n"+w.setting.line(line)+"\necho status $?; kill $!\n")
+			return w.bare("unshare -rpf ./scene")
+		}
+		output := within(`set -e; cd src; touch new; chmod 600 new; cat main.c /proc/self/comm; try serve unix own; try under-signals
+			touch ../runok.local.yml || touch forbidden || kill -0 $OUTSIDER || echo refused
+			sleep 100 & kill $!; trap '' TERM; kill 0`)
+		if !strings.Contains(output, "main.c\ncat\n") || !strings.HasSuffix(output, "refused\nstatus 0\n") {
+			t.Errorf("%s:\n%s", setUp, output)
+		}
+		w.Policy.Limits.Memory = 50 << 20
+		if output := within("try hold 200 100s"); !strings.HasSuffix(output, "limit hit: memory\nstatus 137\n") {
+			t.Errorf("%s:\n%s", setUp, output)
+		}
+	}
+}

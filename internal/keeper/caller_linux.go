@@ -36,7 +36,7 @@ func readBytes(r *request, address uint64, data []byte) error {
 		return err
 	}
 	// Some containers and sandboxes refuse that call, and not this slower way.
-	memory, err := unix.Open(procPath(r.pid(), "mem"), unix.O_RDONLY|unix.O_CLOEXEC, 0)
+	memory, err := unix.Open(r.process().path("mem"), unix.O_RDONLY|unix.O_CLOEXEC, 0)
 	if err != nil {
 		return err
 	}
@@ -75,15 +75,15 @@ func readString(r *request, address uint64, limit int) (string, error) {
 // inProc runs do on the caller's folder in /proc. Calls come in runs from one
 // thread, so the folder stays open. It fails once that thread has ended.
 func (s *supervisor) inProc(r *request, do func(folder int) error) error {
-	if s.folderOf == r.pid() && do(s.folder) == nil {
+	if s.folderOf == r.thread && do(s.folder) == nil {
 		return nil
 	}
 	unix.Close(s.folder)
 	var err error
-	if s.folder, err = unix.Open(procPath(r.pid(), ""), unix.O_PATH|unix.O_CLOEXEC, 0); err != nil {
+	if s.folder, err = unix.Open(r.process().path(""), unix.O_PATH|unix.O_CLOEXEC, 0); err != nil {
 		return err
 	}
-	s.folderOf = r.pid()
+	s.folderOf = r.thread
 	return do(s.folder)
 }
 
@@ -103,6 +103,12 @@ func (s *supervisor) statusField(r *request, key string, base int) (value int, e
 		return nil
 	})
 	return value, err
+}
+
+// leader returns the process that the calling thread belongs to.
+func (s *supervisor) leader(r *request) (process, error) {
+	number, err := s.statusField(r, "Tgid", 10)
+	return process(number), err
 }
 
 // noteUmask learns of a umask before it is in force.
@@ -136,17 +142,17 @@ func CanTake() error {
 
 // take returns a descriptor of the open file that the caller knows as fd.
 func (s *supervisor) take(r *request, fd int) (int, error) {
-	pid, err := s.statusField(r, "Tgid", 10)
+	leader, err := s.leader(r)
 	if err != nil {
 		return -1, err
 	}
-	process, err := unix.PidfdOpen(pid, 0)
+	holder, err := unix.PidfdOpen(leader.id(), 0)
 	if err != nil {
 		return -1, err
 	}
-	defer unix.Close(process)
+	defer unix.Close(holder)
 	if !s.waiting(r) {
 		return -1, unix.ESRCH
 	}
-	return unix.PidfdGetfd(process, fd, 0)
+	return unix.PidfdGetfd(holder, fd, 0)
 }

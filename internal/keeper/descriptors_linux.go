@@ -11,7 +11,7 @@ import (
 func (k *keeper) closeStrays() error {
 	unix.CloseOnExec(int(k.control))
 	unix.CloseOnExec(int(k.checks))
-	open, err := numbersIn("/proc/self/fd")
+	open, err := numbersIn[int]("/proc/self/fd")
 	for _, fd := range open {
 		if fd <= int(k.checks) {
 			continue

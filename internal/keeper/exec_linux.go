@@ -53,7 +53,7 @@ func (s *supervisor) mayStart(t *target) bool {
 // ask puts a program to the parent.
 func (s *supervisor) ask(r *request, question *Question) reply {
 	// dash tries on along PATH, where /bin and /usr/bin may be one folder.
-	attempt := strconv.Itoa(r.pid()) + question.Target + "\x00" + strings.Join(question.Args[1:], "\x00")
+	attempt := strconv.Itoa(int(r.thread)) + question.Target + "\x00" + strings.Join(question.Args[1:], "\x00")
 	if attempt == s.lastRefused && question.Args[0] != s.lastRefusedAs {
 		return fail(unix.EPERM)
 	}

@@ -49,11 +49,11 @@ func (k *keeper) enforceLimits() {
 
 // usesMore says whether the processes hold more than limit bytes that no file
 // on disk backs.
-func usesMore(tree []int, limit int64) bool {
+func usesMore(tree []process, limit int64) bool {
 	rough := make([]int64, len(tree))
 	var total int64
-	for i, pid := range tree {
-		rough[i] = sumOf(readFile(procPath(pid, "status")), "RssAnon", "RssShmem", "VmSwap")
+	for i, p := range tree {
+		rough[i] = sumOf(p.read("status"), "RssAnon", "RssShmem", "VmSwap")
 		total += rough[i]
 	}
 	if total <= limit {
@@ -62,8 +62,8 @@ func usesMore(tree []int, limit int64) bool {
 	// That counted pages shared after a fork once per process. The exact
 	// figure is slow to get, and is hidden by a process that forbids tracing.
 	total = 0
-	for i, pid := range tree {
-		if exact := readFile(procPath(pid, "smaps_rollup")); exact != "" {
+	for i, p := range tree {
+		if exact := p.read("smaps_rollup"); exact != "" {
 			total += sumOf(exact, "Pss_Anon", "Pss_Shmem", "SwapPss")
 		} else {
 			total += rough[i]

@@ -39,7 +39,7 @@ func init() {
 		return
 	}
 	// The variable alone must not turn runok into something that runs a plan.
-	values := numbers(strings.Fields(role))
+	values := numbers[int](strings.Fields(role))
 	if len(values) == 0 || readFile("/proc/self/cmdline") != processName+"\x00" {
 		return
 	}

@@ -108,7 +108,7 @@ func (s *supervisor) openAside(r *request, t *target, flags int, closeOnExec boo
 	pin := t.pin
 	if isDevice(t) && uint64(t.stat.Rdev) == unix.Mkdev(terminalMajor, 0) { //nolint:unconvert // as above
 		// /dev/tty means the caller's terminal, and the keeper has none.
-		terminal := uint64(max(statField(r.pid(), statTerminal), 0))
+		terminal := uint64(max(r.process().stat(statTerminal), 0))
 		if unix.Major(terminal) != ptsMajor {
 			return fail(unix.ENXIO)
 		}

@@ -213,11 +213,11 @@ func (s *supervisor) replaceFirstLink(r *request, folder string) (string, error)
 // linkTarget returns the absolute path that a link gives the caller.
 func (s *supervisor) linkTarget(r *request, link string) (string, error) {
 	if link == "/proc/self" || link == "/proc/thread-self" {
-		process, err := s.statusField(r, "Tgid", 10)
+		leader, err := s.leader(r)
 		if link == "/proc/self" {
-			return "/proc/" + strconv.Itoa(process), err
+			return path.Clean(leader.path("")), err
 		}
-		return procPath(process, "task/"+strconv.Itoa(r.pid())), err
+		return leader.path("task/" + strconv.Itoa(int(r.process()))), err
 	}
 	leads, err := readlink(link)
 	if err != nil || strings.HasPrefix(leads, "/") {
@@ -278,5 +278,5 @@ func inOwnProc(name string) bool {
 		return false
 	}
 	pid := procOwner(name)
-	return pid > 0 && unix.Tgkill(unix.Getpid(), pid, 0) == nil
+	return pid > 0 && unix.Access("/proc/self/task/"+strconv.Itoa(pid), unix.F_OK) != unix.ENOENT
 }

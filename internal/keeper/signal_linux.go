@@ -15,7 +15,7 @@ func (s *supervisor) signal(r *request) reply {
 	switch {
 	case recipient <= 0 && r.number == unix.SYS_KILL:
 		return s.signalGroup(r, recipient, unix.Signal(r.int(1)))
-	case recipient <= 0 || confined(recipient):
+	case recipient <= 0 || processOf(recipient).confined():
 		return proceed
 	}
 	return fail(firstError(unix.Kill(recipient, 0), unix.EPERM))
@@ -26,16 +26,16 @@ func (s *supervisor) signal(r *request) reply {
 func (s *supervisor) signalGroup(r *request, recipient int, sig unix.Signal) reply {
 	group := -recipient
 	if recipient == 0 {
-		group = statField(r.pid(), statGroup)
+		group = r.process().group()
 	}
-	caller, err := s.statusField(r, "Tgid", 10)
+	caller, err := s.leader(r)
 	if err != nil {
 		return fail(err)
 	}
 	err = unix.ESRCH
-	for _, pid := range descendants() {
-		if recipient == -1 && pid != caller || recipient != -1 && statField(pid, statGroup) == group {
-			if sent := unix.Kill(pid, sig); err != nil {
+	for _, p := range descendants() {
+		if recipient == -1 && p != caller || recipient != -1 && p.group() == group {
+			if sent := p.signal(sig); err != nil {
 				err = sent
 			}
 		}

@@ -20,7 +20,8 @@ type supervisor struct {
 	listener            int
 	writeDeny, readDeny pathset.State
 	// folder is the one in /proc of the latest caller, the thread folderOf.
-	folder, folderOf int
+	folder   int
+	folderOf uint32
 	// umask is the keeper's. A confined process's differs at most in umaskVaries.
 	umask       int
 	umaskVaries uint32
@@ -65,7 +66,7 @@ func (r *request) become(number int32, args ...uint64) {
 // int returns an argument that the kernel takes as an int.
 func (r *request) int(index int) int { return int(int32(r.args[index])) }
 
-func (r *request) pid() int { return int(r.thread) }
+func (r *request) process() process { return processOf(int(r.thread)) }
 
 // reply is the outcome of a call. The zero reply is success.
 type reply struct {

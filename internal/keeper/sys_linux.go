@@ -22,10 +22,6 @@ func errnoOf(err error) unix.Errno {
 	return unix.EIO
 }
 
-func procPath(pid int, entry string) string {
-	return "/proc/" + strconv.Itoa(pid) + "/" + entry
-}
-
 func ownFD(fd int) string { return "/proc/self/fd/" + strconv.Itoa(fd) }
 
 // ownDescriptors is /proc/self/fd, kept open because each step in /proc is slow.
@@ -84,20 +80,20 @@ func openFolder(dir int, name string) (fd int, names []string, err error) {
 }
 
 // numbersIn lists the entries of a folder in /proc that are numbers.
-func numbersIn(path string) ([]int, error) {
+func numbersIn[T ~int](path string) ([]T, error) {
 	fd, names, err := openFolder(unix.AT_FDCWD, path)
 	if err != nil {
 		return nil, err
 	}
 	unix.Close(fd)
-	return numbers(names), nil
+	return numbers[T](names), nil
 }
 
-func numbers(words []string) []int {
-	var found []int
+func numbers[T ~int](words []string) []T {
+	var found []T
 	for _, word := range words {
 		if n, err := strconv.Atoi(word); err == nil {
-			found = append(found, n)
+			found = append(found, T(n))
 		}
 	}
 	return found

@@ -1,9 +1,6 @@
 package keeper
 
 import (
-	"strconv"
-	"strings"
-	"sync"
 	"syscall"
 	"time"
 
@@ -91,73 +88,7 @@ func killTree() {
 }
 
 func signalTree(sig unix.Signal) {
-	for _, pid := range descendants() {
-		_ = unix.Kill(pid, sig)
+	for _, p := range descendants() {
+		_ = p.signal(sig)
 	}
-}
-
-var listsChildren = sync.OnceValue(func() bool {
-	return unix.Access("/proc/thread-self/children", unix.F_OK) == nil
-})
-
-// descendants lists the confined processes, parents first.
-func descendants() []int {
-	children := listedChildren
-	if !listsChildren() {
-		children = scanChildren()
-	}
-	found := children(unix.Getpid())
-	for i := 0; i < len(found); i++ {
-		found = append(found, children(found[i])...)
-	}
-	return found
-}
-
-func listedChildren(pid int) []int {
-	var children []int
-	threads, _ := numbersIn(procPath(pid, "task"))
-	for _, thread := range threads {
-		list := readFile(procPath(pid, "task/"+strconv.Itoa(thread)+"/children"))
-		children = append(children, numbers(strings.Fields(list))...)
-	}
-	return children
-}
-
-// scanChildren asks every process for its parent, on a kernel that keeps no lists.
-func scanChildren() func(int) []int {
-	children := map[int][]int{}
-	all, _ := numbersIn("/proc")
-	for _, pid := range all {
-		parent := statField(pid, statParent)
-		children[parent] = append(children[parent], pid)
-	}
-	return func(pid int) []int { return children[pid] }
-}
-
-// Fields of /proc/PID/stat, counted from the one after the name.
-const (
-	statParent   = 1
-	statGroup    = 2
-	statTerminal = 4
-)
-
-// statField returns -1 for a process that is gone.
-func statField(pid, index int) int {
-	stat := readFile(procPath(pid, "stat"))
-	fields := strings.SplitN(stat[strings.LastIndexByte(stat, ')')+1:], " ", index+3)
-	if len(fields) < index+3 {
-		return -1
-	}
-	n, _ := strconv.Atoi(fields[index+1])
-	return n
-}
-
-// confined says whether a process or thread descends from the keeper.
-func confined(pid int) bool {
-	for self := unix.Getpid(); pid > 0; {
-		if pid = statField(pid, statParent); pid == self {
-			return true
-		}
-	}
-	return false
 }
