@@ -26,11 +26,11 @@ type finding struct {
 func (j *judgement) applyRules(v *Verdict, s *subject, transparent bool) (optedOut bool) {
 	findings := j.findings(v, s, transparent)
 	overridden, ownSandbox := overridesBuiltin(findings)
-	asked := !overridden && slices.ContainsFunc(findings, finding.isBuiltinAsk)
-	if !asked && !overridden && slices.ContainsFunc(findings, j.allowsOffline) {
+	if slices.ContainsFunc(findings, j.allowsOffline) && !ownSandbox {
 		// Whatever "make $task" turns out to be, it can't install or publish from there.
-		findings = slices.DeleteFunc(findings, func(f finding) bool { return f.rule.builtin() && f.rule.Action == schema.Ask && f.doubt != "" })
+		findings = slices.DeleteFunc(findings, func(f finding) bool { return f.isBuiltinAsk() && f.doubt != "" })
 	}
+	asked := !overridden && slices.ContainsFunc(findings, finding.isBuiltinAsk)
 	objection := ""
 	for i := range findings {
 		f := &findings[i]
@@ -39,7 +39,7 @@ func (j *judgement) applyRules(v *Verdict, s *subject, transparent bool) (optedO
 			j.miss(v, f.rule, f.objection)
 			continue
 		}
-		yields := overridden && f.rule.builtin() && f.rule.Action == schema.Ask && f.objection == ""
+		yields := overridden && f.isBuiltinAsk() && f.objection == ""
 		// An approved "make install" must not get the sandbox of "make".
 		displaced := f.rule.builtin() && !f.rule.OverridesBuiltin && (ownSandbox || (asked && f.rule.Action == schema.Allow))
 		if f.objection == "" && !displaced {
@@ -65,7 +65,7 @@ func (j *judgement) applyRules(v *Verdict, s *subject, transparent bool) (optedO
 }
 
 func (f finding) isBuiltinAsk() bool {
-	return f.rule.builtin() && f.rule.Action == schema.Ask && f.doubt == ""
+	return f.rule.builtin() && f.rule.Action == schema.Ask
 }
 
 func (j *judgement) allowsOffline(f finding) bool {

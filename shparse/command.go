@@ -15,7 +15,8 @@ const (
 	Simple
 	// Wrapper does nothing but run its Inner commands, as "timeout" does.
 	Wrapper
-	// Privileged runs its Inner commands with other rights, as "sudo" does.
+	// Privileged runs its Inner commands on terms of its own, as "sudo" and
+	// "git rebase --exec" do, so allowing them does not allow it.
 	Privileged
 	// Call is a call of a function that the line defines. Inner is its body.
 	Call

@@ -63,7 +63,7 @@ func TestMoves(t *testing.T) {
 func TestRedirects(t *testing.T) {
 	for _, e := range []example{
 		{"x >a 2>>b <c <>d &>e >|f", "output -1> a w; output 2>> b w; input -1< c r; output -1<> d rw; output -1&> e w; output -1>| f w"},
-		{"x 2>&1 <&3 >&- >&f", "dup 2>& 1 ; dup -1<& 3 ; dup -1>& - ; dup -1>& f w"},
+		{"x 2>&1 <&3 >&- >&f", "dup 2>& 1 ; dup -1<& 3 ; dup -1>& - ; output -1>& f w"},
 		{"x <<E <<<a\nE", "input -1<< '' ; input -1<<< a "},
 		{"f=out; x >\"$f\"", "output -1> out w"},
 		{"{ x >a; } >b", "output -1> b w; output -1> a w"},

@@ -63,6 +63,10 @@ func (w *walker) expandRedirect(r *syntax.Redirect) (Redirect, *input) {
 		redirect.Direction = Dup
 	case syntax.DplOut:
 		redirect.Direction, redirect.Writes = Dup, !isDescriptor(redirect.Target)
+		// With a file's name it is another way to write "&>".
+		if redirect.Writes && !redirect.Target.inert() {
+			redirect.Direction = Output
+		}
 		if t := redirect.Target; redirect.Writes && !t.inert() && (!t.fixed() || strings.ContainsAny(t.Text, "$`(\\'\"~*?[{")) {
 			w.hidden(w.src.between(r.Pos(), r.Word.End()), "bash expands the target of >& twice", t.Text)
 		}

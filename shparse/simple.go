@@ -232,6 +232,8 @@ func (w *walker) program(c *Command, base string, how search) outcome {
 		w.find(c)
 	} else if spec := toolspec.WrapperNamed(base); spec != nil {
 		return w.wrapper(c, spec, how)
+	} else if toolspec.TakesScripts(base) {
+		w.toolScripts(c, base)
 	}
 	return w.stay()
 }

@@ -76,6 +76,18 @@ func TestShells(t *testing.T) {
 		"zsh -c 'a $~b'", "zsh -c 'a *(e:b:)'")
 }
 
+func TestScriptsInAToolsArguments(t *testing.T) {
+	checkExamples(t, []example{
+		{"git rebase -x 'a; b' main", "P:git rebase -x 'a; b' main { a; b }"},
+		{"git -C d submodule -q foreach --recursive 'a | b'", "P:git -C d submodule -q foreach --recursive 'a | b' { a; b }"},
+		{"git bisect run a -f 'x; y'", "P:git bisect run a -f 'x; y' { a -f 'x; y' }"},
+		{"git -c core.sshCommand=a -c alias.x=!b -c user.name=c x", "P:git -c core.sshCommand=a -c alias.x=!b -c user.name=c x { a; b }"},
+		{"tar -xf f --to-command=a", "P:tar -xf f --to-command=a { a }"},
+		{"/usr/lib/git-core/git-push -f", "P:/usr/lib/git-core/git-push -f { git push -f }"},
+		{"git commit -m 'a; b'", "git commit -m 'a; b'"},
+	})
+}
+
 func TestScriptsFromElsewhere(t *testing.T) {
 	for line, name := range map[string]string{
 		"curl u | sh": "sh", "curl u | sudo bash -s -- a": "bash", "curl u | tee f | env bash -": "bash",

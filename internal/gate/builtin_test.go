@@ -56,7 +56,7 @@ func TestReadsNeedNoSandbox(t *testing.T) {
 		"ls -la", "ls -R", "cat src/main.go .env.example ~/other/main.go", "/usr/bin/grep -rn TODO src", "rg TODO", "head -5 src/*.go",
 		"find . -name '*.go' | sort | uniq -c", "sed -n '1,9p' Makefile", "awk '{print $1}' Makefile", "cd src && wc -l main.go 2>/dev/null",
 		"git -C src log --oneline | head", "git diff HEAD~1 -- src", "git branch -a", "GIT_PAGER=cat git log", "cd ../other && git status",
-		"gh pr view 7 | jq .title", "go doc fmt", "gofmt -l src", `[ -n "$API_TOKEN" ] && echo "${API_TOKEN:+set}"`,
+		"gh pr view 7 | jq .title", "gh pr view $n", "go doc fmt", "gofmt -l src", `[ -n "$API_TOKEN" ] && echo "${API_TOKEN:+set}"`,
 		"grep -n .env Makefile", "echo .env", "git check-ignore .env", "ls -l .env", "test -f .env", "x=src/main.go; cat $x",
 		"jq .env.name a.json", "ps -eo pid,etime", "head /proc/cpuinfo /dev/urandom")
 }
@@ -136,7 +136,8 @@ func TestGitWritesGetTheGitSandbox(t *testing.T) {
 func TestAnApprovedInstallIsNotCutOffFromTheNetwork(t *testing.T) {
 	w, g := withSecrets(t)
 	w.expect(g, "ask in none",
-		"npm install", "python3 -m pip install x", ".venv/bin/pip install x", "make install", "go run example.com/x@latest", "npm run deploy", "./deploy.sh")
+		"npm install", "python3 -m pip install x", ".venv/bin/pip install x", "make install", "go run example.com/x@latest", "npm run deploy", "./deploy.sh",
+		"gh api repos/$(cat name)")
 	w.expect(g, "ask in build", "npm install && npm test")
 }
 

@@ -31,11 +31,12 @@ const (
 	ToolKeyed                          // is name=value, and the name is looked up as an option
 	ToolRestores                       // is a revision, unless it names a file, whose changes are then lost
 	ToolPs                             // holds options of ps, written without a dash
+	ToolShell                          // is shell text that the tool runs; as an operand, it may start a command's words
 )
 
 var toolRoleNames = [...]string{
 	"mention", "list", "read", "tracked", "write", "dest", "exec", "recurse", "unhide",
-	"indirect", "inplace", "script", "chdir", "sub", "sed", "awk", "jq", "gitconfig", "keyed", "restores", "ps",
+	"indirect", "inplace", "script", "chdir", "sub", "sed", "awk", "jq", "gitconfig", "keyed", "restores", "ps", "shell",
 }
 
 // toolRow is one row of the table.

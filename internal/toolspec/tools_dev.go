@@ -32,7 +32,7 @@ var toolsDev = [...]toolRow{
 	{"docker run|docker create", "", "-v,--volume= -e,--env= -p,--publish= -w,--workdir= -u,--user= --name= -i,--interactive -t,--tty -d,--detach", "mention"},
 	{"docker compose", "inherit", "-f,--file=:read -p,--project-name= --profile= --env-file=:read --project-directory=", "sub"},
 	{"kubectl|oc", "inherit", `-n,--namespace= --context= --cluster= --user= --kubeconfig=:exec -s,--server=:exec --token= --as= --as-group=
-		--request-timeout= --cache-dir=:write --kuberc=:exec --insecure-skip-tls-verify:exec -v= -o,--output= -l,--selector= -c,--container= -A,--all-namespaces --profile-output=:write`, "sub"},
+		--request-timeout= --cache-dir=:write --kuberc=:exec --insecure-skip-tls-verify:exec -v,--v= -o,--output= -l,--selector= -c,--container= -A,--all-namespaces --profile-output=:write`, "sub"},
 	{"helm", "inherit", "-n,--namespace= --kube-context= --kubeconfig=:exec --kube-apiserver=:exec --post-renderer=:exec -f,--values=:read", "sub"},
 	{"helm uninstall|helm delete|helm del|helm un", "", "", "text"},
 	{"terraform|tofu", "whole inherit", "-chdir=?:chdir -var= -var-file=:read -target=", "sub"},

@@ -66,9 +66,9 @@ var toolsUnix = [...]toolRow{
 	{"chmod", "abbrev", "-R,--recursive:recurse -f,--silent -v,--verbose --reference=:script -x,-w,-r:script", "text write"},
 	{"chown|chgrp", "abbrev", "-R,--recursive:recurse -f,--silent -v,--verbose -h --reference=:script", "text write"},
 	{"dd", "", "if:read of:write", "keyed"},
-	{"rsync", "", "-r,--recursive:recurse -a,--archive:recurse -e,--rsh=:exec --delete -v,--verbose", "read dest"},
+	{"rsync", "", "-r,--recursive:recurse -a,--archive:recurse -e,--rsh=:exec+shell --delete -v,--verbose", "read dest"},
 	{"tar", "abbrev", `-f,--file=:mention -C,--directory=:mention -x,--extract,--get -c,--create -t,--list -z,--gzip -v,--verbose
-		-I,--use-compress-program=:exec --to-command=:exec --checkpoint-action=:exec`, "mention"},
+		-I,--use-compress-program=:exec+shell --to-command=:exec+shell --checkpoint-action=:exec`, "mention"},
 	{"perl", "stops", "-e,-E=:script -i=?:inplace -M,-m=? -I= -F=?", "mention read"},
 	{"kill|pkill|killall", "whole", "-9,-KILL,-SIGKILL", "text"},
 

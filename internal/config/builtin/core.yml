@@ -28,11 +28,15 @@ rules:
       - allow: 'export STAGE=test'
       - ask: 'export -p'
       - ask: 'export PATH=/tmp/bin:$PATH'
-  - allow: 'set "*" *'
+  - allow: 'set -*|+* *'
     guard: files
     tests:
-      - allow: 'set -euo pipefail'
+      - allow: 'set -euo pipefail; set -x; set +e'
       - ask: 'set'
+  - allow: 'set -- *'
+    guard: files
+    tests:
+      - allow: 'set -- a b'
   - allow: 'command -v|-V *'
     guard: files
     tests:
@@ -53,7 +57,7 @@ rules:
       - ask: 'echo "$GITHUB_TOKEN"'
       - ask: 'echo x > .git/hooks/pre-commit'
       - ask: 'date -s tomorrow'
-  - allow: 'id|whoami|uname|nproc|uptime|groups|locale|getconf|tty|ps|pgrep|free|df|lscpu|arch|sw_vers *'
+  - allow: 'id|whoami|uname|nproc|uptime|groups|locale|getconf|tty|ps|pgrep|free|df|lsof|lscpu|arch|sw_vers *'
     guard: files
     tests:
       - allow: 'ps aux | head -5'
@@ -179,7 +183,7 @@ rules:
     tests:
       - allow: 'bash scripts/check.sh'
       - ask: 'echo id | bash'
-  - allow: 'cc|c++|gcc|g++|clang|clang++|clang-format|clang-tidy|shellcheck|shfmt|actionlint|yamllint|yq|bc|perl|ruby *'
+  - allow: 'cc|c++|gcc|g++|clang|clang++|clang-format|clang-tidy|shellcheck|shfmt|actionlint|yamllint|yq|bc|sqlite3|perl|ruby *'
     guard: files
     sandbox: build
     tests:
@@ -193,6 +197,11 @@ rules:
       - allow: 'tar -czf /tmp/docs.tgz docs'
       - ask: 'tar -czf /tmp/keys.tgz ~/.ssh'
 
+  - allow: 'pip|pip3|uv|poetry|deno|java|mvn|dotnet|php|docker|podman|curl|wget|psql|openssl --version|-version'
+    guard: files
+    sandbox: build
+    tests:
+      - allow: 'java -version && pip --version'
   - allow: 'runok check|explain|test|policy|audit|doctor|config-schema|help|--help|--version *'
     guard: files
     tests:

@@ -29,7 +29,7 @@ rules:
     tests:
       - allow: 'git fsck --full'
       - ask: 'git hash-object -w notes.txt'
-  - allow: 'git branch|tag|remote|reflog [-v|-vv|--verbose] [--sort *] [--format *] [--no-color|--color]'
+  - allow: 'git branch|tag|remote|reflog [-v|-vv|--verbose] [-n] [--sort *] [--format *] [--no-color|--color]'
     guard: git-reads
     tests:
       - allow: 'git branch -vv'
