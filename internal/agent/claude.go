@@ -56,6 +56,16 @@ func claudeFiles(s Site) []string {
 	return []string{claudeSettings(s), filepath.Join(s.dir(claudeHome, ".claude"), "settings.local.json")}
 }
 
+// claudeProjectFiles returns the settings that Claude Code reads when it starts
+// in dir. The local ones of a repository hold in its subfolders and worktrees.
+func claudeProjectFiles(dir string) []string {
+	files := claudeFiles(Site{Project: dir})
+	if top := mainWorktree(dir); top != dir {
+		files = append(files, claudeFiles(Site{Project: top})[1])
+	}
+	return files
+}
+
 // blockingHook is the handler of Claude Code and Codex, which go on after a
 // failed hook unless they are told not to.
 func blockingHook(command string) string {
@@ -114,7 +124,7 @@ func inspectClaude(s Site) []Finding {
 		findings = append(findings, s.checkRivals(path, list, "Bash")...)
 	}
 	if len(findings) > 0 {
-		everywhere := slices.Concat(claudeFiles(Site{Home: s.Home}), claudeFiles(Site{Home: s.Home, Project: s.Here}))
+		everywhere := slices.Concat(claudeFiles(Site{Home: s.Home}), claudeProjectFiles(s.Here))
 		findings = append(findings, rd.switchedOff(everywhere, "true", "disableAllHooks")...)
 		managed := []string{filepath.Join(claudeSystemDir(), "managed-settings.json")}
 		findings = append(findings, rd.switchedOff(managed, "true", "disableAllHooks")...)

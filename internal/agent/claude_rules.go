@@ -40,7 +40,7 @@ func claudeRules(r *Request) (ruleSet, error) {
 	for _, file := range files {
 		addSettings(file, filepath.Dir(file), rd.json(file))
 	}
-	for _, file := range claudeFiles(Site{Project: r.Start}) {
+	for _, file := range claudeProjectFiles(r.Start) {
 		addSettings(file, r.Start, rd.json(file))
 	}
 	client := r.clientProcess()

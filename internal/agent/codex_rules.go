@@ -34,19 +34,6 @@ func codexRules(r *Request) (ruleSet, error) {
 	return set, rd.err
 }
 
-// upToRepository lists dir and its parents as far as the top of its git
-// repository, or dir alone if it is in none.
-func upToRepository(dir string) []string {
-	var dirs []string
-	for at := dir; at != filepath.Dir(at); at = filepath.Dir(at) {
-		dirs = append(dirs, at)
-		if _, err := os.Lstat(filepath.Join(at, ".git")); err == nil {
-			return dirs
-		}
-	}
-	return []string{dir}
-}
-
 func (rd *reader) codexRulesIn(dir string) ruleSet {
 	var set ruleSet
 	for _, file := range rd.files(filepath.Join(dir, "rules"), ".rules") {

@@ -126,3 +126,21 @@ func TestOpencodeRules(t *testing.T) {
 		t.Error("only a rule that covers the wrapper prompts for it")
 	}
 }
+
+func TestClaudesLocalRulesHoldInSubfoldersAndWorktrees(t *testing.T) {
+	s := scratch(t)
+	put(t, s.Here, ".git/HEAD", "")
+	put(t, s.Here, ".claude/settings.local.json", `{"permissions":{"deny":["Bash(make:*)"]}}`)
+	put(t, s.Home, "absolute/.git", "gitdir: "+s.Here+"/.git/worktrees/absolute\n")
+	put(t, s.Home, "relative/.git", "gitdir: ../../project/.git/worktrees/relative\n")
+	put(t, s.Here, "module/.git", "gitdir: ../.git/modules/module\n")
+	for start, denied := range map[string]bool{
+		s.Here + "/src/deep": true, s.Home + "/absolute/src": true, s.Home + "/relative": true, s.Here + "/module": false, s.Home: false,
+	} {
+		t.Setenv("CLAUDE_PROJECT_DIR", start)
+		reply := decode(t, `{"tool_name":"Bash","tool_input":{"command":"make"}}`).Objection("make")
+		if (reply.Action == schema.Deny) != denied {
+			t.Errorf("started in %s: %+v", start, reply)
+		}
+	}
+}

@@ -103,11 +103,11 @@ func (b *bench) scale(runs int) ([]row, error) {
 		}
 		line := make([]string, commands)
 		for i := range line {
-			line[i] = fmt.Sprintf("tool%d sub%d --level 3 src/file%05d.txt", i%50, i%50, i)
+			line[i] = fmt.Sprintf("tool%d sub%d --level 3 src/file%05d.txt %s ", i%50, i%50, i, [...]string{"&&", "|", "||", ";"}[i%4])
 		}
 		return &job{
 			args: []string{b.runok, "check", "-c", b.write(name+".yml", config.String())}, dir: dir,
-			stdin: b.write(name+".json", `{"command":`+quoted(strings.Join(line, " && "))+`}`), check: prints("allow"), weigh: true,
+			stdin: b.write(name+".json", `{"command":`+quoted(strings.Join(line, "")+"tool0 sub0")+`}`), check: prints("allow"), weigh: true,
 		}
 	}
 	fewRules, manyRules, short, long := check(2000, 50), check(20_000, 50), check(200, 2000), check(200, 20_000)

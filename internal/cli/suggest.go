@@ -48,7 +48,7 @@ With --write it asks about each rule, or takes those that you number.`,
 			return a.suggest(f, numbers)
 		},
 	}
-	f.logFilter.addFlags(cmd)
+	f.addFlags(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.scope, "scope", "", "whose config the rules are for: `user` or project")
 	flags.StringVar(&f.sandbox, "sandbox", "", "put every rule in this `preset`")
