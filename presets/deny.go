@@ -120,8 +120,12 @@ func splitFixed(pattern string) (fixed, glob string) {
 // splitAlternatives expands a pattern that opens with a group spanning folders,
 // as in "{~/a,.git/b}": each alternative has its own base.
 func splitAlternatives(pattern string) []string {
-	if body, ok := strings.CutPrefix(pattern, "{"); ok && strings.Contains(body[:max(closingBrace(body), 0)], "/") {
-		if alternatives, ok := pathset.ExpandBraces(pattern); ok {
+	body, opens := strings.CutPrefix(pattern, "{")
+	if end := closingBrace(body); opens && end >= 0 && strings.Contains(body[:end], "/") {
+		if alternatives, ok := pathset.ExpandBraces("{" + body[:end+1]); ok {
+			for i := range alternatives {
+				alternatives[i] += body[end+1:]
+			}
 			return alternatives
 		}
 	}

@@ -125,4 +125,3 @@ func TestMergeLaws(t *testing.T) {
 		}
 	})
 }
-

@@ -146,6 +146,7 @@ func TestDenies(t *testing.T) {
 		"a/conf":                   "project/a/conf project/b/conf project/c",
 		"loop/x":                   "project/loop/x",
 		"${ODD}/*":                 `project/x\[1\]/*`,
+		"{,y/}{p,q}":               "project/{p,q} project/y/{p,q}",
 		"{~/x,y/{1,2}} {p,q}":      "home/x project/y/1 project/y/2 project/{p,q}",
 	} {
 		s.expect(s.resolve("project", "", deny).Write.Deny, want)
