@@ -4,9 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path"
+	"path/filepath"
+	"slices"
 	"strings"
-	"sync/atomic"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -14,6 +14,7 @@ import (
 	"github.com/runok/runok/internal/audit"
 	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/keeper/headstart"
 	"github.com/runok/runok/sandbox"
 	"github.com/runok/runok/schema"
 )
@@ -78,6 +79,7 @@ limit, and 1 for any other error. No flag can loosen what the config says.`,
 }
 
 func (e *execution) execute(args []string) (err error) {
+	defer headstart.Dismiss()
 	if e.yes && !e.flags.untrusted {
 		return exitWith(exitUsage, errors.New("--yes goes only with --untrusted, and never approves an ask"))
 	}
@@ -86,6 +88,9 @@ func (e *execution) execute(args []string) (err error) {
 	}
 	e.input = commandInput(args)
 	d := e.flags.judgeByConfig(e.gate, e.input)
+	if e.flags.untrusted && !e.yes && e.flags.presets == nil {
+		d.Sandbox = openedToGrants(e.gate, d.Sandbox)
+	}
 	e.ceiling = d.Sandbox
 	d = e.flags.tighten(e.gate, e.input, d)
 	e.noteHookDiffers(e.gate, e.input, d)
@@ -134,7 +139,7 @@ func (e *execution) approve(d gate.Decision) error {
 	switch {
 	case e.person != nil:
 	case !isAsk:
-		_, _ = fmt.Fprint(e.stderr, preview(d, styleOf(e.stderr)))
+		_, _ = fmt.Fprint(e.stderr, briefPreview(d, styleOf(e.stderr)))
 		return errors.New("--untrusted asks before it runs a line, and there is no terminal; agree with --yes")
 	case e.ask || e.step || e.flags.untrusted:
 		return fmt.Errorf("%s\nthere is no terminal at which to ask", askText(d))
@@ -142,7 +147,7 @@ func (e *execution) approve(d gate.Decision) error {
 		return errors.New(askText(d))
 	}
 
-	question := preview(d, styleOf(e.person.out))
+	question := briefPreview(d, styleOf(e.person.out))
 	if !e.flags.untrusted {
 		question = fmt.Sprintf("runok: %s\n  %s\n  %s\n", printable(d.Reason()), printable(e.input.Text()), describeSandbox(e.gate, d.Sandbox))
 	}
@@ -227,14 +232,33 @@ func (e *execution) adjustOptions(j job, o *sandbox.Options) {
 
 // oneProgram lets bash start the program that a line names, and nothing else start.
 func oneProgram(j job, check func([]string, string) error) func([]string, string) error {
-	var started atomic.Bool
-	started.Store(j.Words != nil)
+	started := j.Words != nil
+	// again is the second check of the first program, which a link gets.
+	var again []string
 	return func(args []string, dir string) error {
-		if started.Swap(true) {
-			return fmt.Errorf("--no-subprocess: %s may not start", printable(path.Base(args[0])))
+		switch {
+		case !started:
+			started, again = true, linkTarget(args, dir)
+		case slices.Equal(args, again):
+			again = nil
+		default:
+			return fmt.Errorf("--no-subprocess: %s may not start", printable(filepath.Base(args[0])))
 		}
 		return check(args, dir)
 	}
+}
+
+// linkTarget returns args as they read by the program's real name, if it has another.
+func linkTarget(args []string, dir string) []string {
+	program := args[0]
+	if !filepath.IsAbs(program) {
+		program = filepath.Join(dir, program)
+	}
+	target, err := filepath.EvalSymlinks(program)
+	if err != nil || filepath.Base(target) == filepath.Base(program) {
+		return nil
+	}
+	return append([]string{target}, args[1:]...)
 }
 
 // gapError names the flags behind a refusal, and drops advice that can't help.

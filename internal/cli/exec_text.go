@@ -36,6 +36,16 @@ func askText(d gate.Decision) string {
 	return "command requires confirmation\nreason: " + d.Reason()
 }
 
+// briefPreview is for a question, which must fit on a screen.
+func briefPreview(d gate.Decision, s style) string {
+	if d.Sandbox != nil {
+		shown := *d.Sandbox
+		shown.Policy = withoutIdleDenies(shown.Policy)
+		d.Sandbox = &shown
+	}
+	return preview(d, s)
+}
+
 // preview lists a line's commands, its decision and its whole policy.
 func preview(d gate.Decision, s style) string {
 	var out strings.Builder

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/hosts"
 	"github.com/runok/runok/sandbox"
@@ -34,6 +35,19 @@ func distrust(p *schema.Preset, root string) {
 	}
 	p.Limits.Runtime = cmp.Or(p.Limits.Runtime, untrustedRuntime)
 	p.SignalOutside = schema.Off
+}
+
+// openedToGrants lets a person who has no config grant any host or folder. The
+// built-in presets say what may happen unasked, so only their denies stay.
+func openedToGrants(g *gate.Gate, c *gate.Confinement) *gate.Confinement {
+	set := g.Config()
+	if c == nil || len(set.Limits) > 0 || slices.ContainsFunc(set.Sources, func(s config.Source) bool { return s.Scope != config.BuiltinScope }) {
+		return c
+	}
+	opened := *c
+	opened.Narrowed, opened.Policy.Network, opened.Policy.MakeRoots = nil, sandbox.Network{}, nil
+	opened.Policy.Write = sandbox.Files{Limited: true, Roots: []string{"/"}, Deny: slices.Concat(c.Policy.Write.Deny, g.SelfProtection())}
+	return &opened
 }
 
 // hostGranter returns a function that asks about a host which the flags don't

@@ -1,52 +1,12 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 
 	"github.com/runok/runok/sandbox"
 )
-
-// briefItems is how much of a list fits in the one-line posture.
-const briefItems = 3
-
-// postureLine describes a policy in one line, with long lists cut short. The
-// write denies in ownFiles, which every sandbox has, are only summed up.
-func postureLine(p sandbox.Policy, ownFiles ...string) string {
-	denies := slices.DeleteFunc(slices.Clone(p.Write.Deny), func(pattern string) bool { return slices.Contains(ownFiles, pattern) })
-	protects := len(denies) < len(p.Write.Deny)
-	p.Write.Deny = denies
-	cwd, _ := os.Getwd()
-	home := os.Getenv("HOME")
-	brief := func(items []string) string {
-		shown := make([]string, len(items))
-		for i, item := range items {
-			shown[i] = shortPath(item, cwd, home)
-		}
-		// What lies in the working directory is most likely what a failure is about.
-		slices.SortStableFunc(shown, func(a, b string) int { return cmp.Compare(distance(a), distance(b)) })
-		if more := len(shown) - briefItems; more > 1 {
-			return fmt.Sprintf("%s and %d more", strings.Join(shown[:briefItems], ", "), more)
-		}
-		return strings.Join(shown, ", ")
-	}
-	var parts []string
-	for _, f := range facets(p, brief) {
-		if f.name == "write" && protects && len(p.Write.Roots) > 0 {
-			f.denied, f.notable = strings.TrimPrefix(f.denied+", runok's own files", ", "), true
-		}
-		if f.denied != "" {
-			f.allowed += " (except " + f.denied + ")"
-		}
-		if f.notable {
-			parts = append(parts, f.name+": "+f.allowed)
-		}
-	}
-	return printable(strings.Join(parts, "; "))
-}
 
 // postureLines describes a policy in full, as aligned "name: value" lines.
 func postureLines(p sandbox.Policy) []string {
@@ -188,23 +148,6 @@ func byteSize(bytes int64) string {
 		}
 	}
 	return fmt.Sprint(bytes, "B")
-}
-
-// shortPath writes a path from the working directory or the home folder.
-func shortPath(path, cwd, home string) string {
-	for _, base := range [][2]string{{cwd, "."}, {home, "~"}} {
-		if rest, ok := strings.CutPrefix(path, base[0]); ok && base[0] != "" && (rest == "" || rest[0] == '/') {
-			return base[1] + rest
-		}
-	}
-	return path
-}
-
-func distance(short string) int {
-	if strings.HasPrefix(short, ".") {
-		return 0
-	}
-	return 1
 }
 
 // policyJSON is a policy as the JSON output shows it. An allow list that is

@@ -2,6 +2,8 @@ package cli
 
 import (
 	"fmt"
+	"os"
+	"os/exec"
 	"path"
 	"slices"
 	"strings"
@@ -55,13 +57,25 @@ func (r *restrictions) refusal(in gate.Input) string {
 	return ""
 }
 
-// sameProgram goes by base names. It only has to give an early, clear refusal:
-// the kernel compares the files.
+// sameProgram only has to give an early, clear refusal. When in doubt it agrees,
+// as the kernel compares the files.
 func sameProgram(name string) func(allowed string) bool {
 	return func(allowed string) bool {
-		matched, _ := path.Match(path.Base(allowed), path.Base(name))
-		return matched || strings.HasSuffix(allowed, "/") || strings.ContainsAny(allowed, "<$")
+		if matched, _ := path.Match(path.Base(allowed), path.Base(name)); matched || strings.ContainsAny(allowed, "<$~") {
+			return true
+		}
+		entry, program := fileOf(allowed), fileOf(name)
+		return entry != nil && (entry.IsDir() || os.SameFile(entry, program))
 	}
+}
+
+// fileOf finds a program as a shell would, or returns nil.
+func fileOf(name string) os.FileInfo {
+	if !strings.Contains(name, "/") {
+		name, _ = exec.LookPath(name)
+	}
+	info, _ := os.Stat(name)
+	return info
 }
 
 func parseInput(in gate.Input) []*shparse.Command {

@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/exec"
 	"slices"
-	"strings"
 	"syscall"
 
 	"github.com/runok/runok/internal/gate"
@@ -121,28 +120,10 @@ func failureNote(g *gate.Gate, c *gate.Confinement, result sandbox.Result) strin
 	if slices.Contains([]int{0, 128 + int(syscall.SIGINT), 128 + int(syscall.SIGPIPE)}, result.Status) {
 		return ""
 	}
-	return fmt.Sprintf("exit %d in %s", result.Status, describeSandbox(g, c))
-}
-
-// sandboxName names the presets and flags from which a sandbox was made.
-func sandboxName(c *gate.Confinement) string {
-	return "sandbox " + printable(strings.Join(c.Presets, " + "))
-}
-
-// describeSandbox states in one line how a command is confined.
-func describeSandbox(g *gate.Gate, c *gate.Confinement) string {
-	if c == nil {
-		return "no sandbox"
+	note := fmt.Sprintf("exit %d in %s", result.Status, describeSandbox(g, c))
+	byFlag := slices.ContainsFunc(c.Presets, func(name string) bool { return name == "--no-network" || name == "--untrusted" })
+	if c.Policy.Network.Off && !byFlag {
+		note += "; run any download as a command of its own"
 	}
-	return bannerWith(c, g.SelfProtection())
-}
-
-func banner(c *gate.Confinement) string { return bannerWith(c, nil) }
-
-func bannerWith(c *gate.Confinement, ownFiles []string) string {
-	text := sandboxName(c) + ": " + postureLine(c.Policy, ownFiles...)
-	for _, sentence := range c.Narrowed {
-		text += "; " + printable(strings.TrimSuffix(sentence, "."))
-	}
-	return text
+	return note
 }

@@ -8,11 +8,13 @@ import (
 	"os/signal"
 	"syscall"
 
+	"github.com/runok/runok/internal/keeper/headstart"
 	"github.com/runok/runok/sandbox"
 )
 
 // runUnconfined becomes the command, unless there are pipes to it to be served.
 func runUnconfined(c sandbox.Command) (status int, err error) {
+	headstart.Dismiss()
 	program, err := exec.LookPath(c.Args[0])
 	// A shell would honour "." on PATH too.
 	if err != nil && !errors.Is(err, exec.ErrDot) {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/keeper/headstart"
 	"github.com/runok/runok/shparse"
 )
 
@@ -61,6 +62,7 @@ rewrites a line to this command, has already judged it. To do both, use
 }
 
 func (a *app) confineAndRun(opts sandboxOptions, args []string) error {
+	defer headstart.Dismiss()
 	j, err := opts.job(args)
 	if err != nil {
 		return err
