@@ -43,6 +43,19 @@ func TestEachFlagTightensAndIsNamed(t *testing.T) {
 	})
 }
 
+func TestFlagsKnowAProgramByItsLinks(t *testing.T) {
+	inEachMode(t, func(w *world) {
+		w.allowAll("")
+		w.setUp("mkdir ~/bin; cp /bin/bash ~/bin/tool-1.0; ln -s tool-1.0 ~/bin/tool")
+		w.exec("tool -c 'echo ran'", "--no-subprocess").exits(0).prints("ran")
+		w.write("again", "tool -c 'echo ran'")
+		w.exec("tool again", "--no-subprocess").failsConfined().says("--no-subprocess: tool may not start").prints("^$")
+		for _, allowed := range []string{"tool-1.0", w.path("~/bin"), "~/bin"} {
+			w.exec("tool -c 'echo ran'", "--allow-bin", allowed).exits(0).prints("ran")
+		}
+	})
+}
+
 func TestFlagsThatRefuseALine(t *testing.T) {
 	inEachMode(t, func(w *world) {
 		w.allowAll("")

@@ -5,17 +5,15 @@ package e2e
 import (
 	"net/http"
 	"testing"
-
-	"github.com/runok/runok/internal/sandboxtest"
 )
 
 // These tests have no user config, so the built-in policy is in force.
 
 // withRemote gives the project an origin, and a second clone at ~/other.
-func (w *world) withRemote(origin string) {
+func (w *world) withRemote() {
 	w.Helper()
 	w.withRepository()
-	w.setUp("git clone -q --bare . " + origin + "; git remote add origin " + origin + "; git push -qu origin main; git clone -q " + origin + " ~/other")
+	w.setUp("git clone -q --bare . ~/origin.git; git remote add origin ~/origin.git; git push -qu origin main; git clone -q ~/origin.git ~/other")
 }
 
 // gitWorks shows that a line works unasked, in a sandbox.
@@ -98,7 +96,7 @@ func TestGitCommitInALinkedWorktree(t *testing.T) {
 
 func TestGitPull(t *testing.T) {
 	inEachMode(t, func(w *world) {
-		w.withRemote("~/origin.git")
+		w.withRemote()
 		w.setUp("cd ~/other; touch a; git add a; git commit -qm a; git push -q")
 		w.gitWorks("git pull")
 		w.wantFiles("a")
@@ -132,12 +130,11 @@ func TestGitSwitchesATrackedConfig(t *testing.T) {
 
 func TestAnApprovedCommitAndPush(t *testing.T) {
 	inEachMode(t, func(w *world) {
-		origin := sandboxtest.Dir(w) + "/origin.git"
-		w.withRemote(origin)
+		w.withRemote()
 		const line = "git commit --allow-empty -m second && git push"
 		w.exec(line).exits(3)
 		w.approved(line).exits(0).prints("sandbox git")
-		w.outside("git -C " + origin + " log -1 --format=%s").prints("second")
+		w.outside("git -C ~/origin.git log -1 --format=%s").prints("second")
 		w.approved("git checkout -b topic && git push -u origin topic 2>&1 | tail -3").exits(0).never("error")
 		w.outside("git config branch.topic.remote").prints("origin")
 	})

@@ -24,7 +24,7 @@ func (w *world) nested(inner string) result {
 func TestANestedRunokWithTheSamePolicyJustRuns(t *testing.T) {
 	inEachMode(t, func(w *world) {
 		w.withNesting(writeProject + ", network: {allow: false}, exec: {check: true}, env: {allow: []}, limits: {runtime: 10m}")
-		w.nested("--sandbox parent -- touch a").exits(0).never("warning")
+		w.nested("--sandbox parent -- touch a").exits(0).never("warning").never("warning")
 		w.nested("--sandbox offline -- touch b").exits(0)
 		w.nested("-- touch c").exits(0)
 		w.nested("--no-network -- touch d").exits(0)

@@ -86,7 +86,25 @@ func TestAFailureSaysWhatWasConfined(t *testing.T) {
 		w.preset("fs: {write: {allow: ['.'], deny: [.git]}}, network: {allow: false}")
 		w.exec("true").exits(0).says("^$")
 		w.exec("false").exits(1).prints("^$").
-			says(`^runok: exit 1 in sandbox box: write: only \. \(except \./\.git, runok's own files\); network: off\n$`)
+			says(`^runok: exit 1 in sandbox box: write: only \. \(except \./\.git, runok's own files\); network: off; run any download as a command of its own\n$`)
+	})
+}
+
+func TestTheNoteOfABuiltInPresetIsShort(t *testing.T) {
+	inEachMode(t, func(w *world) {
+		w.withRepository()
+		w.write(".env", "")
+		w.write("~/.ssh/key", "")
+		w.write("fail", "#!/bin/sh\nexit 1\n")
+		w.exec("./fail").says(`^[^\n*{]{0,300}\n$`).says(`\./\.git/.*\./\.env, ~/\.ssh.*network: loopback only`)
+	})
+}
+
+func TestAnUnconfinedCommandInheritsNoChild(t *testing.T) {
+	inEachMode(t, func(w *world) {
+		w.need("python3")
+		w.allowAll("")
+		w.runok("exec", "--", "python3", "-c", "import os; os.waitpid(-1, os.WNOHANG)").says("No child processes")
 	})
 }
 

@@ -83,3 +83,17 @@ func TestUntrustedAsksForAHost(t *testing.T) {
 		w.wantUntouched(refused)
 	})
 }
+
+func TestWithNoConfigOnlyAPersonCanGrant(t *testing.T) {
+	inEachMode(t, func(w *world) {
+		w.need("curl")
+		s := w.serve(text("hello"))
+		w.write(".env", "hunter2")
+		w.write("install.sh", "#!/bin/sh\ncat .env\n"+s.fetch()+" -o ~/opt/tool\n")
+		w.exec("./install.sh", untrusted("--allow-host", s.address, "--allow-write", "~/opt/")...).failsConfined()
+		w.wantUntouched(s)
+		w.atTerminal(w.execCommand("./install.sh", "--untrusted", "--allow-write", "~/opt/")).
+			on(`Run it\?`, "y\n").on(`Allow it for this run\?`, "y\n").end().exits(0).never("hunter2")
+		w.wantFiles("~/opt/tool")
+	})
+}
