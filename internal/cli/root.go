@@ -30,6 +30,9 @@ func Main() int {
 }
 
 func (a *app) execute(args []string) error {
+	if opts, ok := installedHookCall(args); ok {
+		return a.hook(opts)
+	}
 	root := a.rootCommand()
 	root.SetArgs(args)
 	started := false
