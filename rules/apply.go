@@ -114,7 +114,7 @@ func (j *judgement) try(m *matcher, p *pattern, v *Verdict) (finding, bool) {
 	m.cautious, m.skipGlobals = r.Action == schema.Allow, r.When.Value == "" || r.guarded()
 	readings := readingsOf(p, s)
 	for _, how := range readings {
-		if how == asPossible && !s.uncertain {
+		if how == asPossible && !s.uncertain && !s.ambiguous {
 			break
 		}
 		matched, decided := m.run(p, how)

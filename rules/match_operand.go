@@ -39,7 +39,8 @@ func (m *matcher) takeOperand(t *token, at cursor) bool {
 			}
 			return true
 		}
-		if m.reading != asPossible || (!a.mayBeFlag && !a.word.Splits) {
+		skippable := a.mayBeFlag || a.word.Splits || (a.mayBeValue && m.skipGlobals && t.kind == positional)
+		if m.reading != asPossible || !skippable {
 			break
 		}
 	}

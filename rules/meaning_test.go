@@ -47,6 +47,21 @@ func TestDenyMatchesWhatACommandMeans(t *testing.T) {
 	expect(t, oneRule(schema.Ask, "npm publish *"), "ask /usr/bin/npm publish", "allow npm view publish")
 }
 
+func TestAnUnknownFlagMayHideTheSubcommand(t *testing.T) {
+	expect(t, oneRule(schema.Deny, "kubectl|pulumi delete *"),
+		"ask kubectl --no-such-flag a delete pod b", "ask pulumi --cwd a -s b delete", "deny pulumi -v delete",
+		"allow pulumi --cwd=a list delete", "allow pulumi list --cwd a delete", "allow pulumi -v list a delete", "allow kubectl -n a get delete")
+}
+
+func TestDenyIgnoresCaseWhereTheFileSystemDoes(t *testing.T) {
+	defer func(was bool) { namesIgnoreCase = was }(namesIgnoreCase)
+	const config = `rules: [{allow: 'ls *'}, {deny: 'rm -rf *'}, {deny: 'Rscript *'}]`
+	namesIgnoreCase = true
+	expect(t, config, "deny RM -rf a", "deny /bin/Rm -fr a", "deny /usr/bin/Rscript a", "ask LS")
+	namesIgnoreCase = false
+	expect(t, config, "ask RM -rf a")
+}
+
 func TestAllowMatchesWhatIsWritten(t *testing.T) {
 	expect(t, `rules: [{allow: 'ls -la *'}, {allow: 'git log *'}, {allow: 'sed !-i *'}, {allow: 'export *'}]`,
 		"allow ls -la", "ask ls -al", "ask ls -l -a", "ask ./ls -la", "ask /bin/ls -la",

@@ -5,6 +5,7 @@ package rules
 import (
 	"errors"
 	"fmt"
+	"runtime"
 	"strings"
 	"sync"
 
@@ -120,11 +121,20 @@ func (s *Set) Warnings() []string {
 	return s.warnings
 }
 
+// namesIgnoreCase says that RM runs rm, as it does on the usual file system of macOS.
+var namesIgnoreCase = runtime.GOOS == "darwin"
+
 // candidates returns the patterns whose first token may fit a command's name.
 func (s *Set) candidates(name, base string) []*pattern {
 	return s.byName.get(name, func() (found []*pattern) {
+		folded := base
+		if namesIgnoreCase {
+			folded = strings.ToLower(base)
+		}
 		for i := range s.patterns {
-			if p := &s.patterns[i]; p.headPath != "" || p.head.has(name) || (base != name && p.head.has(base)) {
+			p := &s.patterns[i]
+			objects := folded != base && p.rule.Action != schema.Allow && p.head.has(folded)
+			if objects || p.headPath != "" || p.head.has(name) || (base != name && p.head.has(base)) {
 				found = append(found, p)
 			}
 		}

@@ -16,6 +16,9 @@ type arg struct {
 	word *shparse.Word
 	// mayBeFlag says that the shell may turn it into flags.
 	mayBeFlag bool
+	// mayBeValue says that it looks like the first operand, but may be the value
+	// of a flag that we don't know.
+	mayBeValue bool
 }
 
 // value returns the word, or the part of it that the arg stands for.
@@ -36,6 +39,8 @@ type subject struct {
 	// uncertain says that the shell may change a word, and unknown that the
 	// line doesn't tell how.
 	uncertain, unknown bool
+	// ambiguous says that an operand may be a flag's value. [subject.asMeant] sets it.
+	ambiguous bool
 
 	scanned        *toolspec.ToolScan
 	written, meant []arg
@@ -108,7 +113,7 @@ func (s *subject) asMeant() []arg {
 	}
 	words := s.arguments()
 	s.meant = make([]arg, 0, len(s.scan().Items))
-	renamed := false
+	renamed, pastOptions := false, false
 	for _, item := range s.scan().Items {
 		word := &words[item.Arg]
 		if item.Role&toolspec.ToolGitConfig != 0 && item.Kind == toolspec.ToolValue {
@@ -119,7 +124,13 @@ func (s *subject) asMeant() []arg {
 			word = &shparse.Word{Text: item.Text, Unknown: true, Splits: true}
 			s.uncertain = true
 		}
-		s.meant = append(s.meant, arg{ToolItem: item, word: word, mayBeFlag: effects.MayBeFlag(item, word)})
+		a := arg{ToolItem: item, word: word, mayBeFlag: effects.MayBeFlag(item, word)}
+		if item.Kind == toolspec.ToolOperand && !pastOptions {
+			last := len(s.meant) - 1
+			a.mayBeValue = last >= 0 && s.meant[last].Kind == toolspec.ToolFlag && s.meant[last].Unlisted && item.Arg < len(words)-1
+			s.ambiguous, pastOptions = s.ambiguous || a.mayBeValue, !a.mayBeValue
+		}
+		s.meant = append(s.meant, a)
 	}
 	return s.meant
 }

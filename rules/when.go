@@ -39,6 +39,9 @@ func (j *judgement) confirm(f *finding, m *matcher, v *Verdict) bool {
 	if unknown {
 		f.action = schema.Ask
 		f.doubt = fmt.Sprintf("%s may be what the %s rule '%s' looks for; write the value out", s.uncertainWord(), r.Action, r.Pattern.Value)
+		if !s.uncertain {
+			f.doubt = fmt.Sprintf("the %s rule '%s' matches if a flag before the subcommand takes a value; put the flag after it", r.Action, r.Pattern.Value)
+		}
 	}
 	if f.doubt == "" {
 		f.sure = m.pattern
