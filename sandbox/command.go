@@ -6,15 +6,13 @@ import "os"
 type Command struct {
 	// Args is the program, looked up on the PATH in Env, and its arguments.
 	Args []string
-	Env  []string
+	// Env is the whole environment, before the policy filters it.
+	Env []string
 	// Dir is the working directory; empty keeps the caller's.
 	Dir string
 	// Files stay open in the process as descriptors 3 and up.
 	Files []*os.File
 }
-
-// Gap names something that a policy asks for and a system can't enforce.
-type Gap string
 
 // Options are the caller's part in a run. The zero value accepts no gap.
 type Options struct {
@@ -38,9 +36,6 @@ type Options struct {
 	// Warn is told when the run has less confinement than the policy asks.
 	Warn func(message string)
 }
-
-// Limit names one of the [Limits] as a config file does, such as "runtime".
-type Limit string
 
 // Result is how a confined command ended.
 type Result struct {

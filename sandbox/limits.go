@@ -1,5 +1,8 @@
 package sandbox
 
+// Limit names one of the [Limits] as a config file does, such as "runtime".
+type Limit string
+
 // The limits, as [Result.LimitHit] names them.
 const (
 	LimitRuntime   Limit = "runtime"

@@ -236,11 +236,16 @@ func TestProjectOutsideTmp(t *testing.T) {
 	}
 }
 
-func TestDeniedFolderCannotBeListedUnderNamespaces(t *testing.T) {
+func TestListingADeniedFolder(t *testing.T) {
 	t.Parallel()
-	w := newWorld(t, sandboxtest.None)
-	w.Policy.Read.Deny = w.in("../home/.ssh")
-	w.refuses("ls ~/.ssh")
+	inEachMode(t, func(w *world) {
+		w.Policy.Read.Deny = w.in("../home/.ssh")
+		if w.refuses("cat ~/.ssh/key"); w.namespaced() {
+			w.refuses("ls ~/.ssh")
+		} else {
+			w.works("ls ~/.ssh", "key")
+		}
+	})
 }
 
 func TestFIFOsOutsideTheRoots(t *testing.T) {
@@ -250,6 +255,11 @@ func TestFIFOsOutsideTheRoots(t *testing.T) {
 		w.bare("mkfifo $OUT/fifo")
 		w.refuses("exec 3<> $OUT/fifo")
 	}
+	inEachMode(t, func(w *world) {
+		w.supervise()
+		w.bare("mkfifo $OUT/fifo")
+		w.refuses("exec 3<> $OUT/fifo")
+	})
 }
 
 func TestRootHasNoPrivileges(t *testing.T) {

@@ -80,9 +80,7 @@ func markOf(value string) keeper.Mark {
 	return keeper.Mark(sum[:])
 }
 
-// Enclosing returns the policy of the runok sandbox that this process is in. It
-// is false outside one, and if a process on the way has changed RUNOK_SANDBOX.
-func Enclosing() (Policy, bool) {
+func enclosingPolicy() (Policy, bool) {
 	if parent, _ := enclosing(); parent != nil {
 		return parent.Policy, true
 	}

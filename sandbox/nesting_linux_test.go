@@ -82,6 +82,7 @@ func TestNestedRefusesWhatItCannotNarrow(t *testing.T) {
 			w.expect(w.inner(change, "true"), statusRefused, "gap nested", want)
 		}
 		w.expect(w.inner(func(p *Policy) { p.Exec.Check = true }, "true"), statusRefused, "gap exec-check", "enclosing")
+		w.expect(w.inner(func(p *Policy) { p.Network.Hosts.Allow = [][]string{{"example.com"}} }, "true"), statusRefused, "gap hosts")
 	})
 }
 

@@ -58,6 +58,9 @@ func TestHosts(t *testing.T) {
 		w.refuses("try dial tcp " + echo)
 		w.refuses("try dial udp " + w.listen("udp", "127.0.0.1:0"))
 
+		w.Policy.Network.Hosts.Deny = []string{listed}
+		w.expect("try get http://"+listed, 1, "refused host: "+listed)
+
 		w.Policy.Network.Hosts.Allow = [][]string{{"not a host"}}
 		if w.expect("echo x > ran", statusRefused, "not a host"); w.exists("ran") {
 			w.Error("the command ran with a broken host list")

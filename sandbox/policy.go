@@ -1,5 +1,3 @@
-// Package sandbox runs a process confined by a [Policy]. It knows no YAML and
-// no rule.
 package sandbox
 
 import "time"
@@ -27,6 +25,7 @@ type Files struct {
 	// and nothing is writable.
 	Limited bool
 	// Roots are absolute paths with their links resolved. "/" lifts the limit.
+	// A system baseline is always readable; a write root as such is not.
 	Roots []string
 	// Deny holds absolute doublestar patterns, with a backslash before each
 	// literal metacharacter. A match covers all that lies below it.

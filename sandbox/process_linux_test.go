@@ -1,9 +1,12 @@
 package sandbox
 
 import (
+	"debug/elf"
+	"encoding/binary"
 	"io"
 	"os"
 	"os/exec"
+	"runtime"
 	"strconv"
 	"strings"
 	"testing"
@@ -138,6 +141,37 @@ func TestNoWayAroundTheSocketFilter(t *testing.T) {
 	})
 }
 
+// Another architecture's calls have other numbers, and would pass the filter.
+func TestForeignSystemCallsEndTheProgram(t *testing.T) {
+	t.Parallel()
+	if runtime.GOARCH != "amd64" {
+		t.Skip("the test has a foreign program only for amd64")
+	}
+	const base, codeAt = 0x8048000, 52 + 32
+	exitZero := []byte{0x31, 0xdb, 0xb8, 1, 0, 0, 0, 0xcd, 0x80}
+	size := uint32(codeAt + len(exitZero))
+	program, err := binary.Append(nil, binary.LittleEndian, struct {
+		elf.Header32
+		elf.Prog32
+	}{
+		elf.Header32{
+			Ident: [16]byte{0x7f, 'E', 'L', 'F', 1, 1, 1}, Type: uint16(elf.ET_EXEC), Machine: uint16(elf.EM_386), Version: 1,
+			Entry: base + codeAt, Phoff: 52, Ehsize: 52, Phentsize: 32, Phnum: 1,
+		},
+		elf.Prog32{Type: uint32(elf.PT_LOAD), Vaddr: base, Filesz: size, Memsz: size, Flags: uint32(elf.PF_R | elf.PF_X), Align: 4096},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	inEachMode(t, func(w *world) {
+		w.putText("i386", string(program)+string(exitZero))
+		if w.outcome(w.bareCommand("chmod +x i386 && ./i386")).status != 0 {
+			w.Skip("this kernel runs no 32-bit programs")
+		}
+		w.expect("ulimit -c 0; ./i386", 128+int(unix.SIGSYS))
+	})
+}
+
 func TestProcessStateIsInherited(t *testing.T) {
 	t.Parallel()
 	inEachSetup(t, func(w *world) {
@@ -258,13 +292,14 @@ func TestAllowedToolsFindTheirHelpers(t *testing.T) {
 
 func TestNoInstallScripts(t *testing.T) {
 	t.Parallel()
-	w := newWorld(t, sandboxtest.None)
-	w.need("npm")
-	w.putText("package.json", `{"scripts": {"postinstall": "touch ran"}}`)
-	w.Policy.Network.Off = true
-	const install = "npm install --offline --no-audit --no-update-notifier --cache .cache && test -e ran"
-	w.Policy.Exec.NoInstallScripts = true
-	w.fails(install)
-	w.Policy.Exec.NoInstallScripts = false
-	w.works(install)
+	inEachMode(t, func(w *world) {
+		w.need("npm")
+		w.putText("package.json", `{"scripts": {"postinstall": "touch ran"}}`)
+		w.Policy.Network.Off = true
+		const install = "npm install --offline --no-audit --no-update-notifier --cache .cache"
+		w.Policy.Exec.NoInstallScripts = true
+		w.works(install + " && test ! -e ran")
+		w.Policy.Exec.NoInstallScripts = false
+		w.works(install + " && test -e ran")
+	})
 }

@@ -8,19 +8,16 @@ import (
 
 const getTerminalSettings = unix.TIOCGETA
 
-// Run starts c confined by p and waits for it. An error means that the command
-// did not run; a [*GapError] names what this system can't enforce.
-func Run(p Policy, c Command, o Options) (Result, error) {
+func run(p Policy, c Command, o Options) (Result, error) {
 	return seatbelt{launcher: "/usr/bin/sandbox-exec", killTree: killTree}.run(p, c, o)
 }
 
-// Probe tries the sandbox and reports what it can enforce here.
-func Probe() Support {
+func probe() Support {
 	return seatbelt{launcher: "/usr/bin/sandbox-exec"}.probe()
 }
 
-// Enclosing is always false, as macOS allows no sandbox inside another.
-func Enclosing() (Policy, bool) { return Policy{}, false }
+// enclosingPolicy is always false, as macOS allows no sandbox inside another.
+func enclosingPolicy() (Policy, bool) { return Policy{}, false }
 
 // killTree ends a process and its descendants. Each is stopped first, so that
 // it can't fork while the list is read again.

@@ -13,13 +13,7 @@ import (
 
 const getTerminalSettings = unix.TCGETS
 
-// Run starts c confined by p and waits for it. An error means that the command
-// did not run: a [*GapError] names what this system can't enforce, and an
-// *exec.Error says that the program can't be found or started.
-//
-// Run starts the calling program's own binary again, which this package takes
-// over before main.
-func Run(p Policy, c Command, o Options) (Result, error) {
+func run(p Policy, c Command, o Options) (Result, error) {
 	if p.Exec.Check && o.CheckProgram == nil {
 		return Result{}, errors.New("the policy has Exec.Check, but there is no Options.CheckProgram")
 	}
@@ -110,9 +104,7 @@ type setupError struct {
 
 func (e *setupError) Error() string { return e.step + ": " + e.err.Error() }
 
-// Probe sets a sandbox up, without running anything in it, and reports what
-// this system can enforce.
-func Probe() Support {
+func probe() Support {
 	sys := detect()
 	j := &job{
 		policy:  Policy{Network: Network{Off: true}, Exec: Exec{Check: true}},

@@ -12,15 +12,12 @@ const (
 	unsupportedFix   = "use Linux or macOS, or give the command no preset"
 )
 
-// Run refuses: commands can't be confined on this system.
-func Run(Policy, Command, Options) (Result, error) {
+func run(Policy, Command, Options) (Result, error) {
 	return Result{}, errors.New(unsupportedCause + "; " + unsupportedFix)
 }
 
-// Probe reports that commands can't be confined on this system.
-func Probe() Support {
+func probe() Support {
 	return Support{Mode: ModeNone, Cause: unsupportedCause, Fix: unsupportedFix}
 }
 
-// Enclosing is always false here.
-func Enclosing() (Policy, bool) { return Policy{}, false }
+func enclosingPolicy() (Policy, bool) { return Policy{}, false }

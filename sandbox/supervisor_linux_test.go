@@ -52,6 +52,9 @@ func TestFlippingAPathGainsNothing(t *testing.T) {
 		if after := w.bare(state); after != before {
 			w.Errorf("before:\n%safter:\n%s", before, after)
 		}
+		if w.outcome(w.bareCommand("try flip "+race)).status != 0 && w.bare(state) == before {
+			w.Error("the race reaches nothing even outside the sandbox")
+		}
 	})
 }
 
@@ -289,4 +292,15 @@ func TestProcOfAnotherPIDNamespace(t *testing.T) {
 			t.Errorf("%s:\n%s", setUp, output)
 		}
 	}
+}
+
+func TestDeniesIgnoreCaseWhereTheFileSystemDoes(t *testing.T) {
+	t.Parallel()
+	inEachMode(t, func(w *world) {
+		w.Policy.Write.Deny = w.in(".env*")
+		w.works("touch .ENV && rm .ENV")
+		// Few kernels can mount such a file system. This looks like one.
+		w.bare("rm -r src && touch name && ln name NAME")
+		w.refuses("touch .ENV")
+	})
 }

@@ -3,7 +3,9 @@ package sandbox
 import (
 	"cmp"
 	"errors"
+	"io"
 	"math/rand/v2"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -101,19 +103,30 @@ func (j *job) privateDir(dir string, l *layout, readable []string) (keeper.Priva
 		// The right to read the private folder would extend to all it shows.
 		return private, !slices.ContainsFunc(used, inDir)
 	}
-	entries, err := listFolder(dir)
-	if err != nil || len(entries) > mostEntries {
+	names, ok := fewEntries(dir)
+	if !ok {
 		return private, false
 	}
 	mentions := mentionsOf(dir+"/", slices.Concat(used, j.command.Args, j.command.Env))
-	for _, entry := range entries {
-		if name := entry.Name(); slices.ContainsFunc(mentions, func(text string) bool { return strings.HasPrefix(text, name) }) {
+	for _, name := range names {
+		if slices.ContainsFunc(mentions, func(text string) bool { return strings.HasPrefix(text, name) }) {
 			private.Bound = append(private.Bound, name)
 		} else {
 			private.Linked = append(private.Linked, name)
 		}
 	}
 	return private, true
+}
+
+// fewEntries lists dir, and is false if it can't or finds more than mostEntries.
+func fewEntries(dir string) ([]string, bool) {
+	folder, err := os.Open(dir)
+	if err != nil {
+		return nil, false
+	}
+	defer folder.Close()
+	names, err := folder.Readdirnames(mostEntries + 1)
+	return names, (err == nil || err == io.EOF) && len(names) <= mostEntries
 }
 
 // mentionsOf returns the text after each of the first few hundred occurrences

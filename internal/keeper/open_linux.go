@@ -44,7 +44,7 @@ func (s *supervisor) open(r *request) reply {
 		return fail(unix.EEXIST)
 	case s.readDeny.At(t.path).Matched():
 		return fail(unix.EACCES)
-	case writes && s.inRoots(t) && !s.mayWrite(t):
+	case writes && s.inRoots(t) && (!s.mayWrite(t) || isOutsideFIFO(t)):
 		return fail(unix.EACCES)
 	case writes && (!s.inRoots(t) || isDevice(t) || onProc(t)):
 		// Landlock lets the command itself write to little more than the
@@ -88,6 +88,13 @@ func openAt(dir int, name string, flags int, mode uint32) (int, error) {
 }
 
 func isDevice(t *target) bool { return t.kind() == unix.S_IFCHR || t.kind() == unix.S_IFBLK }
+
+// isOutsideFIFO finds one that a private temp folder shows of the real one. Its
+// read-only mount does not keep a FIFO from being written.
+func isOutsideFIFO(t *target) bool {
+	var fs unix.Statfs_t
+	return t.kind() == unix.S_IFIFO && unix.Statfs(t.path, &fs) == nil && fs.Flags&unix.ST_RDONLY != 0
+}
 
 // onProc finds a procfs in a write root. Opened by the keeper, its files would
 // act on the keeper.
