@@ -4,10 +4,14 @@ package e2e
 
 import (
 	"archive/tar"
+	"bytes"
 	"compress/gzip"
+	"crypto/sha1"
+	"crypto/sha256"
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 )
 
 // withRepository makes the project a repository with one commit, on main.
@@ -44,20 +48,43 @@ func (w *world) withRegistry() *server {
 // npmRegistry serves the package "trap", whose postinstall script leaves a file.
 func npmRegistry(reply http.ResponseWriter, request *http.Request) {
 	const manifest = `"name":"trap","version":"1.0.0","scripts":{"postinstall":"touch sprung"}`
+	packed := tarball("package/package.json", "{"+manifest+"}")
 	switch request.URL.Path {
 	case "/trap":
 		reply.Header().Set("Content-Type", "application/json")
-		_, _ = fmt.Fprintf(reply, `{"name":"trap","dist-tags":{"latest":"1.0.0"},"versions":{"1.0.0":{%s,"dist":{"tarball":"http://%s/trap.tgz"}}}}`,
-			manifest, request.Host)
+		_, _ = fmt.Fprintf(reply, `{"name":"trap","dist-tags":{"latest":"1.0.0"},"versions":{"1.0.0":{%s,"dist":{"tarball":"http://%s/trap.tgz","shasum":"%x"}}}}`,
+			manifest, request.Host, sha1.Sum(packed))
 	case "/trap.tgz":
-		compressed := gzip.NewWriter(reply)
-		archive := tar.NewWriter(compressed)
-		_ = archive.WriteHeader(&tar.Header{Name: "package/package.json", Mode: 0o644, Size: int64(len(manifest) + 2)})
-		_, _ = io.WriteString(archive, "{"+manifest+"}")
-		archive.Close()
-		compressed.Close()
+		_, _ = reply.Write(packed)
 	default:
 		http.NotFound(reply, request)
+	}
+}
+
+// tarball takes each file's name, then its text.
+func tarball(files ...string) []byte {
+	var packed bytes.Buffer
+	compressed := gzip.NewWriter(&packed)
+	archive := tar.NewWriter(compressed)
+	for file := range slices.Chunk(files, 2) {
+		_ = archive.WriteHeader(&tar.Header{Name: file[0], Mode: 0o644, Size: int64(len(file[1]))})
+		_, _ = io.WriteString(archive, file[1])
+	}
+	archive.Close()
+	compressed.Close()
+	return packed.Bytes()
+}
+
+// crateRegistry serves the crate "dep" from a sparse index.
+func crateRegistry(reply http.ResponseWriter, request *http.Request) {
+	crate := tarball("dep-1.0.0/Cargo.toml", "[package]\nname = \"dep\"\nversion = \"1.0.0\"\n", "dep-1.0.0/src/lib.rs", "")
+	switch request.URL.Path {
+	case "/config.json":
+		_, _ = fmt.Fprintf(reply, `{"dl":"http://%s/crates"}`, request.Host)
+	case "/3/d/dep":
+		_, _ = fmt.Fprintf(reply, `{"name":"dep","vers":"1.0.0","deps":[],"features":{},"cksum":"%x"}`, sha256.Sum256(crate))
+	default:
+		_, _ = reply.Write(crate)
 	}
 }
 

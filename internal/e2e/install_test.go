@@ -62,6 +62,19 @@ func TestAGoDownloadFromAColdCache(t *testing.T) {
 	})
 }
 
+func TestACargoFetchServesALaterBuild(t *testing.T) {
+	inEachMode(t, func(w *world) {
+		w.withCargo()
+		s := w.serve(http.HandlerFunc(crateRegistry))
+		w.write("~/.cargo/config.toml", "[registries.own]\nindex = \"sparse+"+s.URL+"/\"\n")
+		w.write("Cargo.toml", "[package]\nname = \"app\"\nversion = \"0.1.0\"\n[dependencies]\ndep = {version = \"1\", registry = \"own\"}\n")
+		w.write("src/lib.rs", "extern crate dep;\n")
+		w.withInstallPack("'" + s.address + "'")
+		w.exec("cargo fetch").exits(0)
+		w.builds("cargo build").says("Compiling dep")
+	})
+}
+
 func TestAnInstallOnOneLineWithTestsSaysWhyItFailed(t *testing.T) {
 	inEachMode(t, func(w *world) {
 		registry := w.withRegistry()

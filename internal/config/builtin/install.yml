@@ -16,7 +16,7 @@ definitions:
     package-stores:
       - ${GOMODCACHE:-${GOPATH:-~/go}/pkg/mod}/
       - ${GOPATH:-~/go}/pkg/sumdb/
-      - ${XDG_DATA_HOME:-~/.local/share}/pnpm/store
+      - ${XDG_DATA_HOME:-~/.local/share}/pnpm/store/
       - ~/Library/pnpm/store
       - ~/.yarn/berry
       - ${CARGO_HOME:-~/.cargo}/registry/
