@@ -80,11 +80,19 @@ func covered(patterns []effects.Pattern, name string) bool {
 	return slices.ContainsFunc(patterns, func(p effects.Pattern) bool { return p.Covers(name) })
 }
 
-// inWorkspace reports whether name lies in the project or in a temp folder. A
-// home folder is no temp folder, wherever it lies.
+func (g *guard) inProject(name string) bool {
+	return g.outsideHomeIn(g.roots, name)
+}
+
 func (g *guard) inWorkspace(name string) bool {
-	return within(g.roots, name) || slices.ContainsFunc(g.temps, func(temp string) bool {
-		return effects.Within(temp, name) && (!within(g.homes, name) || (within(g.homes, temp) && !slices.Contains(g.homes, temp)))
+	return g.inProject(name) || g.outsideHomeIn(g.temps, name)
+}
+
+// outsideHomeIn reports whether name lies in one of dirs. A home folder that
+// lies in one is no part of it.
+func (g *guard) outsideHomeIn(dirs []string, name string) bool {
+	return slices.ContainsFunc(dirs, func(dir string) bool {
+		return effects.Within(dir, name) && (!within(g.homes, name) || (within(g.homes, dir) && !slices.Contains(g.homes, dir)))
 	})
 }
 

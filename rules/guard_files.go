@@ -113,10 +113,10 @@ func (in *inspection) inspectRead(use *effects.Use, paths []effects.Path, known 
 
 func (in *inspection) inspectPath(use *effects.Use, found effects.Path) {
 	name := found.Name
-	if use.Access == effects.Read || use.Recursive || !within(in.roots, name) {
+	if use.Access == effects.Read || use.Recursive || !in.inProject(name) {
 		name = found.Real()
 	}
-	inProject := within(in.roots, name)
+	inProject := in.inProject(name)
 	if use.Access == effects.List && inProject {
 		return
 	}
@@ -146,7 +146,7 @@ func (in *inspection) inspectFolder(use *effects.Use, dir string) {
 			continue
 		}
 		below, hidden := secret.Below(dir)
-		inProject := within(in.roots, secret.Base)
+		inProject := in.inProject(secret.Base)
 		switch {
 		case !below || (hidden && in.does.SkipsHidden) || (inProject && use.Access == effects.List):
 		case !inProject && effects.Within(dir, secret.Base), in.searched.Get(dir, func() bool { return in.holdsSecret(dir, new(maxLookedAt)) }):
@@ -156,7 +156,7 @@ func (in *inspection) inspectFolder(use *effects.Use, dir string) {
 }
 
 func (in *inspection) hide(secret effects.Pattern) {
-	if within(in.roots, secret.Base) {
+	if in.inProject(secret.Base) {
 		in.confine(in.ProjectReads, mayReachSecret)
 	} else {
 		in.confine(in.OtherReads, mayReachSecret)
@@ -188,7 +188,7 @@ func (in *inspection) inspectGlob(use *effects.Use, glob effects.Path) {
 	if covered(in.secrets, dir) || covered(in.secrets, resolved) || (use.Access != effects.List && covered(in.secrets, glob.Name)) {
 		in.object("%s is a secret", use.Word.Text)
 	}
-	if use.Access == effects.Mention || (use.Access != effects.Read && within(in.roots, resolved)) {
+	if use.Access == effects.Mention || (use.Access != effects.Read && in.inProject(resolved)) {
 		return
 	}
 	for _, secret := range in.secrets {

@@ -1,6 +1,7 @@
 package shparse
 
 import (
+	"slices"
 	"strings"
 
 	"mvdan.cc/sh/v3/syntax"
@@ -34,8 +35,12 @@ func (w *walker) addFields(b *builder, arg *syntax.Word) {
 		b.words = append(b.words, literal(text))
 	} else if !w.addStored(b, arg) {
 		for _, parts := range w.braces(arg) {
+			// Bash forgets to split a word in which a lone "$" follows an expansion.
+			odd := b.oddSeparators
+			b.oddSeparators = odd || slices.ContainsFunc(parts, isLoneDollar)
 			w.addWord(b, parts)
 			b.flush()
+			b.oddSeparators = odd
 		}
 	}
 	if w.ctx.placeholder == "" && w.options&oddGlobs == 0 && w.isInherited("GLOBIGNORE") {
@@ -50,6 +55,11 @@ func (w *walker) addFields(b *builder, arg *syntax.Word) {
 			*word = word.replacing(w.ctx.placeholder, unknownText)
 		}
 	}
+}
+
+func isLoneDollar(part syntax.WordPart) bool {
+	lit, ok := part.(*syntax.Lit)
+	return ok && strings.Contains(lit.Value, "$")
 }
 
 // plainText is the fast path for a word that needs no expansion.

@@ -111,7 +111,9 @@ func (w *walker) findClause(f *finder, primary toolspec.FindPrimary, args []Word
 			w.subshell(func() {
 				w.ctx.stdin, w.ctx.placeholder = w.ctx.stdin.shared(), "{}"
 				if primary.InFolder {
+					origin := w.at
 					w.moveTo(anywhere)
+					inner = w.allRelocated(inner, origin)
 				}
 				w.runInner(inner, findPrograms)
 			})

@@ -37,6 +37,11 @@ func (w *walker) heredoc(r *syntax.Redirect) Word {
 	if r.Hdoc == nil || quoted {
 		return literal(doc.withoutTabs(text[from:closing]))
 	}
+	for _, part := range r.Hdoc.Parts {
+		if _, isText := part.(*syntax.Lit); !isText && keepsContinuation(w.src.of(part)) {
+			w.opaque(source, "bash joins a heredoc's continued lines also inside the quotes and comments of a substitution")
+		}
+	}
 	body := w.quotedParts(r.Hdoc.Parts, inHeredoc)
 	if !doc.stripsTabs || !strings.Contains(body.Text, "\t") {
 		return body
@@ -46,6 +51,13 @@ func (w *walker) heredoc(r *syntax.Redirect) Word {
 		return literal(doc.withoutTabs(body.Text))
 	}
 	return Word{Text: doc.withoutTabs(body.Text), Unknown: true, traits: produced}
+}
+
+// keepsContinuation reports whether the parser may take a backslash-newline in
+// code for text.
+func keepsContinuation(code string) bool {
+	last := strings.LastIndex(code, "\\\n")
+	return last >= 0 && strings.ContainsAny(code[:last], "'#<")
 }
 
 // endsSubstitution reports whether the heredoc's pipeline is the last thing in

@@ -146,3 +146,14 @@ func (w *walker) relocated(word Word, origin *places) Word {
 	}
 	return word
 }
+
+func (w *walker) allRelocated(words []Word, origin *places) []Word {
+	if origin == w.at {
+		return words
+	}
+	moved := make([]Word, len(words))
+	for i, word := range words {
+		moved[i] = w.relocated(word, origin)
+	}
+	return moved
+}

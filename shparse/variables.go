@@ -258,11 +258,7 @@ func (w *walker) allParameters(typed string) []Word {
 	if !frame.listed || !w.afford(size) {
 		return []Word{{Text: typed, Unknown: true, Splits: true, traits: frame.value.traits &^ solid}}
 	}
-	words := slices.Clone(frame.parameters)
-	for i, word := range words {
-		words[i] = w.relocated(word, frame.origin)
-	}
-	return words
+	return w.allRelocated(frame.parameters, frame.origin)
 }
 
 // newFrame holds positional parameters. Its value covers each of them.

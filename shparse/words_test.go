@@ -68,6 +68,19 @@ func TestWhatIsKnownOfAWord(t *testing.T) {
 	}
 }
 
+func TestAWordMeansTheDirectoryInWhichItWasExpanded(t *testing.T) {
+	for _, line := range []string{`env -C d x "$PWD"/a`, `find . -execdir x "$PWD"/a \;`, `p=$PWD; cd d; x "$p"/a`} {
+		if word := named(t, line, "x").Words[1]; word.Base != NoBase || !word.Unknown {
+			t.Errorf("%s: %+v would be read from the command's own directory", line, word)
+		}
+	}
+}
+
+func TestWhereBashDepartsFromItsOwnRules(t *testing.T) {
+	checkOpaque(t, true, "a <<E\n$('r\\\nm' x)\nE", "x='a b'; $x$")
+	checkOpaque(t, false, "a <<E\nit's \\\n$(b \\\n'c')\nE")
+}
+
 func TestVariables(t *testing.T) {
 	for _, e := range []example{
 		{`v=-f; x $v "$v" a${v}b`, "-f -f a-fb"},

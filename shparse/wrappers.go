@@ -75,12 +75,14 @@ func (w *walker) runCut(c *Command, cut *cut) {
 	}
 	w.addAssigns(cut.assigns...)
 	c.Assigns, c.Tampering = w.ctx.assigns, w.tampering
+	origin := w.at
 	if cut.spec.Relocates {
 		w.moveTo(w.at.union(anywhere))
 	}
 	if cut.dir != nil {
 		w.moveTo(w.at.after(*cut.dir))
 	}
+	cut.rest = w.allRelocated(cut.rest, origin)
 	dialect := toolspec.Posix
 	if cut.form == toolspec.TextOrArgv {
 		dialect = toolspec.Bash

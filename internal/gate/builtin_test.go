@@ -190,6 +190,14 @@ definitions:
 	w.expect(g, "deny", "rm -rf /", "make clean")
 }
 
+func TestAHomeFolderInsideTheProjectIsNoPartOfIt(t *testing.T) {
+	w := newWorld(t, map[string]string{"project/home/.ssh/id_rsa": ""})
+	t.Setenv("HOME", w.project+"/home")
+	g := w.load("")
+	w.expect(g, "ask", "ls ~/.ssh", "touch ~/x")
+	w.expect(g, "allow in hide-secrets", "grep -r KEY .")
+}
+
 func TestWithoutAProjectNothingIsBuilt(t *testing.T) {
 	w := newWorld(t, nil)
 	w.project = w.home
