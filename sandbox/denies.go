@@ -29,20 +29,29 @@ type denies struct {
 	links []string
 }
 
-// survey finds what patterns match. It lists a folder only where a wildcard
-// could match in it.
-type survey struct {
-	denies
+// search says how to look for what a deny list matches.
+type search struct {
 	fold bool
 	// descend says whether a "**" is followed into a folder.
 	descend func(dir string) bool
-	known   map[string]bool
+	// secrets says that the list hides what exists, where a write deny keeps a
+	// name from being given content. A link that only a wildcard matches on the
+	// way, as "*/.env" does every link in a project, may then come and go.
+	secrets bool
+}
+
+// survey finds what patterns match. It lists a folder only where a wildcard
+// could match in it.
+type survey struct {
+	search
+	denies
+	known map[string]bool
 	// hops counts the links that the search has come through.
 	hops int
 }
 
-func findDenies(patterns []string, fold bool, descend func(dir string) bool) (denies, error) {
-	s := &survey{fold: fold, descend: descend, known: map[string]bool{}}
+func (how search) find(patterns []string) (denies, error) {
+	s := &survey{search: how, known: map[string]bool{}}
 	var plain []string
 	for _, pattern := range patterns {
 		alternatives, ok := pathset.ExpandBraces(pattern)
@@ -95,8 +104,14 @@ func (s *survey) enter(dir string, at pathset.State) {
 		entries, err := listFolder(dir)
 		if err == nil {
 			for _, entry := range entries {
-				if next := at.Step(entry.Name()); next.Live() && (entry.IsDir() || next.Matched() || next.Anchored()) {
-					s.visit(prefix+entry.Name(), entry.Type(), next)
+				name := entry.Name()
+				switch next := at.Step(name); {
+				case !next.Live() || !entry.IsDir() && !next.Matched() && !next.Anchored():
+				case s.secrets && entry.Type() == fs.ModeSymlink && !next.Matched() &&
+					!slices.ContainsFunc(names, func(spelled string) bool { return strings.EqualFold(spelled, name) }):
+					s.lookBehind(prefix+name, next)
+				default:
+					s.visit(prefix+name, entry.Type(), next)
 				}
 			}
 			return
@@ -138,6 +153,18 @@ func (s *survey) follow(link string, at pathset.State) {
 	s.hops++
 	s.add(rests)
 	s.hops--
+}
+
+// lookBehind denies what matches behind a link, and leaves the link alone.
+func (s *survey) lookBehind(link string, at pathset.State) {
+	if info, err := os.Stat(link); err != nil || !info.IsDir() {
+		return
+	}
+	if dir, err := filepath.EvalSymlinks(link); err == nil {
+		before := len(s.matches)
+		s.enter(dir, at)
+		s.patterns = append(s.patterns, escapeAll(s.matches[before:])...)
+	}
 }
 
 // linkDestination returns where a link's text leads, existing or not. It follows only

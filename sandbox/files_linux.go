@@ -32,16 +32,14 @@ func (j *job) layout(deniedPrograms []string, supervised bool) (*layout, error) 
 	p := j.policy
 	l := &layout{fold: len(p.Write.Deny)+len(p.Read.Deny) > 0 && j.foldsCase()}
 	var err error
-	l.read, err = findDenies(append(escapeAll(deniedPrograms), p.Read.Deny...), l.fold, func(dir string) bool {
-		return !within(dir, "/proc") && !within(dir, "/sys")
-	})
+	onDisk := func(dir string) bool { return !within(dir, "/proc") && !within(dir, "/sys") }
+	l.read, err = search{fold: l.fold, descend: onDisk, secrets: true}.find(append(escapeAll(deniedPrograms), p.Read.Deny...))
 	if err != nil {
 		return nil, err
 	}
-	l.write, err = findDenies(p.Write.Deny, l.fold, func(dir string) bool {
-		return !supervised && !within(dir, "/proc") && !within(dir, "/sys") &&
-			slices.ContainsFunc(j.roots, func(root string) bool { return within(dir, root) || within(root, dir) })
-	})
+	l.write, err = search{fold: l.fold, descend: func(dir string) bool {
+		return !supervised && onDisk(dir) && touchesAny(dir, j.roots)
+	}}.find(p.Write.Deny)
 	if err != nil {
 		return nil, err
 	}
@@ -78,6 +76,18 @@ func foldsCase(dir string) bool {
 
 func (l *layout) writePatterns() []string {
 	return slices.Concat(l.write.patterns, l.read.patterns, escapeAll(l.write.links), escapeAll(l.read.links))
+}
+
+// anchors are patterns for [keeper.Files.Anchors]. Of a read deny, they keep the
+// folders that it spells out, followed by a name that no file can have.
+func (l *layout) anchors() []string {
+	anchors := slices.Clone(l.write.patterns)
+	for _, pattern := range l.read.patterns {
+		if fixed := fixedPart(pattern); touchesAny(fixed, l.roots) {
+			anchors = append(anchors, pathset.Escape(fixed)+"/\x00")
+		}
+	}
+	return anchors
 }
 
 func (l *layout) inRoots(lists ...[]string) []string {

@@ -104,6 +104,19 @@ func TestReadDeny(t *testing.T) {
 	})
 }
 
+func TestLinksComeAndGoBesideWildcardReadDenies(t *testing.T) {
+	t.Parallel()
+	inEachMode(t, func(w *world) {
+		w.put("../outside/.env", "../outside/.env.prod")
+		w.bare("ln -s $OUT linked && ln -s main.c src/old && ln -s . here")
+		w.Policy.Read.Deny = w.in("{,*/,*/*/}.env*")
+		w.refuses("cat linked/.env")
+		w.refuses("cat linked/.env.prod")
+		w.works(`set -e; cat linked/file; rm linked src/old here
+			ln -s src new; mkdir v; ln -s ../src v/lib64; try rename v/lib64 v/lib; try rename v venv; rm -r venv new`)
+	})
+}
+
 func TestNewFilesBesideAReadDenyAreReadable(t *testing.T) {
 	t.Parallel()
 	inEachMode(t, func(w *world) {

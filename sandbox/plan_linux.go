@@ -112,7 +112,10 @@ func (p *plan) confineFiles(sys system, l *layout, t temp, readable []string) {
 	}
 	roots := slices.Concat(l.roots, t.writable())
 	if p.Filter.Writes {
-		p.Files = keeper.Files{Roots: roots, Shared: t.shared, WriteDeny: l.writePatterns(), ReadDeny: l.read.patterns, FoldCase: l.fold}
+		p.Files = keeper.Files{
+			Roots: roots, Shared: t.shared, FoldCase: l.fold,
+			WriteDeny: l.writePatterns(), ReadDeny: l.read.patterns, Anchors: l.anchors(),
+		}
 	}
 	if sys.landlock == 0 {
 		return

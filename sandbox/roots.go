@@ -68,3 +68,8 @@ func within(path, root string) bool {
 func withinAny(path string, roots []string) bool {
 	return slices.ContainsFunc(roots, func(root string) bool { return within(path, root) })
 }
+
+// touchesAny says whether dir lies in one of roots, or one of them in dir.
+func touchesAny(dir string, roots []string) bool {
+	return slices.ContainsFunc(roots, func(root string) bool { return within(dir, root) || within(root, dir) })
+}

@@ -96,11 +96,9 @@ func (s seatbelt) run(p Policy, c Command, o Options) (Result, error) {
 
 // seatbeltDenies adds what only the disk shows to patterns, since Seatbelt sees
 // just real paths: the links on the way, where they lead, and the matches in the
-// write roots, whose folders must stay in place. With deep, "**" is searched.
-func seatbeltDenies(patterns, writable []string, deep bool) ([]string, error) {
-	found, err := findDenies(patterns, false, func(dir string) bool {
-		return deep && slices.ContainsFunc(writable, func(root string) bool { return within(dir, root) || within(root, dir) })
-	})
+// write roots, whose folders must stay in place.
+func seatbeltDenies(patterns, writable []string, secrets bool) ([]string, error) {
+	found, err := search{secrets: secrets, descend: func(dir string) bool { return secrets && touchesAny(dir, writable) }}.find(patterns)
 	onDisk := slices.DeleteFunc(slices.Concat(found.links, found.matches), func(path string) bool {
 		return !withinAny(path, writable) || slices.Contains(systemLinks, path)
 	})

@@ -89,6 +89,16 @@ func TestMissingFolderAboveADeniedName(t *testing.T) {
 	})
 }
 
+func TestNoLinkStandsInForAFolderOfADeny(t *testing.T) {
+	t.Parallel()
+	eachLine(t, []string{"ln -s ../src modules/one", "ln -s src .docker", "ln -s src door && try rename door modules/one"}, func(w *world, line string) {
+		w.put("modules/note")
+		w.Policy.Write.Deny, w.Policy.Read.Deny = w.in("modules/*/config"), w.in(".docker/config.json")
+		w.fails(line)
+		w.bare("rm -f door; " + line)
+	})
+}
+
 func TestUnusualFilesWork(t *testing.T) {
 	t.Parallel()
 	inEachMode(t, func(w *world) {

@@ -77,11 +77,11 @@ func (s *supervisor) mayCreate(t *target) error {
 // path away or bringing one about.
 func (s *supervisor) mayMove(from, to *target) bool {
 	return s.inRoots(from) && s.inRoots(to) &&
-		movable(from.dir, strings.TrimSuffix(from.name, "/"), s.writeDeny.At(from.path), s.writeDeny.At(to.path))
+		movable(from.dir, strings.TrimSuffix(from.name, "/"), s.writeDeny.At(from.path), s.writeDeny.At(to.path), s.anchors.At(to.path))
 }
 
 // movable looks into a folder only as far as a pattern could still match.
-func movable(dir int, name string, from, to pathset.State) bool {
+func movable(dir int, name string, from, to, anchors pathset.State) bool {
 	if from.Matched() || to.Matched() {
 		return false
 	}
@@ -93,7 +93,7 @@ func movable(dir int, name string, from, to pathset.State) bool {
 		return false
 	}
 	if kind(&stat) != unix.S_IFDIR {
-		return kind(&stat) != unix.S_IFLNK || !to.Anchored()
+		return kind(&stat) != unix.S_IFLNK || !anchors.Anchored()
 	}
 	fd, entries, err := openFolder(dir, name)
 	if err != nil {
@@ -101,6 +101,6 @@ func movable(dir int, name string, from, to pathset.State) bool {
 	}
 	defer unix.Close(fd)
 	return !slices.ContainsFunc(entries, func(entry string) bool {
-		return !movable(fd, entry, from.Step(entry), to.Step(entry))
+		return !movable(fd, entry, from.Step(entry), to.Step(entry), anchors.Step(entry))
 	})
 }

@@ -43,8 +43,7 @@ func (s *supervisor) symlink(r *request) reply {
 	if err := s.mayCreate(t); err != nil {
 		return fail(err)
 	}
-	// A link called .claude would give .claude/settings.json another name.
-	if s.writeDeny.At(t.path).Anchored() {
+	if s.anchors.At(t.path).Anchored() {
 		return fail(unix.EACCES)
 	}
 	return s.created(t, unix.Symlinkat(leads, t.dir, t.name))
@@ -78,7 +77,7 @@ func (s *supervisor) link(r *request) reply {
 	case !s.mayWrite(from):
 		// The new name would make the file writable. On EXDEV, tools copy it.
 		return fail(unix.EXDEV)
-	case from.kind() == unix.S_IFLNK && s.writeDeny.At(to.path).Anchored():
+	case from.kind() == unix.S_IFLNK && s.anchors.At(to.path).Anchored():
 		return fail(unix.EACCES)
 	}
 	follow := 0

@@ -121,7 +121,10 @@ type Files struct {
 	Shared string
 	// WriteDeny and ReadDeny are patterns for package pathset.
 	WriteDeny, ReadDeny []string
-	FoldCase            bool
+	// Anchors are patterns too. No link may take the place of a folder on the way
+	// to a match: one called .claude would give .claude/settings.json another name.
+	Anchors  []string
+	FoldCase bool
 	// Loaders are the dynamic loaders that only the kernel may execute.
 	Loaders []string
 }
@@ -179,6 +182,6 @@ func (p *Plan) code(c *codec) {
 	}
 
 	c.strings(&p.Files.Shared)
-	c.lists(&p.Files.Roots, &p.Files.WriteDeny, &p.Files.ReadDeny, &p.Files.Loaders)
+	c.lists(&p.Files.Roots, &p.Files.WriteDeny, &p.Files.ReadDeny, &p.Files.Anchors, &p.Files.Loaders)
 	c.bools(&p.Files.FoldCase)
 }

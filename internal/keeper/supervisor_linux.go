@@ -17,8 +17,8 @@ import (
 // path means the same between its check and its use.
 type supervisor struct {
 	*keeper
-	listener            int
-	writeDeny, readDeny pathset.State
+	listener                     int
+	writeDeny, readDeny, anchors pathset.State
 	// folder is the one in /proc of the latest caller, the thread folderOf.
 	folder   int
 	folderOf uint32
@@ -40,6 +40,7 @@ func newSupervisor(k *keeper) *supervisor {
 	return &supervisor{
 		keeper: k, listener: k.command.listener, folder: -1, umask: umask, abstract: map[string]bool{},
 		writeDeny: pathset.New(files.WriteDeny, files.FoldCase),
+		anchors:   pathset.New(files.Anchors, files.FoldCase),
 		readDeny:  pathset.New(files.ReadDeny, files.FoldCase),
 	}
 }
