@@ -13,11 +13,6 @@ import (
 
 const metacharacters = `\*?[]{}`
 
-// Literal returns the pattern that matches path and nothing else.
-func Literal(path string) string {
-	return pathset.Escape(path)
-}
-
 // Paths turns the entries of a deny list into absolute doublestar patterns.
 // Links are not followed, except those that lead to the project root.
 func Paths(entries []schema.Text, defs *schema.Definitions, at Place) ([]string, error) {
