@@ -69,7 +69,7 @@ func inEachSetup(t *testing.T, test func(w *world)) {
 
 func (w *world) probe() (s Support) {
 	w.Helper()
-	got := w.outcome(w.start(tools+"/confine", w.setting.String()))
+	got := w.outcome(w.start(tools+"/confine", w.String()))
 	if err := json.Unmarshal([]byte(got.output), &s); err != nil {
 		w.Fatalf("%v: %s", err, got.output)
 	}

@@ -232,7 +232,7 @@ func (w *world) start(args ...string) *exec.Cmd {
 func (w *world) bareCommand(line string) *exec.Cmd { return w.start("/bin/bash", "-c", line) }
 
 func (w *world) command(line string) *exec.Cmd {
-	return w.start(tools+"/confine", w.setting.String(), "bash", "-c", line)
+	return w.start(tools+"/confine", w.String(), "bash", "-c", line)
 }
 
 type outcome struct {

@@ -109,7 +109,7 @@ func TestInheritedDescriptorsLeadNowhere(t *testing.T) {
 // It must work, and inner must have run.
 func (w *world) confinedWithin(line, inner string) string {
 	w.Helper()
-	output := w.bare(strings.ReplaceAll(line, "%s", w.setting.line(inner)))
+	output := w.bare(strings.ReplaceAll(line, "%s", w.line(inner)))
 	if strings.Contains(output, "not run:") {
 		w.Fatal(output)
 	}

@@ -264,7 +264,7 @@ func TestLoaderStartsNoUnlistedProgram(t *testing.T) {
 		w.Policy.Exec.Programs.Allow = [][]string{{"cat"}}
 		w.works("cat src/main.c")
 		w.refuses("true; " + loader + " /bin/ls")
-		if got := w.outcome(w.start(tools+"/confine", w.setting.String(), loader, "/bin/ls")); got.status != statusRefused {
+		if got := w.outcome(w.start(tools+"/confine", w.String(), loader, "/bin/ls")); got.status != statusRefused {
 			w.Errorf("as the first program: %+v", got)
 		}
 	})

@@ -31,7 +31,7 @@ func TestProgramThatCannotStart(t *testing.T) {
 	t.Parallel()
 	inEachMode(t, func(w *world) {
 		for program, want := range map[string]string{"no-such-program": "not found", "./src/main.c": "permission denied"} {
-			got := w.outcome(w.start(tools+"/confine", w.setting.String(), program))
+			got := w.outcome(w.start(tools+"/confine", w.String(), program))
 			if got.status != statusRefused || !strings.Contains(got.output, want) {
 				w.Errorf("%s: %+v", program, got)
 			}
@@ -111,7 +111,7 @@ func TestAllowedPrograms(t *testing.T) {
 		for _, line := range []string{"ls", "env", "./script"} {
 			w.refuses(line)
 		}
-		if got := w.outcome(w.start(tools+"/confine", w.setting.String(), "ls")); got.status == 0 {
+		if got := w.outcome(w.start(tools+"/confine", w.String(), "ls")); got.status == 0 {
 			w.Errorf("only a shell is exempt as the first program: %+v", got)
 		}
 	})

@@ -264,7 +264,7 @@ func TestLoopbackLeadsNowhereElse(t *testing.T) {
 		try listen `+other+` listening & trap "kill $!" EXIT
 		until [ -e listening ]; do sleep 0.01; done
 		try dial tcp `+other+`; try flip-connect `+other+`
-		`+w.setting.line(`try serve tcp 127.0.0.1:0 && ! try dial tcp `+other+` && ! try flip-connect `+other+
+		`+w.line(`try serve tcp 127.0.0.1:0 && ! try dial tcp `+other+` && ! try flip-connect `+other+
 		` && ! try serve tcp 192.0.2.1:0 && ! try dial udp `+other))
 	if output := w.bare("unshare -rn ./scene"); !strings.Contains(output, "unreachable") || !strings.Contains(output, "never connected") {
 		t.Errorf("output:\n%s", output)
@@ -288,7 +288,7 @@ func TestProcOfAnotherPIDNamespace(t *testing.T) {
 		w.ABI, w.Policy.Exec.Check, w.Policy.Limits.Processes = abiPorts, true, 20
 		w.Policy.Network = Network{Off: true, Loopback: true}
 		within := func(line string) string {
-			w.putText("scene", "#!/bin/bash\n"+setUp+"\nsleep 100 & export OUTSIDER=$!\n"+w.setting.line(line)+"\necho status $?; kill $!\n")
+			w.putText("scene", "#!/bin/bash\n"+setUp+"\nsleep 100 & export OUTSIDER=$!\n"+w.line(line)+"\necho status $?; kill $!\n")
 			return w.bare("unshare -rpf ./scene")
 		}
 		output := within(`set -e; cd src; touch new; chmod 600 new; cat main.c /proc/self/comm; try serve unix own; try under-signals

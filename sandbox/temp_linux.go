@@ -133,11 +133,12 @@ func fewEntries(dir string) ([]string, bool) {
 // of prefix.
 func mentionsOf(prefix string, texts []string) (mentions []string) {
 	for _, text := range texts {
-		for found := true; len(mentions) < 500; {
-			if _, text, found = strings.Cut(text, prefix); !found {
+		for len(mentions) < 500 {
+			_, rest, found := strings.Cut(text, prefix)
+			if !found {
 				break
 			}
-			mentions = append(mentions, text)
+			mentions, text = append(mentions, rest), rest
 		}
 	}
 	return mentions

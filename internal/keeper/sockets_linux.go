@@ -52,7 +52,8 @@ func (a socketAddress) remote() bool {
 		ip = bytes.TrimPrefix(a[8:24], []byte("\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\xff\xff"))
 	}
 	significant := string(bytes.TrimLeft(ip, "\x00"))
-	return a.internet() && !(significant == "" || len(ip) == 4 && ip[0] == 127 || len(ip) == 16 && significant == "\x01")
+	local := significant == "" || len(ip) == 4 && ip[0] == 127 || len(ip) == 16 && significant == "\x01"
+	return a.internet() && !local
 }
 
 // use makes the call bind or connect.
