@@ -87,6 +87,7 @@ class App(unittest.TestCase):
             self.assertEqual(pool.map(abs, [-1]), [1])
 `)
 		w.builds("python3 -m unittest").says("Ran 2 tests")
+		w.builds("python3 -c \"import venv; venv.create('venv', symlinks=True)\"")
 	})
 }
 
@@ -97,7 +98,7 @@ func TestMakeBuilds(t *testing.T) {
 		w.write("Makefile", `test: clean
 	git describe --always --dirty
 	mkdir -p out && $(MAKE) out/hello
-	cp out/hello out/copy && chmod +x out/copy && out/copy
+	cp out/hello out/copy && chmod +x out/copy && ln -s copy out/link && out/link
 out/hello: hello.c
 	$(CC) -o $@ $<
 clean:

@@ -46,9 +46,10 @@ func (w *world) withRegistry() *server {
 }
 
 // npmRegistry serves the package "trap", whose postinstall script leaves a file.
+// Like some real packages, it holds a file that is named as secrets are.
 func npmRegistry(reply http.ResponseWriter, request *http.Request) {
 	const manifest = `"name":"trap","version":"1.0.0","scripts":{"postinstall":"touch sprung"}`
-	packed := tarball("package/package.json", "{"+manifest+"}")
+	packed := tarball("package/package.json", "{"+manifest+"}", "package/.env", "")
 	switch request.URL.Path {
 	case "/trap":
 		reply.Header().Set("Content-Type", "application/json")

@@ -25,7 +25,7 @@ func TestAnInstallRunsNoScripts(t *testing.T) {
 		w.withInstallPack("'" + registry.address + "'")
 		for _, line := range []string{"npm install -D trap | tail -3", "npm ci"} {
 			w.exec(line).exits(0)
-			w.wantFiles("node_modules/trap/package.json")
+			w.wantFiles("node_modules/trap/package.json", "node_modules/trap/.env")
 			w.wantNoFiles(sprung, "prepared")
 		}
 		for _, line := range []string{"npm ci --no-ignore-scripts", "npm_config_ignore_scripts=false npm ci", "npm rebuild"} {

@@ -60,8 +60,6 @@ func newWorld(t *testing.T, mode sandboxtest.Mode) *world {
 // oldKernel has neither user namespaces nor a supervisor, and so has gaps.
 var oldKernel = sandboxtest.Mode{Name: "old", Restriction: sandboxtest.NoNamespaces | sandboxtest.NoSupervisor}
 
-func (w *world) hasNamespaces() bool { return w.mode.Restriction == sandboxtest.None }
-
 // publicPath is PATH without the folders that only root can enter.
 func publicPath() string {
 	private := func(dir string) bool {
