@@ -31,6 +31,10 @@ func TestAnInstallRunsNoScripts(t *testing.T) {
 		for _, line := range []string{"npm ci --no-ignore-scripts", "npm_config_ignore_scripts=false npm ci", "npm rebuild"} {
 			w.exec(line).exits(3)
 		}
+		for _, secret := range []string{".env", "apps/web/.env.local", "~/.ssh/key"} {
+			w.write(secret, "hunter2")
+			w.runok("sandbox", "--preset", "install", "--", "cat "+secret).failsConfined().never("hunter2")
+		}
 		w.outside("npm ci").exits(0)
 		w.wantFiles(sprung, "prepared")
 	})

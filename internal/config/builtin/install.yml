@@ -12,6 +12,9 @@ definitions:
     # Until a config replaces this list, an install reaches no host.
     registries: {values: []}
   paths:
+    # shallow-project-secrets, but not in node_modules: packages ship such files.
+    own-project-secrets:
+      - '{,*/,{[!n]*,n[!o]*,no[!d]*}/*/}.env{,.[!dest]*,.dev*,.db*,.docker*,.sec*,.st*,.test.local}'
     # What only an install writes.
     package-stores:
       - ${GOMODCACHE:-${GOPATH:-~/go}/pkg/mod}/
@@ -25,7 +28,7 @@ definitions:
     install:
       fs:
         read:
-          deny: ['<path:home-secrets>', '<path:git-secrets>', '<path:shallow-project-secrets>', '<path:service-sockets>']
+          deny: ['<path:home-secrets>', '<path:git-secrets>', '<path:own-project-secrets>', '<path:service-sockets>']
         write:
           allow: ['<path:workspace>', '<path:package-stores>']
           deny: [.git/config, '<path:run-later>', '<path:tracked-run-later>']
