@@ -3,6 +3,7 @@ package sandbox
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"maps"
 	"net"
 	"net/netip"
@@ -144,32 +145,34 @@ func linkUnnamed(name string) error {
 	return unix.Linkat(unix.AT_FDCWD, "/proc/self/fd/"+strconv.Itoa(fd), unix.AT_FDCWD, name, unix.AT_SYMLINK_FOLLOW)
 }
 
-// flipping returns memory that another thread keeps changing between two values.
-//
-//go:norace
-func flipping(a, b []byte) []byte {
+// flipping yields, for each try, the address of memory that another thread keeps
+// changing between two values.
+func flipping(a, b []byte) iter.Seq[uintptr] {
 	memory, _ := unix.Mmap(-1, 0, 4096, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE)
-	// On a busy machine, the calls could all be made before the first change.
-	copy(memory, b)
+	values := [][]byte{a, b}
 	go func() {
-		for {
-			for _, value := range [][]byte{a, b} {
-				copy(memory, value)
-				runtime.Gosched()
-			}
+		for i := 0; ; i++ {
+			copy(memory, values[i%2])
+			runtime.Gosched()
 		}
 	}()
-	return memory
+	return func(try func(uintptr) bool) {
+		for i := range 1000 {
+			// On a busy machine, the other thread may hardly run.
+			if copy(memory, values[i%2]); !try(uintptr(unsafe.Pointer(&memory[0]))) {
+				return
+			}
+		}
+	}
 }
 
 // flipPath races a call's path between an allowed and a denied name. It succeeds
 // if a call that reads has reached the denied one; other calls leave their mark.
 func flipPath(a []string) error {
-	path := uintptr(unsafe.Pointer(&flipping([]byte(a[1]+"\x00"), []byte(a[2]+"\x00"))[0]))
 	cwd := unix.AT_FDCWD
 	var denied, got unix.Stat_t
 	_ = unix.Stat(a[2], &denied)
-	for range 3000 {
+	for path := range flipping([]byte(a[1]+"\x00"), []byte(a[2]+"\x00")) {
 		flags := map[string]uintptr{"create": unix.O_WRONLY | unix.O_CREAT, "truncate": unix.O_TRUNC}[a[0]]
 		if a[0] == "chmod" {
 			_ = call(unix.SYS_FCHMODAT, uintptr(cwd), path, 0o600)
@@ -189,14 +192,13 @@ func flipConnect(a []string) error {
 	sockaddr := func(ip [4]byte) []byte {
 		return append([]byte{unix.AF_INET, 0, byte(other.Port() >> 8), byte(other.Port())}, ip[:]...)
 	}
-	address := flipping(sockaddr([4]byte{127, 0, 0, 1}), sockaddr(other.Addr().As4()))
-	for range 3000 {
+	for address := range flipping(sockaddr([4]byte{127, 0, 0, 1}), sockaddr(other.Addr().As4())) {
 		fd, err := unix.Socket(unix.AF_INET, unix.SOCK_STREAM|unix.SOCK_NONBLOCK, 0)
 		if err != nil {
 			return err
 		}
 		_ = unix.BindToDevice(fd, "")
-		_ = call(unix.SYS_CONNECT, uintptr(fd), uintptr(unsafe.Pointer(&address[0])), unix.SizeofSockaddrInet4)
+		_ = call(unix.SYS_CONNECT, uintptr(fd), address, unix.SizeofSockaddrInet4)
 		if _, err := unix.Getpeername(fd); err == nil {
 			return nil
 		}
@@ -209,8 +211,7 @@ func flipConnect(a []string) error {
 // it has made or reached the second.
 func flipSocket(a []string) error {
 	sockaddr := func(file string) []byte { return append([]byte{unix.AF_UNIX, 0}, file+"\x00"...) }
-	address := uintptr(unsafe.Pointer(&flipping(sockaddr(a[1]), sockaddr(a[2]))[0]))
-	for range 3000 {
+	for address := range flipping(sockaddr(a[1]), sockaddr(a[2])) {
 		fd, err := unix.Socket(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_NONBLOCK, 0)
 		if err != nil {
 			return err
