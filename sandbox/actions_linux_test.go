@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"runtime"
 	"strconv"
+	"strings"
 	"syscall"
 	"time"
 	"unsafe"
@@ -217,7 +218,11 @@ func flipSocket(a []string) error {
 			return err
 		}
 		if a[0] == "connect" {
-			err = call(unix.SYS_CONNECT, uintptr(fd), address, unix.SizeofSockaddrUnix)
+			_ = call(unix.SYS_CONNECT, uintptr(fd), address, unix.SizeofSockaddrUnix)
+			var peer unix.Sockaddr
+			if peer, err = unix.Getpeername(fd); err == nil && !strings.HasSuffix(peer.(*unix.SockaddrUnix).Name, a[2]) {
+				err = unix.EISCONN
+			}
 		} else {
 			_ = call(unix.SYS_BIND, uintptr(fd), address, unix.SizeofSockaddrUnix)
 			_ = unix.Unlink(a[1])

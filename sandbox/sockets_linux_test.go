@@ -61,7 +61,8 @@ func TestFlippingASocketAddressGainsNothing(t *testing.T) {
 		w.put("run/note")
 		w.Policy.Read.Deny = w.in("run")
 		w.listen("unix", w.project+"/run/daemon")
-		w.refuses("try flip-socket connect no/socket run/daemon")
+		w.listen("unix", w.project+"/src/daemon")
+		w.refuses("try flip-socket connect src/daemon run/daemon")
 		w.fails("try flip-socket bind allowed.local.yml runok.local.yml")
 		w.bare("test ! -e runok.local.yml && try flip-socket bind allowed.local.yml runok.local.yml")
 	}
