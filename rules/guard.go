@@ -1,46 +1,58 @@
 package rules
 
 import (
-	"fmt"
 	"os"
-	"path"
 	"slices"
 	"strings"
-	"unicode"
+	"sync"
 
 	"github.com/runok/runok/internal/effects"
 	"github.com/runok/runok/internal/recent"
-	"github.com/runok/runok/internal/toolspec"
 	"github.com/runok/runok/schema"
-	"github.com/runok/runok/shparse"
 )
 
-// guard is an entry of definitions.guards with its paths resolved.
+// guard is an entry of definitions.guards. Its paths are resolved when a command
+// first names a file, as many lines name none.
 type guard struct {
 	schema.Guard
-	secrets, protected []effects.Pattern
-	// roots are the project's worktrees. Each list holds the names with and
-	// without their links resolved.
-	roots, temps, homes []string
+	*folders
+	secrets, protected func() pathList
 	// secretVariables are the globs of the names that OtherReads hides.
 	secretVariables []schema.Text
 	// searched says of a folder whether it holds a secret, and linked of a glob
 	// whether it may match a link.
 	searched, linked recent.Cache[bool]
-	err              error
+}
+
+// folders are what the guards divide the file system into. Each list holds the
+// names with and without their links resolved.
+type folders struct {
+	// roots are the project's worktrees.
+	roots, temps, homes []string
+}
+
+// A pathList is resolved path entries, or why they can't be resolved.
+type pathList struct {
+	patterns []effects.Pattern
+	err      error
 }
 
 func (s *Set) guard(name string) *guard {
 	return s.guards.get(name, func() *guard {
-		g := &guard{Guard: s.config.Definitions.Guards[name], homes: withRealPaths(s.project.Home)}
-		if s.project.Root != "" {
-			g.roots = withRealPaths(append([]string{s.project.Root}, s.project.Worktrees()...)...)
-		}
-		g.temps = append(withRealPaths(os.TempDir(), "/tmp"), "/private/tmp", "/var/folders", "/private/var/folders")
-		g.secrets, g.protected = g.resolve(s, g.Secrets), g.resolve(s, g.Protected)
+		g := &guard{Guard: s.config.Definitions.Guards[name], folders: s.folders.get("", s.findFolders)}
+		g.secrets, g.protected = s.lazyPaths(g.Secrets, g.homes), s.lazyPaths(g.Protected, g.homes)
 		g.secretVariables = s.config.Definitions.Sandbox[g.OtherReads.Value].Env.Deny
 		return g
 	})
+}
+
+func (s *Set) findFolders() *folders {
+	f := &folders{homes: withRealPaths(s.project.Home)}
+	if s.project.Root != "" {
+		f.roots = withRealPaths(append([]string{s.project.Root}, s.project.Worktrees()...)...)
+	}
+	f.temps = append(withRealPaths(os.TempDir(), "/tmp"), "/private/tmp", "/var/folders", "/private/var/folders")
+	return f
 }
 
 func withRealPaths(names ...string) (all []string) {
@@ -56,210 +68,49 @@ func withRealPaths(names ...string) (all []string) {
 	return all
 }
 
-func (g *guard) resolve(s *Set, entries []schema.Text) (patterns []effects.Pattern) {
-	texts, err := s.project.Paths(entries)
-	if err != nil {
-		g.err = err
+// lazyPaths gives the guards that have the same entries one list.
+func (s *Set) lazyPaths(entries []schema.Text, homes []string) func() pathList {
+	var key strings.Builder
+	for _, entry := range entries {
+		key.WriteString(entry.Value + "\x00")
 	}
-	for _, text := range texts {
-		pattern := effects.NewPattern(text)
-		patterns = append(patterns, pattern)
-		if len(g.homes) == 2 && effects.Within(g.homes[0], pattern.Base) {
-			pattern.Base = g.homes[1] + pattern.Base[len(g.homes[0]):]
-			patterns = append(patterns, pattern)
-		}
-	}
-	return patterns
+	return s.guardedPaths.get(key.String(), func() func() pathList {
+		return sync.OnceValue(func() (list pathList) {
+			var texts []string
+			texts, list.err = s.project.Paths(entries)
+			for _, text := range texts {
+				pattern := effects.NewPattern(text)
+				list.patterns = append(list.patterns, pattern)
+				if len(homes) == 2 && effects.Within(homes[0], pattern.Base) {
+					pattern.Base = homes[1] + pattern.Base[len(homes[0]):]
+					list.patterns = append(list.patterns, pattern)
+				}
+			}
+			return list
+		})
+	})
 }
 
 func within(dirs []string, name string) bool {
 	return slices.ContainsFunc(dirs, func(dir string) bool { return effects.Within(dir, name) })
 }
 
-func covered(patterns []effects.Pattern, name string) bool {
-	return slices.ContainsFunc(patterns, func(p effects.Pattern) bool { return p.Covers(name) })
+func (l pathList) covers(name string) bool {
+	return slices.ContainsFunc(l.patterns, func(p effects.Pattern) bool { return p.Covers(name) })
 }
 
-func (g *guard) inProject(name string) bool {
-	return g.outsideHomeIn(g.roots, name)
+func (f *folders) inProject(name string) bool {
+	return f.outsideHomeIn(f.roots, name)
 }
 
-func (g *guard) inWorkspace(name string) bool {
-	return g.inProject(name) || g.outsideHomeIn(g.temps, name)
+func (f *folders) inWorkspace(name string) bool {
+	return f.inProject(name) || f.outsideHomeIn(f.temps, name)
 }
 
 // outsideHomeIn reports whether name lies in one of dirs. A home folder that
 // lies in one is no part of it.
-func (g *guard) outsideHomeIn(dirs []string, name string) bool {
+func (f *folders) outsideHomeIn(dirs []string, name string) bool {
 	return slices.ContainsFunc(dirs, func(dir string) bool {
-		return effects.Within(dir, name) && (!within(g.homes, name) || (within(g.homes, dir) && !slices.Contains(g.homes, dir)))
+		return effects.Within(dir, name) && (!within(f.homes, name) || (within(f.homes, dir) && !slices.Contains(f.homes, dir)))
 	})
-}
-
-// inspection is a guard's look at one command.
-type inspection struct {
-	*guard
-	subject *subject
-	does    *effects.Effects
-	// confined says that the rule has a sandbox of its own.
-	confined bool
-
-	presets   []string
-	objection string
-}
-
-// inspect returns the presets that a command needs, or why it must ask.
-func (g *guard) inspect(j *judgement, s *subject, p *pattern) (presets []string, objection string) {
-	r := p.rule
-	if g.err != nil {
-		return nil, g.err.Error()
-	}
-	in := inspection{guard: g, confined: r.Sandbox.Value != "" && r.Sandbox.Value != schema.NoSandbox}
-	for _, wrapper := range j.around {
-		if wrapper.cmd.Kind == shparse.Wrapper && wrapper.base == "xargs" {
-			in.inspectFiles(wrapper)
-		}
-	}
-	in.inspectFiles(s)
-	in.inspectProgram()
-	in.inspectSubcommands(p)
-	in.inspectVariables()
-	in.inspectDirectory()
-	if slices.Contains(in.presets, g.OtherReads.Value) && g.ProjectReads.Value != g.OtherReads.Value {
-		in.presets = slices.DeleteFunc(in.presets, func(name string) bool { return name == g.ProjectReads.Value })
-	}
-	return in.presets, in.objection
-}
-
-func (in *inspection) object(format string, args ...any) {
-	if in.objection == "" {
-		in.objection = fmt.Sprintf(format, args...)
-	}
-}
-
-// confine adds one of the guard's presets, unless the rule has its own.
-func (in *inspection) confine(preset schema.Text, why string) {
-	switch {
-	case in.confined:
-	case preset.Value == "":
-		in.object("%s", why)
-	default:
-		in.presets = append(in.presets, preset.Value)
-	}
-}
-
-func (in *inspection) inspectProgram() {
-	s := in.subject
-	if s.cmd.Kind == shparse.Call {
-		in.object("the function %s calls itself", s.name)
-	}
-	if in.does.Runs != "" {
-		in.object("with %s, %s may run other code or change files", in.does.Runs, s.base)
-	}
-	if s.name != s.base && !s.systemProgram() {
-		paths, known := s.paths(&s.cmd.Words[0], nil)
-		if !known || slices.ContainsFunc(paths, func(p effects.Path) bool { return p.Glob || !in.inWorkspace(p.Name) }) {
-			in.object("the program %s lies outside the project", s.name)
-		}
-	}
-}
-
-// inspectSubcommands turns away an unknown option before a word that the pattern
-// names: in "gh pr --subject view merge", view is no subcommand.
-func (in *inspection) inspectSubcommands(p *pattern) {
-	scan := in.subject.scan()
-	if !scan.HasSubcommand() || (in.confined && !scan.ObeysFolder()) {
-		return
-	}
-	named := 0
-	for _, t := range p.tokens {
-		if t.kind == positional && !t.words.negated && !strings.HasPrefix(t.words.text, "*") && !strings.Contains(t.words.text, "/*") {
-			named++
-		}
-	}
-	for i, item := range scan.Items {
-		if item.Kind != toolspec.ToolOperand || named == 0 {
-			continue
-		}
-		if named--; i > 0 && scan.Items[i-1].Unlisted {
-			in.object("%s may be the value of the option %s; put options last", item.Text, scan.Items[i-1].Text)
-		}
-	}
-}
-
-// inspectVariables turns away a command that is handed a secret variable.
-func (in *inspection) inspectVariables() {
-	cmd := in.subject.cmd
-	if in.confined || in.subject.base == "[" || in.subject.base == "[[" || in.subject.base == "test" {
-		return
-	}
-	for i := range cmd.Words {
-		for _, name := range expandedNames(&cmd.Words[i]) {
-			if slices.ContainsFunc(in.secretVariables, func(glob schema.Text) bool { return globMatches(glob.Value, name) }) {
-				in.object("$%s is a secret", name)
-			}
-		}
-	}
-}
-
-// expandedNames returns the variables whose values go into a word.
-func expandedNames(word *shparse.Word) (names []string) {
-	if !word.Unknown {
-		return nil
-	}
-	for _, after := range strings.Split(word.Text, "$")[1:] {
-		after = strings.TrimPrefix(after, "{")
-		rest := strings.TrimLeftFunc(after, func(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) })
-		// ${NAME:+set} only tells whether there is a value.
-		if !strings.HasPrefix(strings.TrimPrefix(rest, ":"), "+") {
-			names = append(names, after[:len(after)-len(rest)])
-		}
-	}
-	return names
-}
-
-func (in *inspection) inspectDirectory() {
-	s := in.subject
-	if in.confined && len(in.roots) == 0 {
-		in.object("there is no project here to confine %s to; start in a project's folder", s.base)
-	}
-	movesConfined := in.confined && (s.cmd.Moves != nil || in.does.Chdir != nil)
-	obeys := s.scan().ObeysFolder()
-	if !movesConfined && !obeys {
-		return
-	}
-	dirs, known := s.paths(&shparse.Word{Text: "."}, in.does.Chdir)
-	for _, dir := range dirs {
-		if movesConfined && dir.Name != s.place.Dir && !in.inWorkspace(dir.Name) {
-			in.object("%s would work in %s, outside the project", s.base, dir.Name)
-		}
-	}
-	if !obeys || (known && !slices.ContainsFunc(dirs, in.mayHoldPlantedConfig)) {
-		return
-	}
-	why := "this may be another repository, whose config or hooks can make " + s.base + " run programs"
-	if in.confined {
-		in.object("%s", why)
-	}
-	in.confine(in.OtherReads, why)
-}
-
-// mayHoldPlantedConfig reports whether dir may belong to a repository whose
-// config a confined command could have written.
-func (in *inspection) mayHoldPlantedConfig(dir effects.Path) bool {
-	if slices.Contains(in.roots, dir.Name) {
-		return false
-	}
-	name := dir.Real()
-	if !within(in.roots, name) {
-		return in.inWorkspace(name)
-	}
-	for ; !slices.Contains(in.roots, name); name = path.Dir(name) {
-		for _, marker := range [...]string{"/.git", "/HEAD"} {
-			if _, err := os.Lstat(name + marker); err == nil {
-				return true
-			}
-		}
-	}
-	return false
 }

@@ -34,6 +34,10 @@ func (in *inspection) inspectFiles(s *subject) {
 			in.object("%s is a network connection", use.Word.Text)
 		}
 		paths, known := in.does.Locate(use, s.cmd, s.place)
+		if len(paths) == 1 && known && paths[0].IsStream() && use.Redirect {
+			continue
+		}
+		in.require(in.secrets())
 		switch use.Access {
 		case effects.Write:
 			in.inspectWrite(use, paths, known)
@@ -42,6 +46,13 @@ func (in *inspection) inspectFiles(s *subject) {
 		default:
 			in.inspectRead(use, paths, known)
 		}
+	}
+}
+
+// require turns the command away if a list that it is held against is broken.
+func (in *inspection) require(list pathList) {
+	if list.err != nil {
+		in.object("%v", list.err)
 	}
 }
 
@@ -65,6 +76,7 @@ func looksLikeFile(name string) bool {
 }
 
 func (in *inspection) inspectWrite(use *effects.Use, paths []effects.Path, known bool) {
+	in.require(in.protected())
 	literal := known && !slices.ContainsFunc(paths, func(p effects.Path) bool { return p.Glob })
 	if !literal && (!in.confined || use.Redirect) {
 		in.object("it writes to %s, which is no literal path", use.Word.Text)
@@ -77,7 +89,7 @@ func (in *inspection) inspectWrite(use *effects.Use, paths []effects.Path, known
 		switch {
 		case !in.inWorkspace(target.Name) || !in.inWorkspace(resolved):
 			in.object("it writes to %s, outside the project and the temp folders", resolved)
-		case covered(in.protected, target.Name) || covered(in.protected, resolved) || covered(in.secrets, resolved):
+		case in.protected().covers(target.Name) || in.protected().covers(resolved) || in.secrets().covers(resolved):
 			in.object("it writes to %s, which is protected", use.Word.Text)
 		default:
 			in.confine(in.Writes, "it writes to "+use.Word.Text)
@@ -89,7 +101,7 @@ func (in *inspection) inspectRead(use *effects.Use, paths []effects.Path, known 
 	if !known && (use.Access == effects.Read || (use.Access == effects.Tracked && use.Word.Base != shparse.Number)) {
 		in.confine(in.OtherReads, mayReachSecret)
 	}
-	if _, ending, found := strings.Cut(use.Word.Suffix, "/"); !known && found && use.Access != effects.List && covered(in.secrets, "/somewhere/"+ending) {
+	if _, ending, found := strings.Cut(use.Word.Suffix, "/"); !known && found && use.Access != effects.List && in.secrets().covers("/somewhere/"+ending) {
 		in.object("%s is a secret", use.Word.Text)
 	}
 	if use.Access == effects.Mention || use.Access == effects.Tracked {
@@ -120,7 +132,7 @@ func (in *inspection) inspectPath(use *effects.Use, found effects.Path) {
 	if use.Access == effects.List && inProject {
 		return
 	}
-	if covered(in.secrets, name) || (name != found.Name && covered(in.secrets, found.Name)) {
+	if in.secrets().covers(name) || (name != found.Name && in.secrets().covers(found.Name)) {
 		in.object("%s is a secret", use.Word.Text)
 	}
 	if use.Access == effects.Read && effects.PerProcess(name) && !isPlainKernelFile(name) {
@@ -141,7 +153,7 @@ func isPlainKernelFile(name string) bool {
 }
 
 func (in *inspection) inspectFolder(use *effects.Use, dir string) {
-	for _, secret := range in.secrets {
+	for _, secret := range in.secrets().patterns {
 		if secret.Base == "/" {
 			continue
 		}
@@ -167,7 +179,7 @@ func (in *inspection) holdsSecret(dir string, budget *int) bool {
 	entries, complete := someEntries(dir, budget)
 	return !complete || slices.ContainsFunc(entries, func(entry fs.DirEntry) bool {
 		name := dir + "/" + entry.Name()
-		return covered(in.secrets, name) || (entry.IsDir() && entry.Name() != ".git" && in.holdsSecret(name, budget))
+		return in.secrets().covers(name) || (entry.IsDir() && entry.Name() != ".git" && in.holdsSecret(name, budget))
 	})
 }
 
@@ -185,13 +197,13 @@ func someEntries(dir string, budget *int) (entries []fs.DirEntry, complete bool)
 func (in *inspection) inspectGlob(use *effects.Use, glob effects.Path) {
 	dir, rest := glob.Fixed()
 	resolved := effects.Path{Name: dir}.Real()
-	if covered(in.secrets, dir) || covered(in.secrets, resolved) || (use.Access != effects.List && covered(in.secrets, glob.Name)) {
+	if in.secrets().covers(dir) || in.secrets().covers(resolved) || (use.Access != effects.List && in.secrets().covers(glob.Name)) {
 		in.object("%s is a secret", use.Word.Text)
 	}
 	if use.Access == effects.Mention || (use.Access != effects.Read && in.inProject(resolved)) {
 		return
 	}
-	for _, secret := range in.secrets {
+	for _, secret := range in.secrets().patterns {
 		if secret.Base != "/" && secret.Meets(glob.Name) {
 			in.hide(secret)
 		}

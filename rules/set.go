@@ -33,9 +33,11 @@ type Set struct {
 	warnings []string
 
 	// What follows is worked out on first use.
-	byName    cache[[]*pattern]
-	pathLists cache[[]string]
-	guards    cache[*guard]
+	byName       cache[[]*pattern]
+	pathLists    cache[[]string]
+	guards       cache[*guard]
+	guardedPaths cache[func() pathList]
+	folders      cache[*folders]
 }
 
 type rule struct {

@@ -113,6 +113,12 @@ func (w *walker) addStored(b *builder, arg *syntax.Word) bool {
 	if !quoted {
 		// A file's name may hold blanks.
 		v.Unknown, v.Splits, v.NotFlag, v.traits = true, true, false, produced
+		if i := strings.IndexAny(v.Prefix, splitBytes); i >= 0 {
+			v.Prefix = v.Prefix[:i]
+		}
+		if b.oddSeparators {
+			v.Prefix = ""
+		}
 	}
 	b.words = append(b.words, v)
 	return true
@@ -206,6 +212,9 @@ func (w *walker) addPart(b *builder, part syntax.WordPart, q quoting) {
 	case *syntax.DblQuoted:
 		if part.Dollar && (w.ctx.dialect != toolspec.Bash || !w.isInherited("TEXTDOMAINDIR")) {
 			w.opaque(w.src.of(part), `the text of $"…" depends on the shell and its message catalogue`)
+		}
+		if source := w.src.of(part); strings.Contains(source, "$${") || strings.Contains(source, "$$(") {
+			w.opaque(source, "bash looks for the closing quote as if the second $ of $$ began an expansion")
 		}
 		b.quoted("")
 		for _, inner := range part.Parts {

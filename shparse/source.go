@@ -183,7 +183,9 @@ func (w *walker) salvage(before []*syntax.Stmt, err error) {
 	broken := text[from:]
 	c := w.command(Opaque, strings.TrimSpace(broken), nil)
 	c.Reason = "not valid bash: " + w.src.restore(err.Error())
-	c.PastLimit = strings.Contains(c.Reason, "nesting is deeper than")
+	if c.PastLimit = strings.Contains(c.Reason, "nesting is deeper than"); c.PastLimit {
+		c.Reason = "it is chained or nested deeper than the parser's limit of 10,000"
+	}
 	for _, cut := range [...]int{errorOffset(err) - from, strings.LastIndexByte(broken, '('), strings.IndexByte(broken, '(')} {
 		if cut <= 0 || cut > len(broken) || !w.afford(cut) {
 			continue

@@ -77,7 +77,10 @@ func TestAWordMeansTheDirectoryInWhichItWasExpanded(t *testing.T) {
 }
 
 func TestWhereBashDepartsFromItsOwnRules(t *testing.T) {
-	checkOpaque(t, true, "a <<E\n$('r\\\nm' x)\nE", "x='a b'; $x$")
+	checkOpaque(t, true, "a <<E\n$('r\\\nm' x)\nE", "x='a b'; $x$", `a "$${x%"b"}"`)
+	if word := named(t, `for v in "a b"*; do x $v; done`, "x").Words[1]; word.Prefix != "a" {
+		t.Errorf("the first of the words that a match splits into starts with %q", word.Prefix)
+	}
 	checkOpaque(t, false, "a <<E\nit's \\\n$(b \\\n'c')\nE")
 }
 

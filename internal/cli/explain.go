@@ -42,7 +42,7 @@ The exit status is 0 for any decision, and 2 for an error.`,
 			in := commandInput(args)
 			in.Explain = true
 			d := g.Judge(in)
-			_, err = io.WriteString(a.stdout, explain(d, styleOf(a.stdout)))
+			_, err = io.WriteString(a.stdout, explain(d, g.SelfProtection(), styleOf(a.stdout)))
 			a.noteHookDiffers(g, in, d)
 			return exitWith(exitCheckError, err)
 		},
@@ -57,7 +57,7 @@ type explanation struct {
 	style style
 }
 
-func explain(d gate.Decision, s style) string {
+func explain(d gate.Decision, ownFiles []string, s style) string {
 	e := &explanation{style: s}
 	e.WriteString(s.bold(s.action(d.Action, d.Action.String())))
 	if reason := d.Cause(); reason != "" {
@@ -72,7 +72,7 @@ func explain(d gate.Decision, s style) string {
 		e.line("", "hint: "+d.Hint)
 	}
 	if d.Action != schema.Deny {
-		e.sandbox(d.Sandbox)
+		e.sandbox(d.Sandbox, ownFiles)
 	}
 	return e.String()
 }
@@ -151,13 +151,13 @@ func abridgePattern(pattern string, cmd *shparse.Command) string {
 	return strings.Join(tokens, " ")
 }
 
-func (e *explanation) sandbox(confined *gate.Confinement) {
+func (e *explanation) sandbox(confined *gate.Confinement, ownFiles []string) {
 	if confined == nil {
 		e.line("", "sandbox: none")
 		return
 	}
 	e.line("", "sandbox: "+strings.Join(confined.Presets, " + "))
-	for part := range strings.SplitSeq(postureLine(confined.Policy), "; ") {
+	for part := range strings.SplitSeq(postureLine(confined.Policy, ownFiles...), "; ") {
 		e.line("  ", part)
 	}
 	for _, sentence := range confined.Narrowed {

@@ -1,6 +1,7 @@
 package toolspec
 
 import (
+	"slices"
 	"strings"
 	"sync"
 )
@@ -84,23 +85,21 @@ type toolOption struct {
 	role         ToolRole
 }
 
-// toolIndex parses a row only when a command needs it.
-var toolIndex = sync.OnceValue(func() map[string]func() *Tool {
-	index := make(map[string]func() *Tool, 512)
-	for _, rows := range [][]toolRow{toolsUnix[:], toolsGit[:], toolsDev[:]} {
-		for i := range rows {
-			parsed := sync.OnceValue(rows[i].parse)
-			for name := range strings.SplitSeq(rows[i].names, "|") {
-				index[name] = parsed
-			}
-		}
-	}
-	return index
-})
+// parsedTools holds the rows that a command has needed, by each name asked for.
+// A line needs a few, so a search costs less than an index of them all.
+var parsedTools sync.Map
 
 func lookupTool(name string) *Tool {
-	if parsed := toolIndex()[name]; parsed != nil {
-		return parsed()
+	if tool, found := parsedTools.Load(name); found {
+		return tool.(*Tool)
+	}
+	for _, rows := range [...][]toolRow{toolsUnix[:], toolsGit[:], toolsDev[:]} {
+		for i := range rows {
+			if strings.Contains(rows[i].names, name) && slices.Contains(strings.Split(rows[i].names, "|"), name) {
+				tool, _ := parsedTools.LoadOrStore(strings.Clone(name), rows[i].parse())
+				return tool.(*Tool)
+			}
+		}
 	}
 	return nil
 }

@@ -35,8 +35,9 @@ definitions:
     project-secrets:
       - '**/.env{,.[!dest]*,.dev*,.db*,.docker*,.sec*,.st*,.test.local}'
     # Finding them at any depth would cost each build a walk of the whole project.
+    # The packages in node_modules are left out: some ship a .env.
     shallow-project-secrets:
-      - '{,*/,*/*/}.env{,.[!dest]*,.dev*,.db*,.docker*,.sec*,.st*,.test.local}'
+      - '{,*/,{[!n]*,n[!o]*,no[!d]*}/*/}.env{,.[!dest]*,.dev*,.db*,.docker*,.sec*,.st*,.test.local}'
     # A command that names one of these asks. No sandbox searches for them.
     named-secrets:
       - '/**/.env{,.[!dest]*,.dev*,.db*,.docker*,.sec*,.st*,.test.local}'
