@@ -221,7 +221,7 @@ func (w *walker) run(c *Command, how search) outcome {
 }
 
 func (w *walker) program(c *Command, base string, how search) outcome {
-	for _, name := range toolspec.ModuleVariables(base) {
+	for _, name := range toolspec.ProgramVariables(base) {
 		if !w.isInherited(name) {
 			c.Tampering = name
 		}

@@ -29,8 +29,8 @@ type cut struct {
 	// doubt is why the cut may be in the wrong place.
 	doubt string
 
-	runsNothing, doesMore, interactive, batches bool
-	splits                                      int
+	runsNothing, doesMore, interactive, batches, dropsAll bool
+	splits                                                int
 }
 
 func (w *walker) wrapper(c *Command, spec *toolspec.Wrapper, how search) outcome {
@@ -67,6 +67,9 @@ func (w *walker) wrapper(c *Command, spec *toolspec.Wrapper, how search) outcome
 
 func (w *walker) runCut(c *Command, cut *cut) {
 	w.tamper(cut.tampering)
+	if cut.dropsAll {
+		w.bind(c.Source, toolspec.EmptyEnvironment, literal(""))
+	}
 	for _, a := range cut.assigns {
 		w.tamper(w.tamperingBy(a.Name, a.Value))
 		if isName(a.Name) {
@@ -169,10 +172,11 @@ func (c *cut) options() {
 			c.take()
 			return
 		case word.is("-"):
-			if _, ok := c.spec.Option("-"); !ok {
+			dash, ok := c.spec.Option("-")
+			if !ok {
 				return
 			}
-			c.take()
+			c.apply(dash, c.take())
 			if c.form != toolspec.OptionOnly {
 				return
 			}
@@ -252,6 +256,8 @@ func (c *cut) apply(option toolspec.Options, value Word) {
 		if !value.fixed() || value.Text != "PATH" && toolspec.RemovalChangesCode(value.Text) {
 			c.tampering = value.Text
 		}
+	case toolspec.DropsAll:
+		c.dropsAll = true
 	case toolspec.Replaces:
 		if c.placeholder = value.Text; value.Text == "" {
 			c.placeholder = "{}"

@@ -16,10 +16,16 @@ func RemovalChangesCode(name string) bool {
 	return name == "PATH" || name == "HOME" || name == "XDG_CONFIG_HOME" || strings.HasPrefix(name, "RUNOK_") || scriptSwitch(name) != nil
 }
 
-// ModuleVariables returns the variables that are a project's own business in
-// its builds, but would load other code into this program, which holds a login.
-func ModuleVariables(program string) []string {
+// EmptyEnvironment stands for all variables at once. No variable has this name.
+const EmptyEnvironment = "an empty environment"
+
+// ProgramVariables returns the variables that other programs may be given, but
+// that make this one run other code.
+func ProgramVariables(program string) []string {
 	switch program {
+	case "npm", "pnpm", "yarn", "bun":
+		// A preset turns install scripts off by variables.
+		return []string{EmptyEnvironment}
 	case "aws", "az", "gcloud", "gsutil":
 		return []string{"PYTHONPATH", "PYTHONUSERBASE", "PYTHONWARNINGS", "PYTHONPYCACHEPREFIX", "PYTHONPLATLIBDIR", "PYTHONINSPECT"}
 	}

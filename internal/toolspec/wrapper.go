@@ -63,6 +63,7 @@ const (
 	TakesArgv           // the form becomes Argv, with no operands
 	SetsVariable        // the value is NAME=value
 	DropsName           // the value names a variable to remove
+	DropsAll            // the command starts with no variables
 	Replaces            // the value, {} by default, stands for a line of input
 	Batches             // input is appended, even after Replaces
 )

@@ -10,11 +10,13 @@ var wrappers = []Wrapper{
 	}},
 	{Names: "builtin", Form: ShellArgv},
 	{Names: "exec", Options: []Options{
-		{"-c -l", NoValue, NoEffect},
+		{"-c", NoValue, DropsAll},
+		{"-l", NoValue, NoEffect},
 		{"-a", NeedsValue, DoesMore},
 	}},
 	{Names: "env genv", Assigns: true, Options: []Options{
-		{"- -i --ignore-environment -v --debug --list-signal-handling", NoValue, NoEffect},
+		{"- -i --ignore-environment", NoValue, DropsAll},
+		{"-v --debug --list-signal-handling", NoValue, NoEffect},
 		{"--block-signal --default-signal --ignore-signal", AttachedValue, NoEffect},
 		{"-0 --null", NoValue, DoesMore},
 		{"-u --unset", NeedsValue, DropsName},

@@ -12,9 +12,6 @@ definitions:
     # Until a config replaces this list, an install reaches no host.
     registries: {values: []}
   paths:
-    # shallow-project-secrets, but not in node_modules: packages ship such files.
-    own-project-secrets:
-      - '{,*/,{[!n]*,n[!o]*,no[!d]*}/*/}.env{,.[!dest]*,.dev*,.db*,.docker*,.sec*,.st*,.test.local}'
     # What only an install writes.
     package-stores:
       - ${GOMODCACHE:-${GOPATH:-~/go}/pkg/mod}/
@@ -28,7 +25,7 @@ definitions:
     install:
       fs:
         read:
-          deny: ['<path:home-secrets>', '<path:git-secrets>', '<path:own-project-secrets>', '<path:service-sockets>']
+          deny: ['<path:home-secrets>', '<path:git-secrets>', '<path:shallow-project-secrets>', '<path:service-sockets>']
         write:
           allow: ['<path:workspace>', '<path:package-stores>']
           deny: [.git/config, '<path:run-later>', '<path:tracked-run-later>']
@@ -57,6 +54,7 @@ rules:
       - ask: 'npm install --ignore-scripts=false'
       - ask: 'npm install --ignore-scripts false'
       - ask: 'npm install --ign=false'
+      - ask: 'env -i npm install'
       - ask: 'npm_config_ignore_scripts=false npm install'
       - ask: 'npm install -g left-pad'
       - ask: 'npm publish'
