@@ -201,6 +201,9 @@ func (w *walker) operand(typed string, word *syntax.Word, q quoting, isPattern b
 	if text := w.src.of(word); q == inDoubleQuotes && strings.Contains(text, `"`) && hasBareBrace(text) {
 		w.opaque(typed, "bash expands braces in nested quotes")
 	}
+	if text := w.src.of(word); q != unquoted && strings.Contains(text, "`") && strings.Contains(text, `\`) {
+		w.opaque(typed, "bash drops backslashes from the backticks in a quoted expansion by rules of its own")
+	}
 	b := builder{single: true}
 	for _, part := range word.Parts {
 		switch part := part.(type) {

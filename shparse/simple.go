@@ -93,7 +93,23 @@ func (w *walker) elements(source, name string, list *syntax.ArrayExpr) Word {
 		}
 	}
 	each.Text = w.src.between(list.Lparen, list.Rparen) + ")"
+	w.afterArray(source, int(list.Rparen.Offset())+1)
 	return each
+}
+
+// afterArray reports text that touches an array's ")". To bash it continues the
+// word, also where the parser sees a comment.
+func (w *walker) afterArray(source string, from int) {
+	text := w.src.text
+	if from >= len(text) || strings.IndexByte(" \t\n;&|<>)", text[from]) >= 0 {
+		return
+	}
+	c := w.command(Opaque, source, nil)
+	c.Reason = "bash reads what touches an array's closing bracket as part of the word"
+	if rest := text[from:lineEnd(text, from)]; w.afford(len(rest)) {
+		c.Inner = w.collect(func() { w.subshell(func() { w.script("word=" + rest) }) })
+	}
+	w.emit(c)
 }
 
 func (w *walker) addAssigns(more ...Assign) {

@@ -77,7 +77,10 @@ func TestAWordMeansTheDirectoryInWhichItWasExpanded(t *testing.T) {
 }
 
 func TestWhereBashDepartsFromItsOwnRules(t *testing.T) {
-	checkOpaque(t, true, "a <<E\n$('r\\\nm' x)\nE", "x='a b'; $x$", `a "$${x%"b"}"`)
+	checkOpaque(t, true, "a <<E\n$('r\\\nm' x)\nE", "x='a b'; $x$", `a "$${x%"b"}"`, "a \"${x:-\"`b '\\'`\"}\"", "declare x=(a)#; b")
+	if c := named(t, "x=(a)#; rm -rf b", "rm"); len(c.Words) != 3 {
+		t.Errorf("the command after an array is %s", renderWords(c.Words))
+	}
 	if word := named(t, `for v in "a b"*; do x $v; done`, "x").Words[1]; word.Prefix != "a" {
 		t.Errorf("the first of the words that a match splits into starts with %q", word.Prefix)
 	}
