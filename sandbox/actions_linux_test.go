@@ -122,6 +122,18 @@ func init() {
 			fmt.Println(inside, policy.Write.Roots)
 			return nil
 		},
+		"write-and-run": func([]string) error {
+			// The script names no real interpreter, so each exec returns.
+			for range 2000 {
+				if err := os.WriteFile("script", []byte("#!/no/such/program\n"), 0o755); err != nil {
+					return err
+				}
+				if err := syscall.Exec("./script", nil, nil); err != unix.ENOENT {
+					return err
+				}
+			}
+			return nil
+		},
 		"flip-socket":   flipSocket,
 		"flip":          flipPath,
 		"flip-connect":  flipConnect,

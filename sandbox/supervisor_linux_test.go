@@ -112,6 +112,15 @@ func TestUnusualFilesWork(t *testing.T) {
 	})
 }
 
+// Linux runs no file that is open for writing, as it briefly is in the supervisor.
+func TestProgramJustWrittenIsNotBusy(t *testing.T) {
+	t.Parallel()
+	inEachMode(t, func(w *world) {
+		w.supervise()
+		w.works("try write-and-run")
+	})
+}
+
 func TestEachProcessKeepsItsUmask(t *testing.T) {
 	t.Parallel()
 	inEachMode(t, func(w *world) {
