@@ -232,6 +232,9 @@ func (w *walker) addPart(b *builder, part syntax.WordPart, q quoting) {
 		w.arithmetic(source, part.X)
 		b.value(source, number("", false), q != unquoted)
 	case *syntax.ProcSubst:
+		if len(part.Stmts) == 0 {
+			w.opaque(w.src.of(part), "an empty process substitution is no word at all")
+		}
 		w.processSubstitution(part)
 		b.blank(w.src.of(part), wellKnown(Stream), false)
 	case *syntax.ExtGlob:

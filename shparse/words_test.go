@@ -77,7 +77,8 @@ func TestAWordMeansTheDirectoryInWhichItWasExpanded(t *testing.T) {
 }
 
 func TestWhereBashDepartsFromItsOwnRules(t *testing.T) {
-	checkOpaque(t, true, "a <<E\n$('r\\\nm' x)\nE", "x='a b'; $x$", `a "$${x%"b"}"`, "a \"${x:-\"`b '\\'`\"}\"", "declare x=(a)#; b")
+	checkOpaque(t, true, "a <<E\n$('r\\\nm' x)\nE", "x='a b'; $x$", `a "$${x%"b"}"`, "a \"${x:-\"`b '\\'`\"}\"", "declare x=(a)#; b",
+		`a "${x:-"$""(b)"}"`, "a \"`b \"{c,d}\"`\"", "a <()")
 	if c := named(t, "x=(a)#; rm -rf b", "rm"); len(c.Words) != 3 {
 		t.Errorf("the command after an array is %s", renderWords(c.Words))
 	}
