@@ -57,6 +57,11 @@ func (w *walker) addFields(b *builder, arg *syntax.Word) {
 	}
 }
 
+func isLit(part syntax.WordPart) bool {
+	_, ok := part.(*syntax.Lit)
+	return ok
+}
+
 func isLoneDollar(part syntax.WordPart) bool {
 	lit, ok := part.(*syntax.Lit)
 	return ok && strings.Contains(lit.Value, "$")
@@ -218,6 +223,10 @@ func (w *walker) addPart(b *builder, part syntax.WordPart, q quoting) {
 		}
 		b.quoted("")
 		for _, inner := range part.Parts {
+			// Only inside $( ) does bash's search for braces know that quotes nest.
+			if text := w.src.of(inner); !isLit(inner) && !strings.HasPrefix(text, "$(") && strings.Contains(text, `"`) && hasBareBrace(text) {
+				w.opaque(text, "bash expands braces in nested quotes")
+			}
 			w.addPart(b, inner, inDoubleQuotes)
 		}
 	case *syntax.ParamExp:

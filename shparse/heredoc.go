@@ -38,7 +38,7 @@ func (w *walker) heredoc(r *syntax.Redirect) Word {
 		return literal(doc.withoutTabs(text[from:closing]))
 	}
 	for _, part := range r.Hdoc.Parts {
-		if _, isText := part.(*syntax.Lit); !isText && keepsContinuation(w.src.of(part)) {
+		if !isLit(part) && keepsContinuation(w.src.of(part)) {
 			w.opaque(source, "bash joins a heredoc's continued lines also inside the quotes and comments of a substitution")
 		}
 	}

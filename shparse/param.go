@@ -192,8 +192,6 @@ func (w *walker) applyOperator(typed string, p *syntax.ParamExp, value, result W
 	return unknownText
 }
 
-const bracesInNestedQuotes = "bash expands braces in nested quotes"
-
 // operand walks the word after an operator. Inside double quotes bash keeps the
 // single quotes of a default value as text, and expands what is between them.
 func (w *walker) operand(typed string, word *syntax.Word, q quoting, isPattern bool) Word {
@@ -202,8 +200,6 @@ func (w *walker) operand(typed string, word *syntax.Word, q quoting, isPattern b
 	}
 	switch text := w.src.of(word); {
 	case q == unquoted:
-	case q == inDoubleQuotes && strings.Contains(text, `"`) && hasBareBrace(text):
-		w.opaque(typed, bracesInNestedQuotes)
 	case strings.Contains(text, "`") && strings.Contains(text, `\`):
 		w.opaque(typed, "bash drops backslashes from the backticks in a quoted expansion by rules of its own")
 	case strings.Contains(text, `$"`):

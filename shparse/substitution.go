@@ -51,9 +51,6 @@ func (w *walker) backquoted(typed string, q quoting) {
 		}
 		text.WriteByte(typed[end])
 	}
-	if q == inDoubleQuotes && strings.Contains(typed, `"`) && hasBareBrace(typed) {
-		w.opaque(typed, bracesInNestedQuotes)
-	}
 	if end != len(typed)-1 {
 		w.opaque(typed, "bash ends these backticks at another place than they seem to")
 	}
