@@ -65,7 +65,7 @@ func readFile(path string) ([]byte, fileID, error) {
 	if err := syscall.Fstat(fd, &stat); err != nil {
 		return nil, fileID{}, err
 	}
-	id := fileID{uint64(stat.Dev), stat.Ino} //nolint:unconvert // Dev's type depends on the system
+	id := fileID{uint64(stat.Dev), stat.Ino} //nolint:unconvert,nolintlint // Dev's type depends on the system
 	switch stat.Mode & syscall.S_IFMT {
 	case syscall.S_IFREG:
 	case syscall.S_IFDIR:
