@@ -122,6 +122,18 @@ func init() {
 			fmt.Println(inside, policy.Write.Roots)
 			return nil
 		},
+		"keep-processors": func([]string) error {
+			runtime.LockOSThread()
+			var before, after unix.CPUSet
+			err := unix.SchedGetaffinity(0, &before)
+			for i := 0; i < 200 && err == nil; i++ {
+				err = errors.Join(os.WriteFile("file", nil, 0o644), unix.SchedGetaffinity(0, &after))
+				if after != before {
+					return fmt.Errorf("%d of %d processors are left", after.Count(), before.Count())
+				}
+			}
+			return err
+		},
 		"write-and-run": func([]string) error {
 			// The script names no real interpreter, so each exec returns.
 			for range 2000 {

@@ -112,6 +112,15 @@ func TestUnusualFilesWork(t *testing.T) {
 	})
 }
 
+// The supervisor holds a caller to one processor while it hands over a file.
+func TestCallerKeepsItsProcessors(t *testing.T) {
+	t.Parallel()
+	inEachMode(t, func(w *world) {
+		w.supervise()
+		w.works("try keep-processors")
+	})
+}
+
 // Linux runs no file that is open for writing, as it briefly is in the supervisor.
 func TestProgramJustWrittenIsNotBusy(t *testing.T) {
 	t.Parallel()

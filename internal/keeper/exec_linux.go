@@ -17,9 +17,6 @@ const (
 // exec judges a program that is about to start. Only the caller can perform this
 // call, so one that sets out to can change it after the check.
 func (s *supervisor) exec(r *request) reply {
-	if !s.plan.Filter.judgesPrograms() {
-		return proceed
-	}
 	if !s.started {
 		s.started = true
 		// The caller is still a copy of the keeper, whose memory is closed.

@@ -184,9 +184,7 @@ func (f Filter) supervisedCalls() []uint32 {
 	if f.Writes || f.Connects {
 		calls = append(calls, unix.SYS_LANDLOCK_CREATE_RULESET)
 	}
-	// A file that the supervisor has just opened for writing would be too busy to
-	// run, unless the exec waits its turn.
-	if f.Writes || f.judgesPrograms() {
+	if f.seesPrograms() {
 		calls = append(calls, unix.SYS_EXECVE, unix.SYS_EXECVEAT)
 	}
 	if f.Signals {

@@ -76,7 +76,7 @@ func (s *supervisor) open(r *request) reply {
 		s.claim(t, true)
 		s.noteWritten(t.path)
 	}
-	return s.hand(r.id, fd, closeOnExec)
+	return s.hand(r, fd, closeOnExec)
 }
 
 func openAt(dir int, name string, flags int, mode uint32) (int, error) {
@@ -112,28 +112,29 @@ func mayBlock(t *target, flags int) bool {
 
 // openAside opens a FIFO or a device, whose other end may need the supervisor.
 func (s *supervisor) openAside(r *request, t *target, flags int, closeOnExec bool) reply {
-	pin := t.pin
+	hold := t.pin
 	if isDevice(t) && uint64(t.stat.Rdev) == unix.Mkdev(terminalMajor, 0) { //nolint:unconvert // as above
 		// /dev/tty means the caller's terminal, and the keeper has none.
 		terminal := uint64(max(r.process().stat(statTerminal), 0))
 		if unix.Major(terminal) != ptsMajor {
 			return fail(unix.ENXIO)
 		}
-		pin = func() (int, error) {
+		hold = func() (int, error) {
 			return unix.Open("/dev/pts/"+strconv.Itoa(int(unix.Minor(terminal))), unix.O_PATH|unix.O_CLOEXEC, 0)
 		}
 	}
-	pinned, err := pin()
+	held, err := hold()
 	if err != nil {
 		return fail(err)
 	}
-	id := r.id
-	return s.aside(id, func() reply {
-		defer unix.Close(pinned)
-		fd, err := openAt(unix.AT_FDCWD, ownFD(pinned), flags&^(unix.O_NOFOLLOW|unix.O_CREAT), 0)
+	// The next call reuses r.
+	call := *r
+	return s.aside(call.id, func() reply {
+		defer unix.Close(held)
+		fd, err := openAt(unix.AT_FDCWD, ownFD(held), flags&^(unix.O_NOFOLLOW|unix.O_CREAT), 0)
 		if err != nil {
 			return fail(err)
 		}
-		return s.hand(id, fd, closeOnExec)
+		return s.hand(&call, fd, closeOnExec)
 	})
 }

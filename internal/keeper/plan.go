@@ -105,10 +105,10 @@ type Filter struct {
 
 // Supervised says whether any call goes to the supervisor.
 func (f Filter) Supervised() bool {
-	return f.Writes || f.judgesPrograms() || f.seesConnects() || f.Signals || f.Forks || f.Uname
+	return f.Writes || f.seesPrograms() || f.seesConnects() || f.Signals || f.Forks || f.Uname
 }
 
-func (f Filter) judgesPrograms() bool { return f.Exec || f.Loaders || f.Reads }
+func (f Filter) seesPrograms() bool { return f.Exec || f.Loaders || f.Reads }
 
 func (f Filter) seesConnects() bool {
 	return f.Sockets == LoopbackSockets || f.Connects || f.DeniedSockets || f.OwnAbstract

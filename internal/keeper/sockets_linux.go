@@ -81,7 +81,7 @@ func (s *supervisor) socket(r *request) reply {
 		unix.Close(fd)
 		return fail(err)
 	}
-	return s.hand(r.id, fd, r.int(1)&unix.SOCK_CLOEXEC != 0)
+	return s.hand(r, fd, r.int(1)&unix.SOCK_CLOEXEC != 0)
 }
 
 func (s *supervisor) bind(r *request) reply {

@@ -71,6 +71,7 @@ func (r *request) process() process { return processOf(int(r.thread)) }
 
 // reply is the outcome of a call. The zero reply is success.
 type reply struct {
+	value   int64
 	errno   unix.Errno
 	proceed bool
 	// sent says that the caller has its answer, or will from another thread.
@@ -170,35 +171,13 @@ func (s *supervisor) send(id uint64, r reply) {
 		value int64
 		errno int32
 		flags uint32
-	}{id: id, errno: -int32(r.errno)}
+	}{id: id, value: r.value, errno: -int32(r.errno)}
 	if r.proceed {
 		response.flags = unix.SECCOMP_USER_NOTIF_FLAG_CONTINUE
 	}
 	// Any other failure means that the caller has been killed.
 	for s.ioctl(unix.SECCOMP_IOCTL_NOTIF_SEND, unsafe.Pointer(&response)) == unix.EINTR {
 	}
-}
-
-// hand makes fd the result of a call, and closes it here.
-func (s *supervisor) hand(id uint64, fd int, closeOnExec bool) reply {
-	defer unix.Close(fd)
-	add := struct {
-		id                         uint64
-		flags, source, _, newFlags uint32
-	}{id: id, flags: unix.SECCOMP_ADDFD_FLAG_SEND, source: uint32(fd)}
-	if closeOnExec {
-		add.newFlags = unix.O_CLOEXEC
-	}
-	// A signal in the middle, such as the Go runtime's own, would leave the call
-	// answered with 0, which the caller would take for its new descriptor.
-	var mask unix.Sigset_t
-	_ = blockSignals(&mask)
-	err := s.ioctl(unix.SECCOMP_IOCTL_NOTIF_ADDFD, unsafe.Pointer(&add))
-	_ = unix.PthreadSigmask(unix.SIG_SETMASK, &mask, nil)
-	if err != nil {
-		return fail(err)
-	}
-	return reply{sent: true}
 }
 
 // waiting says that the caller still waits, so its process id was still its
