@@ -63,8 +63,14 @@ func isLit(part syntax.WordPart) bool {
 }
 
 func isLoneDollar(part syntax.WordPart) bool {
-	lit, ok := part.(*syntax.Lit)
-	return ok && strings.Contains(lit.Value, "$")
+	switch part := part.(type) {
+	case *syntax.Lit:
+		return strings.Contains(part.Value, "$")
+	case *syntax.ParamExp:
+		// Before the first background job, $! counts as one.
+		return part.Param != nil && part.Param.Value == "!"
+	}
+	return false
 }
 
 // plainText is the fast path for a word that needs no expansion.
@@ -218,9 +224,6 @@ func (w *walker) addPart(b *builder, part syntax.WordPart, q quoting) {
 		if part.Dollar && (w.ctx.dialect != toolspec.Bash || !w.isInherited("TEXTDOMAINDIR")) {
 			w.opaque(w.src.of(part), `the text of $"…" depends on the shell and its message catalogue`)
 		}
-		if source := w.src.of(part); strings.Contains(source, "$${") || strings.Contains(source, "$$(") {
-			w.opaque(source, "bash looks for the closing quote as if the second $ of $$ began an expansion")
-		}
 		b.quoted("")
 		for _, inner := range part.Parts {
 			// Only inside $( ) does bash's search for braces know that quotes nest.
@@ -230,6 +233,9 @@ func (w *walker) addPart(b *builder, part syntax.WordPart, q quoting) {
 			w.addPart(b, inner, inDoubleQuotes)
 		}
 	case *syntax.ParamExp:
+		if rest := w.src.text[min(int(part.Pos().Offset()), len(w.src.text)):]; q != inHeredoc && (strings.HasPrefix(rest, "$${") || strings.HasPrefix(rest, "$$(")) {
+			w.opaque(rest[:len("$${")], "bash looks for quotes and braces as if the second $ of $$ began an expansion")
+		}
 		w.addParam(b, part, q)
 	case *syntax.CmdSubst:
 		w.addSubstitution(b, part, q)

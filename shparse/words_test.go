@@ -78,7 +78,7 @@ func TestAWordMeansTheDirectoryInWhichItWasExpanded(t *testing.T) {
 
 func TestWhereBashDepartsFromItsOwnRules(t *testing.T) {
 	checkOpaque(t, true, "a <<E\n$('r\\\nm' x)\nE", "x='a b'; $x$", `a "$${x%"b"}"`, "a \"${x:-\"`b '\\'`\"}\"", "declare x=(a)#; b",
-		`a "${x:-"$""(b)"}"`, "a \"`b \"{c,d}\"`\"", "a <()", `a "${x: -"{1,2}"}"`, `a "${x:-"{b,c}"}"`)
+		`a "${x:-"$""(b)"}"`, "a \"`b \"{c,d}\"`\"", "a <()", "x='a b'; $x$!", "a $${x,y}", `a "${x: -"{1,2}"}"`, `a "${x:-"{b,c}"}"`)
 	if c := named(t, "x=(a)#; rm -rf b", "rm"); len(c.Words) != 3 {
 		t.Errorf("the command after an array is %s", renderWords(c.Words))
 	}
