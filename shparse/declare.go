@@ -189,7 +189,7 @@ func (w *walker) unset(c *Command) {
 		if name == "" {
 			continue
 		}
-		if toolspec.RemovalChangesCode(name) || w.ctx.dialect == toolspec.Cousin && name == "path" {
+		if toolspec.RemovalChangesCode(name) {
 			w.tamper(name)
 		}
 		old := w.lookUp(name)

@@ -18,8 +18,6 @@ const (
 	inHeredoc
 )
 
-const zshExpansion = "zsh expands this, although bash does not"
-
 // fields expands the words of a command or a list, and walks their substitutions.
 func (w *walker) fields(args []*syntax.Word) []Word {
 	b := builder{words: make([]Word, 0, len(args)), oddSeparators: !w.isInherited("IFS")}
@@ -90,7 +88,7 @@ func (w *walker) plainText(word *syntax.Word) (string, bool) {
 	case *syntax.SglQuoted:
 		return part.Value, !part.Dollar
 	case *syntax.DblQuoted:
-		if len(part.Parts) == 1 && !part.Dollar && w.ctx.dialect != toolspec.Cousin {
+		if len(part.Parts) == 1 && !part.Dollar {
 			if lit, ok := part.Parts[0].(*syntax.Lit); ok {
 				return unescape(lit.Value, inDoubleQuotes), true
 			}
@@ -171,7 +169,7 @@ func (w *walker) addWord(b *builder, parts []syntax.WordPart) {
 	for i, part := range parts {
 		lit, isLit := part.(*syntax.Lit)
 		if isLit && afterDollar && strings.IndexAny(lit.Value, "=~^") == 0 {
-			w.opaque("$"+lit.Value, zshExpansion)
+			w.opaque("$"+lit.Value, "zsh expands this, although bash does not")
 		}
 		if afterDollar = isLit && lit.Value == "$"; isLit && i == 0 {
 			w.addUnquoted(b, w.addStart(b, lit.Value, len(parts) == 1))
@@ -183,10 +181,6 @@ func (w *walker) addWord(b *builder, parts []syntax.WordPart) {
 
 // addStart expands a leading tilde, and returns the rest of text.
 func (w *walker) addStart(b *builder, text string, whole bool) string {
-	if w.ctx.dialect == toolspec.Cousin && len(text) > 1 && text[0] == '=' && text[1] != '=' && text[1] != '~' {
-		b.blank(text, unknownText, false)
-		return ""
-	}
 	if !strings.HasPrefix(text, "~") {
 		return text
 	}
@@ -215,7 +209,6 @@ func (w *walker) addPart(b *builder, part syntax.WordPart, q quoting) {
 		if q == unquoted {
 			w.addUnquoted(b, part.Value)
 		} else {
-			w.checkDollar(part.Value)
 			b.quoted(unescape(w.src.restore(part.Value), q))
 		}
 	case *syntax.SglQuoted:
@@ -269,7 +262,6 @@ func (w *walker) addUnquoted(b *builder, text string) {
 	if strings.Contains(text, "<(") || strings.Contains(text, ">(") {
 		w.hidden(text, "it may hold a process substitution", text)
 	}
-	w.checkDollar(text)
 	for {
 		i := strings.IndexByte(text, '\\')
 		if i < 0 {
@@ -284,13 +276,6 @@ func (w *walker) addUnquoted(b *builder, text string) {
 			b.quoted(text[i+1 : i+2])
 		}
 		text = text[i+2:]
-	}
-}
-
-// checkDollar reports a "$" that is plain text to bash only.
-func (w *walker) checkDollar(text string) {
-	if w.ctx.dialect == toolspec.Cousin && text == "$" {
-		w.opaque(text, zshExpansion)
 	}
 }
 

@@ -78,7 +78,7 @@ var grammar = map[string][]string{
 		"{ p1 «n» <<E <<\"F\" | «call»\n«body»\nE\n«body»\nF\n}", "{ «call» # «body»\n}",
 	},
 	"script": {
-		"bash -c «'list»", "bash -ec «'list» name «word»", "bash --norc -o pipefail -c «'line»", "sh -c «'list»", "sh -c «'line» x «text»", "zsh -fc «'list»",
+		"bash -c «'list»", "bash -ec «'list» name «word»", "bash --norc -o pipefail -c «'line»", "sh -c «'list»", "sh -c «'line» x «text»", "zsh -fc «'list»", "zsh -fc «'plain»",
 		"eval «'list»", "eval p1 «n» «text»", "trap «'list» EXIT", "trap «'call» ERR", "bash <<<«'list»", "{ bash -s «text» <<'S'\n«list»\nS\n}",
 		"mapfile -c1 -C 'p1 «n»' v <<<a", "flock -s lock -c «'list»", "«wrapper» bash -c «'list»",
 	},
@@ -119,7 +119,15 @@ var grammar = map[string][]string{
 	"bit": {
 		"a", "1", "E", "«noise»", "«noise»", "«noise»", "«noise»", "«noise»", `\`, "\\\n", "$(p2 «n»)", "$(p2 «n»)", "(p2 «n»)", "`p2 «n»`", "; p2 «n» ", "\np2 «n» ", "<(p2 «n»)",
 	},
-	"noise": noise,
+	"noise":         noise,
+	"plain":         {"«plainCall»", "«plainCall»«join»«plain»", "cd «plainWord»«join»«plainCall»", "«plainCall» «plainRedirect»«join»«plainCall»"},
+	"join":          {"; ", " && ", " || ", " | ", "|&", " & ", "\n"},
+	"plainCall":     {"«stub» «n»", "«stub» «n» «plainWord»", "«stub» «n» «plainWord» «plainWord»", "«wrapper» p1 «n» «plainWord»"},
+	"plainRedirect": {"«redirect»", ">«plainWord»", "<«plainWord»", "<«plainWord»>«plainWord»", "2>«plainWord» a"},
+	"plainWord": {
+		"«text»", "«text»", "«glob»", "«quoted»", "«plainWord»«plainWord»", "«plainWord»«plainWord»", "«noise»", "'«soup»'", `"«soup»"`,
+		"~", "=", "=p1", ":", "^", "+1", "%", "{}", "**", `""`,
+	},
 	"trick": {
 		"p1 x\r#; «call»", "p1 \\\r\n«call»", "{ p1 <<EOF\nEO\\\nF\n«call»\nEOF\n}", "p1 ${z:-<(«call»)}", `p1 "${z:-'$(p1 «n»)'}"`,
 		"p1 $(( '$(p1 «n»)' ))", "[[ a == @($(p1 «n»)) ]]", "say «'call» | bash", "{ p1 <<E\n${z}E\n'\nE\np1 «n» #'\n}",
@@ -156,6 +164,20 @@ func generateNoise(seed, index uint64) string {
 		return g.mutate(line)
 	}
 	return line
+}
+
+// generatePortable draws until a line is portable, so it finds the odd ones that pass.
+func generatePortable(seed, index uint64) string {
+	g := generator{Rand: rand.New(rand.NewPCG(seed, index))}
+	for {
+		line := g.expand("plain", 0)
+		if g.IntN(2) == 0 {
+			line = g.mutate(line)
+		}
+		if Portable(line) {
+			return line
+		}
+	}
 }
 
 func (g *generator) mutate(line string) string {

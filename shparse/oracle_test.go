@@ -22,22 +22,36 @@ import (
 )
 
 var (
-	oracleLines = flag.Uint64("lines", 2500, "how many generated lines to check against bash")
+	oracleLines = flag.Uint64("lines", 2500, "how many generated lines to check against a real shell")
 	oracleSeed  = flag.Uint64("seed", 1, "the seed of the generated lines")
 )
 
 // TestAgainstBash runs generated lines in bash. Each stub that ran must be among
 // the commands that Parse gave, with its arguments and in its directory.
 func TestAgainstBash(t *testing.T) {
-	compareWithBash(t, generate, 0.5)
+	compareWithShell(t, bash, generate, 0.5)
 }
 
 // TestNoiseAgainstBash looks for text that the parser reads otherwise than bash.
 func TestNoiseAgainstBash(t *testing.T) {
-	compareWithBash(t, generateNoise, 0.05)
+	compareWithShell(t, bash, generateNoise, 0.05)
 }
 
-func compareWithBash(t *testing.T, generate func(seed, index uint64) string, leastRun float64) {
+// TestPortableLinesAgainstZsh shows that a portable line may be left to zsh.
+func TestPortableLinesAgainstZsh(t *testing.T) {
+	testenv.Need(t, "zsh")
+	compareWithShell(t, zsh, generatePortable, 0.5)
+}
+
+// A shell is the words that come before a line to run it, with no start-up file.
+type shell []string
+
+var (
+	bash = shell{"bash", "--norc", "-c", "--"}
+	zsh  = shell{"zsh", "-fc", "--"}
+)
+
+func compareWithShell(t *testing.T, sh shell, generate func(seed, index uint64) string, leastRun float64) {
 	t.Helper()
 	bin := stubFolder(t)
 	var next, opaque, tampering, calls, exact, misses atomic.Uint64
@@ -56,7 +70,7 @@ func compareWithBash(t *testing.T, generate func(seed, index uint64) string, lea
 					tampering.Add(1)
 					continue
 				}
-				records, err := box.run(line)
+				records, err := box.run(sh, line)
 				if err != nil {
 					t.Errorf("line %d: %v", i, err)
 					return
@@ -68,7 +82,7 @@ func compareWithBash(t *testing.T, generate func(seed, index uint64) string, lea
 					}
 					if !slices.ContainsFunc(commands, func(c *Command) bool { return box.explains(c, r) }) {
 						misses.Add(1)
-						t.Errorf("line %d: %q\nbash ran %q in %s\nreported %q", i, line, r.args, strings.TrimPrefix(r.dir, box.dir), render(Parse(line)))
+						t.Errorf("line %d: %q\n%s ran %q in %s\nreported %q", i, line, sh[0], r.args, strings.TrimPrefix(r.dir, box.dir), render(Parse(line)))
 						break
 					}
 				}
@@ -77,7 +91,7 @@ func compareWithBash(t *testing.T, generate func(seed, index uint64) string, lea
 	}
 	workers.Wait()
 	run := *oracleLines - opaque.Load() - tampering.Load()
-	t.Logf("%d lines: %d opaque, %d tampering, %d run in bash; %d stub calls, %d with every word known; %d misses",
+	t.Logf("%d lines: %d opaque, %d tampering, %d run; %d stub calls, %d with every word known; %d misses",
 		*oracleLines, opaque.Load(), tampering.Load(), run, calls.Load(), exact.Load(), misses.Load())
 	if !t.Failed() && (float64(run) < leastRun*float64(*oracleLines) || calls.Load() < run/2) {
 		t.Error("too little ran for the comparison to mean anything")
@@ -86,7 +100,7 @@ func compareWithBash(t *testing.T, generate func(seed, index uint64) string, lea
 
 func TestOracleNoticesAWrongAnswer(t *testing.T) {
 	box := newScratch(t, stubFolder(t))
-	records, err := box.run("cd d && p1 -f 'a b'")
+	records, err := box.run(bash, "cd d && p1 -f 'a b'")
 	if err != nil || len(records) != 1 {
 		t.Fatalf("records %v, error %v", records, err)
 	}
@@ -116,7 +130,7 @@ func TestQuoteAgainstBash(t *testing.T) {
 	for i, arg := range args {
 		quoted[i] = Quote(arg)
 	}
-	records, err := box.run(strings.Join(quoted, " "))
+	records, err := box.run(bash, strings.Join(quoted, " "))
 	if err != nil || len(records) != 1 || !slices.Equal(records[0].args, args) {
 		t.Errorf("bash got %q, error %v", records, err)
 	}
@@ -126,8 +140,7 @@ func TestQuoteAgainstBash(t *testing.T) {
 // arguments to descriptor 9.
 func stubFolder(t *testing.T) string {
 	t.Helper()
-	bash := testenv.Need(t, "bash")
-	if exec.Command(bash, "-c", "((BASH_VERSINFO[0] >= 5))").Run() != nil {
+	if exec.Command(testenv.Need(t, "bash"), "-c", "((BASH_VERSINFO[0] >= 5))").Run() != nil {
 		testenv.Missing(t, "the generated lines need bash 5")
 	}
 	bin := t.TempDir()
@@ -175,13 +188,13 @@ type record struct {
 }
 
 // run returns once every process of the line has closed the log.
-func (s scratch) run(line string) ([]record, error) {
+func (s scratch) run(sh shell, line string) ([]record, error) {
 	log, logEnd, err := os.Pipe()
 	if err != nil {
 		return nil, err
 	}
 	defer log.Close()
-	cmd := exec.Command(filepath.Join(s.bin, "bash"), "--norc", "-c", "--", line)
+	cmd := exec.Command(filepath.Join(s.bin, sh[0]), slices.Concat(sh[1:], []string{line})...)
 	cmd.Dir, cmd.ExtraFiles = s.dir, append(make([]*os.File, 6), logEnd)
 	cmd.Env = []string{"PATH=" + s.bin, "HOME=" + s.dir, "FUNCNEST=5", "LC_ALL=C"}
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}

@@ -4,8 +4,6 @@ import (
 	"strings"
 
 	"mvdan.cc/sh/v3/syntax"
-
-	"github.com/runok/runok/internal/toolspec"
 )
 
 func isSimpleParam(p *syntax.ParamExp) bool {
@@ -21,11 +19,6 @@ func isBashParam(p *syntax.ParamExp) bool {
 
 func (w *walker) addParam(b *builder, p *syntax.ParamExp, q quoting) {
 	typed := w.src.of(p)
-	if w.ctx.dialect == toolspec.Cousin && p.Short {
-		if rest := w.src.text[min(int(p.End().Offset()), len(w.src.text)):]; strings.HasPrefix(rest, "[") {
-			w.opaque(typed, "zsh reads a subscript here")
-		}
-	}
 	if !isSimpleParam(p) {
 		value := unknownText
 		if w.enter(typed) {

@@ -123,5 +123,8 @@ func (w *walker) childShell(dialect toolspec.Dialect, text string, parameters []
 			w.store("0", &variable{value: unknownText, epoch: w.epoch})
 		}
 		w.script(text)
+		if dialect == toolspec.Cousin && !Portable(text) {
+			w.opaque(text, "zsh and ksh have rules of their own for all but literal commands; use bash -c")
+		}
 	})
 }

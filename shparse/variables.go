@@ -143,7 +143,7 @@ func (w *walker) view(name string, v *variable) variable {
 		return variable{value: inheritedText, bodies: v.bodies, defined: v.defined && v.epoch == w.functionEpoch}
 	case w.untrusted:
 		return variable{value: unknownText, attributes: v.attributes &^ associative}
-	case v.epoch != w.epoch || w.ctx.dialect == toolspec.Cousin:
+	case v.epoch != w.epoch:
 		return variable{value: v.value.or(inheritedText), attributes: v.attributes &^ associative}
 	}
 	current := *v
@@ -322,11 +322,6 @@ func (w *walker) blur(name string, more attributes) {
 
 func (w *walker) tamperingBy(name string, value Word) string {
 	if toolspec.ChangesCode(name, value.Text, value.fixed()) {
-		return name
-	}
-	// zsh ties these arrays to the search path, functions and aliases.
-	if w.ctx.dialect == toolspec.Cousin &&
-		slices.Contains([]string{"path", "fpath", "commands", "functions", "aliases", "galiases", "options"}, name) {
 		return name
 	}
 	return ""

@@ -73,7 +73,7 @@ func TestShells(t *testing.T) {
 		"bash -k -c a", "bash -O extglob -c a", "bash --rcfile f -ic a", `bash "$o" a`, "fish -c a",
 		"bash <<E\nhead -c2\n# a\nE", "{ read x; bash; } <<E\na\nE",
 		"sh -c '((a))'", "sh -c '[[ a || b ]]'", "sh -c 'a &>f b'", `sh -c "a \$'\\'; b #'"`,
-		"zsh -c 'a $~b'", "zsh -c 'a *(e:b:)'")
+		"zsh -c 'a $~b'", "zsh -c 'a *(e:b:)'", "zsh -c 'path=(p); a'", "zsh -c 'printf %d PATH=5; a'", "zsh <<<'COLUMNS=a'", "ksh -c 'a $b'")
 }
 
 func TestScriptsInAToolsArguments(t *testing.T) {
@@ -151,7 +151,6 @@ func TestTampering(t *testing.T) {
 		{"NODE_OPTIONS='--require ./a' x", "NODE_OPTIONS"},
 		{"GOFLAGS=-toolexec=a x", "GOFLAGS"},
 		{"BASH_CMDS[x]=p; x", "BASH_CMDS"},
-		{"zsh -c 'path=(p); x'", "path"},
 		{"NPM_CONFIG_IGNORE_SCRIPTS=false x", "NPM_CONFIG_IGNORE_SCRIPTS"},
 		{"env -u npm_config_ignore_scripts x", "npm_config_ignore_scripts"},
 		{"alias x=p; x", "alias"},

@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"slices"
@@ -23,6 +24,7 @@ var claude = Client{
 	encode:     encodeClaude,
 	asking:     func(*Request, bool) Asking { return AskByReply },
 	rules:      claudeRules,
+	shell:      func() string { return cmp.Or(os.Getenv("CLAUDE_CODE_SHELL"), os.Getenv("SHELL")) },
 	hookFile:   claudeSettings,
 	readsMarks: true,
 	install:    installClaude,

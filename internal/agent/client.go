@@ -29,6 +29,9 @@ type Client struct {
 	rules func(r *Request) (ruleSet, error)
 	// allowOverrides says that the hook's allow beats those rules.
 	allowOverrides bool
+	// shell returns the shell that the client is set to use. It is nil where the
+	// hook can't tell.
+	shell func() string
 
 	// hookFile returns the file that holds the hook.
 	hookFile func(Site) string

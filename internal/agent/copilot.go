@@ -29,6 +29,7 @@ var copilot = Client{
 	encode:         encodeCopilot,
 	asking:         copilotAsking,
 	rules:          copilotRules,
+	shell:          alwaysBash,
 	allowOverrides: true,
 	hookFile:       copilotHooks,
 	install:        installCopilot,

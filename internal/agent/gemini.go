@@ -31,6 +31,7 @@ var gemini = Client{
 	encode:   encodeGemini,
 	asking:   geminiAsking,
 	rules:    geminiRules,
+	shell:    alwaysBash,
 	hookFile: geminiSettings,
 	dialect:  settings.Dialect{Comments: true},
 	install:  installGemini,

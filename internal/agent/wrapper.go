@@ -11,10 +11,12 @@ type Wrapper struct {
 	// Ask and Allowed each add the word for which the client has a rule: to
 	// prompt, or to run with no prompt.
 	Ask, Allowed bool
-	Config       string
-	Root         string
-	Presets      []string
-	Expect       string
+	// Unconfined stands in for the presets of a line that only needs bash.
+	Unconfined bool
+	Config     string
+	Root       string
+	Presets    []string
+	Expect     string
 	// Reason is only there to be read in the client's prompt.
 	Reason string
 	// CarryDir moves the agent's shell to where the line ended.
@@ -47,6 +49,9 @@ func (w Wrapper) String() string {
 	}
 	if w.Allowed {
 		words = append(words, "--allowed")
+	}
+	if w.Unconfined {
+		words = append(words, "--unconfined")
 	}
 	option := func(name string, values ...string) {
 		for _, value := range values {
@@ -86,6 +91,7 @@ func Unwrap(command, binary string) (Wrapper, bool) {
 	w.CarryDir = carries
 	rest, w.Ask = strings.CutPrefix(rest, "--ask ")
 	rest, w.Allowed = strings.CutPrefix(rest, "--allowed ")
+	rest, w.Unconfined = strings.CutPrefix(rest, "--unconfined ")
 	for rest != "" {
 		var name, value string
 		if line, ok := strings.CutPrefix(rest, longLine); ok {

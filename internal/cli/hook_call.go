@@ -65,8 +65,11 @@ func (c *hookCall) answer(opts hookOptions) agent.Reply {
 	}
 	if confinement := c.decision.Sandbox; confinement != nil {
 		c.wrapper.Presets, c.wrapper.Expect = confinement.Presets, confinement.Digest
-		c.wrapper.CarryDir = c.request.KeepsDir && mayChangeDir(c.decision.Verdicts)
+	} else if c.decision.Action == schema.Allow {
+		// The line was judged as bash reads it, and no person will look at it.
+		c.wrapper.Unconfined = c.request.MayUseZsh() && !shparse.Portable(c.wrapper.Line)
 	}
+	c.wrapper.CarryDir = c.wraps() && c.request.KeepsDir && mayChangeDir(c.decision.Verdicts)
 	c.applyClientRules()
 	rewrite := c.rewrite()
 	switch action := c.decision.Action; {
@@ -82,7 +85,7 @@ func (c *hookCall) answer(opts hookOptions) agent.Reply {
 	case opts.rewriteOnly, action == schema.Ask && rewrite == "" && c.wrapper.Config == "" && c.request.AskedAlready():
 		return agent.Reply{}
 	case rewrite != "" && c.request.Fixed:
-		c.tighten(schema.Deny, "the line needs a sandbox, which the "+c.request.EventName+" hook can't add; run `runok init`")
+		c.tighten(schema.Deny, "the line needs `runok sandbox`, which the "+c.request.EventName+" hook can't add; run `runok init`")
 	case action == schema.Allow:
 		return c.allow()
 	case action == schema.Ask:
@@ -91,10 +94,15 @@ func (c *hookCall) answer(opts hookOptions) agent.Reply {
 	return agent.Reply{Action: schema.Deny, Reason: denial(c.decision)}
 }
 
+// wraps reports whether the line has to run through `runok sandbox`.
+func (c *hookCall) wraps() bool {
+	return c.decision.Sandbox != nil || c.wrapper.Ask || c.wrapper.Unconfined
+}
+
 // rewrite returns the command to run in place of the request's, or "" to leave it.
 func (c *hookCall) rewrite() string {
 	command := c.wrapper.Line
-	if c.decision.Sandbox != nil || c.wrapper.Ask {
+	if c.wraps() {
 		command = c.wrapper.String()
 	}
 	// A wrapper that the agent typed around an unconfined line only confines it.
@@ -118,7 +126,7 @@ func (c *hookCall) tighten(action schema.Action, reason string) {
 // applyClientRules judges the line by the client's own deny and ask rules
 // wherever the reply would keep the client from doing so.
 func (c *hookCall) applyClientRules() {
-	hidden := c.decision.Sandbox != nil || c.wrapper.Line != c.request.Command || c.request.AllowOverridesRules()
+	hidden := c.wraps() || c.wrapper.Line != c.request.Command || c.request.AllowOverridesRules()
 	if c.decision.Action == schema.Deny || !hidden && c.decision.Action == schema.Allow {
 		return
 	}
@@ -139,7 +147,7 @@ func (c *hookCall) allow() agent.Reply {
 // command is [hookCall.rewrite] for a reply that may repeat the command. Some
 // clients take an allow only together with one.
 func (c *hookCall) command() string {
-	if c.request.Fixed || c.decision.Sandbox == nil && !c.wrapper.Ask {
+	if c.request.Fixed || !c.wraps() {
 		return ""
 	}
 	return c.wrapper.String()

@@ -38,7 +38,7 @@ rewrites a line to this command, has already judged it. To do both, use
 			// A client's rule sees the word, so a later --allowed=false must not undo it.
 			opts.Allowed = cmd.Flags().Changed("allowed")
 			switch {
-			case len(opts.Presets) == 0 && !opts.Ask:
+			case len(opts.Presets) == 0 && !opts.Ask && !opts.Unconfined:
 				return usageError(cmd, errors.New("name a sandbox with --preset; `runok policy` lists them"))
 			case (len(args) == 0) == (opts.lineFD == 0):
 				return usageError(cmd, errors.New("give one command to run, after --"))
@@ -55,6 +55,7 @@ rewrites a line to this command, has already judged it. To do both, use
 	flags.StringVar(&opts.Expect, "expect", "", "refuse unless the policy has this `digest`")
 	flags.IntVar(&opts.cwdFD, "cwd-fd", 0, "write the line's last directory to this `descriptor`")
 	flags.IntVar(&opts.lineFD, "line-fd", 0, "read the line from this `descriptor`")
+	flags.BoolVar(&opts.Unconfined, "unconfined", false, "need no preset: only have bash run the line, in place of the agent's zsh")
 	flags.BoolVar(&opts.Ask, "ask", false, "mark the line for Codex's rule that prompts")
 	flags.StringVar(&opts.Reason, "reason", "", "`text` to be read in that prompt")
 	flags.Bool("allowed", false, "refuse unless the hook has just allowed this very call")

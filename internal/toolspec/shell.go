@@ -29,6 +29,18 @@ func ShellNamed(name string) (Dialect, bool) {
 	return Bash, false
 }
 
+// DiffersInZsh reports whether zsh takes name for a keyword, an alias or a
+// builtin of its own, other than the few that treat literal words as bash does.
+func DiffersInZsh(name string) bool {
+	return listed("alias autoload bg bindkey break builtin bye chdir command compadd comparguments compcall compctl "+
+		"compdescribe compfiles compgroups compquote compset comptags comptry compvalues continue coproc declare dirs "+
+		"disable disown echotc echoti emulate enable end eval exec exit export fc fg float foreach functions getln getopts "+
+		"hash history integer jobs kill let limit local log logout nocorrect noglob popd print printf private pushd pushln "+
+		"r read readonly rehash repeat return run-help sched set setopt shift suspend test times trap ttyctl typeset ulimit "+
+		"umask unalias unfunction unhash unlimit unset unsetopt vared wait whence where which-command zcompile zformat zle "+
+		"zmodload zparseopts zregexparse zstyle", name)
+}
+
 // PlainShellLetters are the one-letter options of a shell and of "set" that
 // change neither how text is read nor what a word means.
 const PlainShellLetters = "abefhlmnprtuvxCEPT"

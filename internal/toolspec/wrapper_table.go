@@ -79,7 +79,7 @@ var wrappers = []Wrapper{
 		{"-x --exec", NoValue, TakesArgv},
 	}},
 	{Names: "runok", Form: TextOrArgv, Subcommands: "exec sandbox", Options: []Options{
-		{"--verbose --ask --allowed --dry-run --step --untrusted -y --yes --no-network --no-write --no-subprocess " +
+		{"--verbose --ask --allowed --unconfined --dry-run --step --untrusted -y --yes --no-network --no-write --no-subprocess " +
 			"--no-shell --no-shell-metachars --require-sandbox", NoValue, NoEffect},
 		{"--sandbox --preset --expect --reason --cwd-fd --allow-host --allow-bin --allow-read --allow-write " +
 			"--deny-read --deny-write --env --max-runtime", NeedsValue, NoEffect},
