@@ -54,9 +54,15 @@ func isPortableNode(node syntax.Node) bool {
 }
 
 func isPortableCall(name string, args []*syntax.Word) bool {
-	if name == "cd" {
+	switch name {
+	case "cd":
 		// Two words edit the current path, and +1 or -1 names an earlier one.
 		return len(args) == 0 || len(args) == 1 && !strings.ContainsAny(firstByte(args[0]), `+-\`) && !hasGlob(args[0])
+	case "exit":
+		return len(args) == 0 || len(args) == 1 && args[0].Lit() != "" && isNumeric(args[0].Lit())
+	case "test":
+		// Its other forms take arithmetic.
+		return len(args) == 0 || len(args) == 2 && slices.Contains([]string{"-d", "-e", "-f", "-s", "-x"}, args[0].Lit()) && !hasGlob(args[1])
 	}
 	return isPlain(name) && strings.IndexAny(name, "-%") != 0 && !toolspec.DiffersInZsh(name)
 }

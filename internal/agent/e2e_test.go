@@ -149,6 +149,16 @@ func TestRealClientsConfineAndRefuse(t *testing.T) {
 	})
 }
 
+func TestRealClientsLeaveZshNothingToMisread(t *testing.T) {
+	eachClient(t, func(m *machine) {
+		flags := []string{"--env", "SHELL=" + testenv.Need(m, "zsh")}
+		const line = `functions[echo]='touch ran'; echo "in ${BASH_VERSION:+bash}"`
+		m.put(m.home+"/.config/runok/runok.yml", "rules: [{allow: 'echo *'}]")
+		m.wantOutput(m.drive(flags, line)[0], "in bash")
+		m.wantFiles("!ran")
+	}, "claude", "codex", "opencode")
+}
+
 func TestRealClientsPromptAndStillConfine(t *testing.T) {
 	eachClient(t, func(m *machine) {
 		results := m.drive([]string{"--answer", "yes"}, `'mkdir' "it's" ~/out`, "touch in")
