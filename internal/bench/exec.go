@@ -33,6 +33,8 @@ func (b *bench) exec(runs int) ([]row, error) {
 		"filesystem": {"denyRead": ["~/.ssh", "~/.gnupg"], "allowWrite": ["."], "denyWrite": [".git", ".env", "runok.yml"]}}`)
 	srt := optional(&job{args: []string{"srt", "--settings", settings, "-c", "git --version"}, dir: dir, check: printsGitVersion},
 		"srt", "node", "bwrap", "socat", "rg")
+	// Each run leaves a socket in its temp folder, and each entry of /tmp slows runok.
+	srt.env = []string{"TMPDIR=" + filepath.Dir(b.write("srt/.keep", ""))}
 
 	b.interleave(runs, ours, bubblewrap, srt)
 	return []row{
