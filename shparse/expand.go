@@ -226,7 +226,7 @@ func (w *walker) addPart(b *builder, part syntax.WordPart, q quoting) {
 			w.addPart(b, inner, inDoubleQuotes)
 		}
 	case *syntax.ParamExp:
-		if rest := w.src.text[min(int(part.Pos().Offset()), len(w.src.text)):]; q != inHeredoc && (strings.HasPrefix(rest, "$${") || strings.HasPrefix(rest, "$$(")) {
+		if rest := w.src.from(part.Pos().Offset()); q != inHeredoc && (strings.HasPrefix(rest, "$${") || strings.HasPrefix(rest, "$$(")) {
 			w.opaque(rest[:len("$${")], "bash looks for quotes and braces as if the second $ of $$ began an expansion")
 		}
 		w.addParam(b, part, q)

@@ -94,9 +94,12 @@ func Quote(word string) string {
 	return "'" + strings.ReplaceAll(word, "'", `'"'"'`) + "'"
 }
 
+// isPlainByte reports whether b needs no quotes inside a word.
+func isPlainByte(b byte) bool { return isNameByte(b) || strings.IndexByte("-./:,+@%=", b) >= 0 }
+
 func isPlain(word string) bool {
 	for i := range len(word) {
-		if !isNameByte(word[i]) && strings.IndexByte("-./:,+@%=", word[i]) < 0 {
+		if !isPlainByte(word[i]) {
 			return false
 		}
 	}

@@ -121,7 +121,7 @@ func isPortableText(text string, globs bool) bool {
 		case c == '\\' && i+1 < len(text):
 			i++
 		case c == '~' && !globs && i > 0 && isNameByte(text[i-1]):
-		case !isNameByte(c) && strings.IndexByte("-./:,+@%=*?", c) < 0:
+		case !isPlainByte(c) && c != '*' && c != '?':
 			return false
 		}
 	}

@@ -44,6 +44,8 @@ func (s source) between(from, to syntax.Pos) string {
 	return s.text[min(int(from.Offset()), end):end]
 }
 
+func (s source) from(offset uint) string { return s.text[min(int(offset), len(s.text)):] }
+
 func (s source) of(node syntax.Node) string { return s.between(node.Pos(), node.End()) }
 
 type parser struct {
@@ -159,7 +161,7 @@ func (w *walker) endsLine(stmt *syntax.Stmt) bool {
 	if !stmt.Semicolon.IsValid() {
 		return true
 	}
-	rest := w.src.text[min(int(stmt.Semicolon.Offset())+1, len(w.src.text)):]
+	rest := w.src.from(stmt.Semicolon.Offset() + 1)
 	for {
 		var continued bool
 		if rest, continued = strings.CutPrefix(strings.TrimLeft(rest, " \t"), "\\\n"); !continued {
