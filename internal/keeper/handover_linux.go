@@ -26,15 +26,11 @@ func (s *supervisor) hand(r *request, fd int, closeOnExec bool) reply {
 	caller, self := pin(int(r.thread), &here), pin(0, &here)
 	defer caller.release()
 	defer self.release()
-	for {
-		number, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(s.listener), unix.SECCOMP_IOCTL_NOTIF_ADDFD, uintptr(unsafe.Pointer(&add)))
-		if errno == 0 {
-			return reply{value: int64(number)}
-		}
-		if errno != unix.EINTR {
-			return fail(errno)
-		}
+	number, err := s.ioctl(unix.SECCOMP_IOCTL_NOTIF_ADDFD, unsafe.Pointer(&add))
+	if err != nil {
+		return fail(err)
 	}
+	return reply{value: int64(number)}
 }
 
 func currentProcessor() int {

@@ -93,11 +93,10 @@ func (s *supervisor) serve() {
 	r := new(request)
 	for {
 		*r = request{}
-		switch s.ioctl(unix.SECCOMP_IOCTL_NOTIF_RECV, unsafe.Pointer(r)) {
+		switch _, err := s.ioctl(unix.SECCOMP_IOCTL_NOTIF_RECV, unsafe.Pointer(r)); err {
 		case nil:
 			r.modernise()
 			s.send(r.id, s.handle(r))
-		case unix.EINTR:
 		case unix.ENOENT:
 			listener := []unix.PollFd{{Fd: int32(s.listener), Events: unix.POLLIN}}
 			if _, _ = unix.Poll(listener, 0); listener[0].Revents&unix.POLLHUP != 0 {
@@ -157,9 +156,14 @@ func (s *supervisor) handle(r *request) reply {
 	return fail(unix.ENOSYS)
 }
 
-func (s *supervisor) ioctl(command uintptr, data unsafe.Pointer) error {
-	_, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(s.listener), command, uintptr(data))
-	return asError(errno)
+// ioctl repeats a command that a signal interrupts.
+func (s *supervisor) ioctl(command uintptr, data unsafe.Pointer) (uintptr, error) {
+	for {
+		result, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(s.listener), command, uintptr(data))
+		if errno != unix.EINTR {
+			return result, asError(errno)
+		}
+	}
 }
 
 func (s *supervisor) send(id uint64, r reply) {
@@ -175,9 +179,8 @@ func (s *supervisor) send(id uint64, r reply) {
 	if r.proceed {
 		response.flags = unix.SECCOMP_USER_NOTIF_FLAG_CONTINUE
 	}
-	// Any other failure means that the caller has been killed.
-	for s.ioctl(unix.SECCOMP_IOCTL_NOTIF_SEND, unsafe.Pointer(&response)) == unix.EINTR {
-	}
+	// A failure means that the caller has been killed.
+	_, _ = s.ioctl(unix.SECCOMP_IOCTL_NOTIF_SEND, unsafe.Pointer(&response))
 }
 
 // waiting says that the caller still waits, so its process id was still its
