@@ -5,6 +5,7 @@ import (
 	"path"
 	"strings"
 
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/schema"
 )
 
@@ -68,7 +69,7 @@ func (r *Resolver) allowRelative(g *grant, e entry, at location) error {
 		}
 		bounds = []string{bound}
 	}
-	if !withinAny(at.path, bounds) {
+	if !fspath.Dirs(bounds).Hold(at.path) {
 		return mistake(e.Text, fmt.Sprintf("%q is a link that leads out of the project, to %s", e.Value, at.path),
 			"if that is meant, allow it by its absolute path")
 	}
@@ -79,7 +80,7 @@ func (r *Resolver) allowRelative(g *grant, e entry, at location) error {
 
 	first, rest, _ := strings.Cut(e.name, "/")
 	if p.gitDir != "" && (first == "." || first == ".git") {
-		if inGit := r.links.resolve(below(p.gitDir, rest)); within(inGit.path, p.gitDir) {
+		if inGit := r.links.resolve(below(p.gitDir, rest)); fspath.Dir(p.gitDir).Holds(inGit.path) {
 			g.add(e, inGit)
 			g.gitDir = true
 		}
@@ -91,7 +92,7 @@ func (r *Resolver) allowRelative(g *grant, e entry, at location) error {
 	// Another worktree may be on a branch that lacks the path.
 	e.optional = true
 	for _, tree := range p.trees[1:] {
-		if at := r.links.resolve(path.Join(tree, e.name)); first != ".git" && withinAny(at.path, p.trees) {
+		if at := r.links.resolve(path.Join(tree, e.name)); first != ".git" && fspath.Dirs(p.trees).Hold(at.path) {
 			g.add(e, at)
 		}
 	}

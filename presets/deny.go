@@ -7,7 +7,7 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
-	"github.com/runok/runok/internal/pathset"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/schema"
 )
 
@@ -22,7 +22,7 @@ func Paths(entries []schema.Text, defs *schema.Definitions, at Place) ([]string,
 
 // patterns also reports whether an entry names the project's .git or part of it.
 func (r *Resolver) patterns(list []schema.Text) (patterns []string, namesGit bool, err error) {
-	entries, err := r.entries(list, pathset.Escape)
+	entries, err := r.entries(list, fspath.Escape)
 	if err != nil {
 		return nil, false, err
 	}
@@ -32,7 +32,7 @@ func (r *Resolver) patterns(list []schema.Text) (patterns []string, namesGit boo
 		}
 		for _, name := range splitAlternatives(e.name) {
 			if strings.HasPrefix(name, "~/") && path.IsAbs(r.at.Home) {
-				name = pathset.Escape(r.at.Home) + name[1:]
+				name = fspath.Escape(r.at.Home) + name[1:]
 			}
 			anchored, git := r.anchor(path.Clean(name))
 			if len(anchored) == 0 {
@@ -50,19 +50,19 @@ func (r *Resolver) anchor(pattern string) (patterns []string, namesGit bool) {
 	case path.IsAbs(pattern):
 		return []string{pattern}, false
 	case r.at.Root == "" && path.IsAbs(r.at.Home):
-		return []string{path.Join(pathset.Escape(r.at.Home), pattern)}, false
+		return []string{path.Join(fspath.Escape(r.at.Home), pattern)}, false
 	case r.at.Root == "":
 		return nil, false
 	}
 	p := r.project()
 	if leavesRoot(pattern) {
-		return []string{path.Join(pathset.Escape(p.trees[0]), pattern)}, false
+		return []string{path.Join(fspath.Escape(p.trees[0]), pattern)}, false
 	}
 	for _, tree := range p.trees {
-		patterns = append(patterns, path.Join(pathset.Escape(tree), pattern))
+		patterns = append(patterns, path.Join(fspath.Escape(tree), pattern))
 	}
 	if r.at.Root != p.trees[0] {
-		patterns = append(patterns, path.Join(pathset.Escape(r.at.Root), pattern))
+		patterns = append(patterns, path.Join(fspath.Escape(r.at.Root), pattern))
 	}
 	first, rest, _ := strings.Cut(pattern, "/")
 	for first == "**" && rest != "" {
@@ -70,7 +70,7 @@ func (r *Resolver) anchor(pattern string) (patterns []string, namesGit bool) {
 	}
 	namesGit = first == "." || doublestar.MatchUnvalidated(first, ".git")
 	if namesGit && p.gitDir != "" {
-		patterns = append(patterns, below(pathset.Escape(p.gitDir), rest))
+		patterns = append(patterns, below(fspath.Escape(p.gitDir), rest))
 	}
 	return patterns, namesGit
 }
@@ -85,7 +85,7 @@ func (r *Resolver) followLinks(patterns []string) []string {
 			continue
 		}
 		last := path.Join(r.links.resolve(path.Dir(fixed)).path, path.Base(fixed))
-		patterns = append(patterns, below(pathset.Escape(target), glob), below(pathset.Escape(last), glob))
+		patterns = append(patterns, below(fspath.Escape(target), glob), below(fspath.Escape(last), glob))
 	}
 	return patterns
 }
@@ -117,7 +117,7 @@ func splitFixed(pattern string) (fixed, glob string) {
 func splitAlternatives(pattern string) []string {
 	body, opens := strings.CutPrefix(pattern, "{")
 	if end := closingBrace(body); opens && end >= 0 && strings.Contains(body[:end], "/") {
-		if alternatives, ok := pathset.ExpandBraces("{" + body[:end+1]); ok {
+		if alternatives, ok := fspath.ExpandBraces("{" + body[:end+1]); ok {
 			for i := range alternatives {
 				alternatives[i] += body[end+1:]
 			}

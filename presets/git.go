@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+
+	"github.com/runok/runok/internal/fspath"
 )
 
 // A project is a root with the parts of its git repository that lie elsewhere.
@@ -65,20 +67,20 @@ func findProject(l links, root, home string) project {
 // addWorktrees adds the folder sub of each worktree that points back to gitDir.
 func (p *project) addWorktrees(l links, gitDir, sub, home string) {
 	registry := l.resolve(below(gitDir, "worktrees"))
-	if !registry.exists || !within(registry.path, gitDir) {
+	if !registry.exists || !fspath.Dir(gitDir).Holds(registry.path) {
 		return
 	}
 	entries, _ := os.ReadDir(registry.path) // what can't be read grants nothing
 	for _, entry := range entries {
 		admin := below(registry.path, entry.Name())
 		top := worktreeOf(l, admin)
-		if top == "" || tooWide(top, home) || within(p.trees[0], top) {
+		if top == "" || tooWide(top, home) || fspath.Dir(top).Holds(p.trees[0]) {
 			continue
 		}
 		if text, err := readPointer(below(top, ".git")); err != nil || gitFileTarget(l, top, text) != admin {
 			continue
 		}
-		if tree := l.resolve(below(top, sub)); tree.exists && within(tree.path, top) && !slices.Contains(p.trees, tree.path) {
+		if tree := l.resolve(below(top, sub)); tree.exists && fspath.Dir(top).Holds(tree.path) && !slices.Contains(p.trees, tree.path) {
 			p.trees = append(p.trees, tree.path)
 			p.pointers = append(p.pointers, below(top, ".git"), below(admin, "commondir"))
 		}
@@ -152,7 +154,7 @@ func isGitDir(l links, dir string) bool {
 
 // tooWide reports whether dir holds too much to be granted by implication.
 func tooWide(dir, home string) bool {
-	return dir == "/" || home != "" && within(home, dir)
+	return dir == "/" || home != "" && fspath.Dir(dir).Holds(home)
 }
 
 // readPointer reads the start of a small file. A link is not followed, and a

@@ -2,8 +2,8 @@ package presets
 
 import (
 	"slices"
-	"strings"
 
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/sandbox"
 )
 
@@ -100,28 +100,18 @@ func intersect(a, b []string) []string {
 
 // inside returns the paths that lie in one of the roots.
 func inside(paths, roots []string) []string {
-	return slices.DeleteFunc(slices.Clone(paths), func(path string) bool { return !withinAny(path, roots) })
+	return slices.DeleteFunc(slices.Clone(paths), func(path string) bool { return !fspath.Dirs(roots).Hold(path) })
 }
 
 // outermost returns the roots that lie inside no other, sorted.
 func outermost(roots []string) []string {
 	var kept []string
 	for _, root := range sortedSet(slices.Clone(roots)) {
-		if !withinAny(root, kept) {
+		if !fspath.Dirs(kept).Hold(root) {
 			kept = append(kept, root)
 		}
 	}
 	return kept
-}
-
-// within reports whether path is root or lies below it. Both are clean.
-func within(path, root string) bool {
-	rest, ok := strings.CutPrefix(path, root)
-	return ok && (rest == "" || rest[0] == '/' || root == "/")
-}
-
-func withinAny(path string, roots []string) bool {
-	return slices.ContainsFunc(roots, func(root string) bool { return within(path, root) })
 }
 
 // sortedSet sorts in place and drops repeats. An empty set is nil.

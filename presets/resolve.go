@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/hosts"
-	"github.com/runok/runok/internal/pathset"
 	"github.com/runok/runok/sandbox"
 	"github.com/runok/runok/schema"
 )
@@ -120,14 +120,14 @@ func (r *Resolver) write(access schema.Access) (files sandbox.Files, create []st
 		// The repository is more than the project: it is lent for commits,
 		// never for what would run code outside the sandbox.
 		for _, name := range []string{"commondir", "config", "hooks"} {
-			deny = append(deny, pathset.Escape(below(r.project().gitDir, name)))
+			deny = append(deny, fspath.Escape(below(r.project().gitDir, name)))
 		}
 		namesGit = true
 	}
 	if namesGit {
 		// Rewriting one would lead git to another config and other hooks.
 		for _, pointer := range r.project().pointers {
-			deny = append(deny, pathset.Escape(pointer))
+			deny = append(deny, fspath.Escape(pointer))
 		}
 	}
 	return sandbox.Files{Limited: access.Allow.Set, Roots: granted.roots, Deny: r.followLinks(deny)}, granted.create, nil

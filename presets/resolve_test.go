@@ -14,7 +14,7 @@ import (
 	"github.com/bmatcuk/doublestar/v4"
 	"pgregory.net/rapid"
 
-	"github.com/runok/runok/internal/pathset"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/sandbox"
 	"github.com/runok/runok/schema"
 )
@@ -170,11 +170,11 @@ func TestLiteral(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		text := rapid.StringOfN(rapid.RuneFrom([]rune(`a*?[]{},\!^-é`)), 1, 6, -1)
 		name, other := "/"+text.Draw(t, "name"), "/"+text.Draw(t, "other")
-		matched, err := doublestar.Match(pathset.Escape(name), other)
-		if fixed, glob := splitFixed(pathset.Escape(name)); err != nil || matched != (name == other) || fixed != name || glob != "" {
-			t.Fatalf("%q against %q: %v, %v; split as %q, %q", pathset.Escape(name), other, matched, err, fixed, glob)
+		matched, err := doublestar.Match(fspath.Escape(name), other)
+		if fixed, glob := splitFixed(fspath.Escape(name)); err != nil || matched != (name == other) || fixed != name || glob != "" {
+			t.Fatalf("%q against %q: %v, %v; split as %q, %q", fspath.Escape(name), other, matched, err, fixed, glob)
 		}
-		if !doublestar.MatchUnvalidated(pathset.Escape(name), name) {
+		if !doublestar.MatchUnvalidated(fspath.Escape(name), name) {
 			t.Fatalf("%q misses itself", name)
 		}
 	})

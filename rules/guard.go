@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/recent"
 	"github.com/runok/runok/schema"
 )
@@ -81,7 +82,7 @@ func (s *Set) lazyPaths(entries []schema.Text, homes []string) func() pathList {
 			for _, text := range texts {
 				pattern := effects.NewPattern(text)
 				list.patterns = append(list.patterns, pattern)
-				if len(homes) == 2 && effects.Within(homes[0], pattern.Base) {
+				if len(homes) == 2 && fspath.Dir(homes[0]).Holds(pattern.Base) {
 					pattern.Base = homes[1] + pattern.Base[len(homes[0]):]
 					list.patterns = append(list.patterns, pattern)
 				}
@@ -89,10 +90,6 @@ func (s *Set) lazyPaths(entries []schema.Text, homes []string) func() pathList {
 			return list
 		})
 	})
-}
-
-func within(dirs []string, name string) bool {
-	return slices.ContainsFunc(dirs, func(dir string) bool { return effects.Within(dir, name) })
 }
 
 func (l pathList) covers(name string) bool {
@@ -111,6 +108,6 @@ func (f *folders) inWorkspace(name string) bool {
 // lies in one is no part of it.
 func (f *folders) outsideHomeIn(dirs []string, name string) bool {
 	return slices.ContainsFunc(dirs, func(dir string) bool {
-		return effects.Within(dir, name) && (!within(f.homes, name) || (within(f.homes, dir) && !slices.Contains(f.homes, dir)))
+		return fspath.Dir(dir).Holds(name) && (!fspath.Dirs(f.homes).Hold(name) || (fspath.Dirs(f.homes).Hold(dir) && !slices.Contains(f.homes, dir)))
 	})
 }

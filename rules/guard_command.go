@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/toolspec"
 	"github.com/runok/runok/schema"
 	"github.com/runok/runok/shparse"
@@ -166,7 +167,7 @@ func (in *inspection) mayHoldPlantedConfig(dir effects.Path) bool {
 		return false
 	}
 	name := dir.Real()
-	if !within(in.roots, name) {
+	if !fspath.Dirs(in.roots).Hold(name) {
 		return in.inWorkspace(name)
 	}
 	for ; !slices.Contains(in.roots, name); name = path.Dir(name) {

@@ -12,6 +12,7 @@ import (
 	"github.com/bmatcuk/doublestar/v4"
 
 	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/shparse"
 )
 
@@ -161,7 +162,7 @@ func (in *inspection) inspectFolder(use *effects.Use, dir string) {
 		inProject := in.inProject(secret.Base)
 		switch {
 		case !below || (hidden && in.does.SkipsHidden) || (inProject && use.Access == effects.List):
-		case !inProject && effects.Within(dir, secret.Base), in.searched.Get(dir, func() bool { return in.holdsSecret(dir, new(maxLookedAt)) }):
+		case !inProject && fspath.Dir(dir).Holds(secret.Base), in.searched.Get(dir, func() bool { return in.holdsSecret(dir, new(maxLookedAt)) }):
 			in.hide(secret)
 		}
 	}

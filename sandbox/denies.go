@@ -14,7 +14,7 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
-	"github.com/runok/runok/internal/pathset"
+	"github.com/runok/runok/internal/fspath"
 )
 
 const maxLinks = 40
@@ -54,7 +54,7 @@ func (how search) find(patterns []string) (denies, error) {
 	s := &survey{search: how, known: map[string]bool{}}
 	var plain []string
 	for _, pattern := range patterns {
-		alternatives, ok := pathset.ExpandBraces(pattern)
+		alternatives, ok := fspath.ExpandBraces(pattern)
 		if !ok || !doublestar.ValidatePattern(pattern) {
 			return denies{}, fmt.Errorf("deny pattern %q is malformed, or has too many alternatives", pattern)
 		}
@@ -79,10 +79,10 @@ func (s *survey) add(patterns []string) {
 		return seen
 	})
 	s.patterns = append(s.patterns, patterns...)
-	s.visit("/", fs.ModeDir, pathset.New(patterns, s.fold))
+	s.visit("/", fs.ModeDir, fspath.New(patterns, s.fold))
 }
 
-func (s *survey) visit(path string, kind fs.FileMode, at pathset.State) {
+func (s *survey) visit(path string, kind fs.FileMode, at fspath.State) {
 	switch {
 	case !at.Live():
 	case kind&fs.ModeSymlink != 0:
@@ -96,7 +96,7 @@ func (s *survey) visit(path string, kind fs.FileMode, at pathset.State) {
 	}
 }
 
-func (s *survey) enter(dir string, at pathset.State) {
+func (s *survey) enter(dir string, at fspath.State) {
 	names, all := at.Names()
 	prefix := strings.TrimSuffix(dir, "/") + "/"
 	// Where case is ignored, only a listing shows how a name is spelled.
@@ -133,19 +133,19 @@ func (s *survey) enter(dir string, at pathset.State) {
 func (s *survey) closed(dir string, err error) {
 	var stat syscall.Stat_t
 	if errors.Is(err, fs.ErrPermission) && syscall.Lstat(dir, &stat) == nil && int(stat.Uid) == os.Geteuid() {
-		s.add([]string{pathset.Escape(dir)})
+		s.add([]string{fspath.Escape(dir)})
 	}
 }
 
 // follow carries the rest of the patterns over to where a link leads.
-func (s *survey) follow(link string, at pathset.State) {
+func (s *survey) follow(link string, at fspath.State) {
 	s.links = append(s.links, link)
 	leads, err := os.Readlink(link)
 	// A history file that is linked to /dev/null must not take /dev/null away.
 	if err != nil || leads == os.DevNull || s.hops >= maxLinks {
 		return
 	}
-	target := pathset.Escape(linkDestination(filepath.Dir(link), leads))
+	target := fspath.Escape(linkDestination(filepath.Dir(link), leads))
 	rests := at.Rests()
 	for i, rest := range rests {
 		rests[i] = target + rest
@@ -156,7 +156,7 @@ func (s *survey) follow(link string, at pathset.State) {
 }
 
 // lookBehind denies what matches behind a link, and leaves the link alone.
-func (s *survey) lookBehind(link string, at pathset.State) {
+func (s *survey) lookBehind(link string, at fspath.State) {
 	if info, err := os.Stat(link); err != nil || !info.IsDir() {
 		return
 	}
@@ -198,7 +198,7 @@ func listFolder(dir string) ([]fs.DirEntry, error) {
 func escapeAll(paths []string) []string {
 	patterns := make([]string, len(paths))
 	for i, path := range paths {
-		patterns[i] = pathset.Escape(path)
+		patterns[i] = fspath.Escape(path)
 	}
 	return patterns
 }

@@ -11,8 +11,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/keeper"
-	"github.com/runok/runok/internal/pathset"
 )
 
 // layout is a policy for files, applied to the files as they are.
@@ -22,7 +22,7 @@ type layout struct {
 	// read and write are the deny lists. What can't be read can't be written.
 	read, write denies
 	// unwritable matches both lists and their links.
-	unwritable pathset.State
+	unwritable fspath.State
 	fold       bool
 }
 
@@ -32,7 +32,7 @@ func (j *job) layout(deniedPrograms []string, supervised bool) (*layout, error) 
 	p := j.policy
 	l := &layout{fold: len(p.Write.Deny)+len(p.Read.Deny) > 0 && j.foldsCase()}
 	var err error
-	onDisk := func(dir string) bool { return !within(dir, "/proc") && !within(dir, "/sys") }
+	onDisk := func(dir string) bool { return !fspath.Dir("/proc").Holds(dir) && !fspath.Dir("/sys").Holds(dir) }
 	l.read, err = search{fold: l.fold, descend: onDisk, secrets: true}.find(append(escapeAll(deniedPrograms), p.Read.Deny...))
 	if err != nil {
 		return nil, err
@@ -43,14 +43,14 @@ func (j *job) layout(deniedPrograms []string, supervised bool) (*layout, error) 
 	if err != nil {
 		return nil, err
 	}
-	l.unwritable = pathset.New(l.writePatterns(), l.fold)
+	l.unwritable = fspath.New(l.writePatterns(), l.fold)
 	l.roots = slices.DeleteFunc(slices.Clone(j.roots), func(root string) bool { return l.unwritable.At(root).Matched() })
 	return l, nil
 }
 
 // foldsCase asks only about the project, which is where denies lie in a root.
 func (j *job) foldsCase() bool {
-	return withinAny(j.dir, j.roots) && foldsCase(j.dir)
+	return fspath.Dirs(j.roots).Hold(j.dir) && foldsCase(j.dir)
 }
 
 // foldsCase says whether dir ignores letter case, as FAT, casefolded ext4 and
@@ -84,14 +84,14 @@ func (l *layout) anchors() []string {
 	anchors := slices.Clone(l.write.patterns)
 	for _, pattern := range l.read.patterns {
 		if fixed := fixedPart(pattern); touchesAny(fixed, l.roots) {
-			anchors = append(anchors, pathset.Escape(fixed)+"/\x00")
+			anchors = append(anchors, fspath.Escape(fixed)+"/\x00")
 		}
 	}
 	return anchors
 }
 
 func (l *layout) inRoots(lists ...[]string) []string {
-	return slices.DeleteFunc(slices.Concat(lists...), func(path string) bool { return !withinAny(path, l.roots) })
+	return slices.DeleteFunc(slices.Concat(lists...), func(path string) bool { return !fspath.Dirs(l.roots).Hold(path) })
 }
 
 // frozen lists the denied paths that exist in the write roots.
@@ -107,11 +107,11 @@ func (l *layout) describe(n *needs, sys system) {
 	if len(frozen) > 0 {
 		n.denyInRoot = frozen[0]
 	}
-	present := pathset.New(escapeAll(frozen), l.fold)
-	writeOnly := pathset.New(l.write.patterns, l.fold)
+	present := fspath.New(escapeAll(frozen), l.fold)
+	writeOnly := fspath.New(l.write.patterns, l.fold)
 	for _, root := range l.roots {
 		for _, rest := range l.unwritable.At(root).Rests() {
-			if path, literal := pathset.Unescape(rest); n.newName == "" && (!literal || !present.At(root+path).Matched()) {
+			if path, literal := fspath.Unescape(rest); n.newName == "" && (!literal || !present.At(root+path).Matched()) {
 				n.newName = filepath.Join(root, rest)
 			}
 		}
@@ -135,7 +135,7 @@ func isDeep(rest string) bool {
 // findSocket looks for a read-denied socket that Landlock does not hide.
 func (l *layout) findSocket(n *needs, landlockCovers bool) {
 	for _, path := range l.read.matches {
-		inRoot := withinAny(path, l.roots)
+		inRoot := fspath.Dirs(l.roots).Hold(path)
 		if landlockCovers && !inRoot {
 			continue
 		}
@@ -181,7 +181,7 @@ func (l *layout) hardLinks() (warnings []string) {
 func (l *layout) mounts() keeper.Mounts {
 	m := keeper.Mounts{Writable: l.roots, Hidden: l.read.matches}
 	for _, path := range l.frozen() {
-		if !withinAny(path, m.Hidden) {
+		if !fspath.Dirs(m.Hidden).Hold(path) {
 			m.ReadOnly = append(m.ReadOnly, path)
 		}
 		for above := filepath.Dir(path); !slices.Contains(l.roots, above) && above != "/"; above = filepath.Dir(above) {
@@ -196,10 +196,10 @@ func (l *layout) mounts() keeper.Mounts {
 // carve returns the paths that together hold all of root but the denied ones,
 // as Landlock can only grant.
 func carve(root string, denied []string) []string {
-	if withinAny(root, denied) {
+	if fspath.Dirs(denied).Hold(root) {
 		return nil
 	}
-	denied = slices.DeleteFunc(slices.Clone(denied), func(path string) bool { return !within(path, root) })
+	denied = slices.DeleteFunc(slices.Clone(denied), func(path string) bool { return !fspath.Dir(root).Holds(path) })
 	if len(denied) == 0 {
 		return []string{root}
 	}
@@ -231,7 +231,7 @@ func existing(paths []string, glob bool) []string {
 	var found []string
 	for _, path := range paths {
 		matches := []string{path}
-		if _, literal := pathset.Unescape(path); glob && !literal {
+		if _, literal := fspath.Unescape(path); glob && !literal {
 			more, _ := filepath.Glob(path)
 			matches = append(matches, more...)
 		}

@@ -11,9 +11,9 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/hosts"
 	"github.com/runok/runok/internal/keeper"
-	"github.com/runok/runok/internal/pathset"
 )
 
 const (
@@ -128,7 +128,7 @@ func (r *record) refuseWider(p Policy) error {
 		note("the host %q", namesBeyond(p.Network.Hosts, has.Network.Hosts, coversHost))
 	}
 	note("the program %q", namesBeyond(p.Exec.Programs, has.Exec.Programs, func(list []string, name string) bool {
-		return matchesAny(list, name) || withinAny(name, list)
+		return matchesAny(list, name) || fspath.Dirs(list).Hold(name)
 	}))
 	if p.SignalOutside && !has.SignalOutside {
 		excess = append(excess, "signals to processes outside")
@@ -159,12 +159,12 @@ func (r *record) refuseWider(p Policy) error {
 func (r *record) inScratch(path string) bool {
 	return slices.ContainsFunc(r.Scratch, func(dir string) bool {
 		var made, folder syscall.Stat_t
-		return path != dir && within(path, dir) && syscall.Stat(path, &made) == nil && syscall.Stat(dir, &folder) == nil && made.Dev == folder.Dev
+		return path != dir && fspath.Dir(dir).Holds(path) && syscall.Stat(path, &made) == nil && syscall.Stat(dir, &folder) == nil && made.Dev == folder.Dev
 	})
 }
 
 func beyond(paths, roots []string) []string {
-	return slices.DeleteFunc(slices.Clone(paths), func(path string) bool { return withinAny(path, roots) })
+	return slices.DeleteFunc(slices.Clone(paths), func(path string) bool { return fspath.Dirs(roots).Hold(path) })
 }
 
 // namesBeyond returns the entries that pass every allow list of asks, and not
@@ -238,12 +238,12 @@ func (r *record) narrowing(j *job) string {
 func newDeny(asks, has, roots []string) string {
 	var known []string
 	for _, pattern := range has {
-		alternatives, _ := pathset.ExpandBraces(pattern)
+		alternatives, _ := fspath.ExpandBraces(pattern)
 		known = append(known, alternatives...)
 	}
-	denied := pathset.New(known, false)
+	denied := fspath.New(known, false)
 	for _, pattern := range asks {
-		alternatives, ok := pathset.ExpandBraces(pattern)
+		alternatives, ok := fspath.ExpandBraces(pattern)
 		if !ok {
 			return pattern
 		}
@@ -251,7 +251,7 @@ func newDeny(asks, has, roots []string) string {
 			if slices.Contains(known, alternative) || denied.At(fixedPart(alternative)).Matched() {
 				continue
 			}
-			one := pathset.New([]string{alternative}, false)
+			one := fspath.New([]string{alternative}, false)
 			if slices.ContainsFunc(roots, func(root string) bool { return one.At(root).Live() }) {
 				return pattern
 			}
@@ -263,7 +263,7 @@ func newDeny(asks, has, roots []string) string {
 // fixedPart returns the path that a pattern spells out before its first wildcard.
 func fixedPart(pattern string) string {
 	for {
-		if path, literal := pathset.Unescape(pattern); literal {
+		if path, literal := fspath.Unescape(pattern); literal {
 			return path
 		}
 		pattern = pattern[:max(strings.LastIndexByte(pattern, '/'), 0)]

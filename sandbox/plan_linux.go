@@ -5,6 +5,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/keeper"
 	"github.com/runok/runok/internal/proxy"
 )
@@ -155,7 +156,7 @@ func (p *plan) grantWrites(sys system, roots []string) {
 		allow(&p.Inner, unix.LANDLOCK_ACCESS_FS_MAKE_SOCK, roots...)
 	}
 	allow(&p.Inner, write, slices.DeleteFunc(intersectPaths(roots, []string{"/dev", "/proc"}), func(path string) bool {
-		return within(path, sharedMemory)
+		return fspath.Dir(sharedMemory).Holds(path)
 	})...)
 	p.Outer.Handled |= nodeRights
 	allow(&p.Outer, write, harmless...)
@@ -172,14 +173,14 @@ func (p *plan) grantReads(sys system, l *layout, roots, readable []string) {
 		// Cutting a path out of a write root would leave whatever the command
 		// creates beside it unreadable, so there the supervisor opens files.
 		denied = slices.DeleteFunc(slices.Clone(l.read.matches), func(path string) bool {
-			return p.Filter.Reads && withinAny(path, roots)
+			return p.Filter.Reads && fspath.Dirs(roots).Hold(path)
 		})
 	}
 	var everywhere []string
 	if len(denied) > 0 {
 		// These may lie below a folder that can't be listed.
 		for _, start := range slices.Concat([]string{"/", p.Dir}, roots) {
-			if !withinAny(start, everywhere) {
+			if !fspath.Dirs(everywhere).Hold(start) {
 				everywhere = append(everywhere, carve(start, denied)...)
 			}
 		}

@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/runok/runok/internal/fspath"
 )
 
 // loaders are where dynamic loaders live. The kernel executes one for every
@@ -78,7 +80,7 @@ func helpersOf(program string) []string {
 func intersectPaths(a, b []string) []string {
 	var both []string
 	for _, path := range slices.Concat(a, b) {
-		if withinAny(path, a) && withinAny(path, b) {
+		if fspath.Dirs(a).Hold(path) && fspath.Dirs(b).Hold(path) {
 			both = append(both, path)
 		}
 	}

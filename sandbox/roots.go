@@ -7,7 +7,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
+
+	"github.com/runok/runok/internal/fspath"
 )
 
 // writeRoots returns the outermost write roots of p with their links resolved,
@@ -60,16 +61,7 @@ func outermost(paths []string) []string {
 	})
 }
 
-// within says whether path is root or lies below it.
-func within(path, root string) bool {
-	return root == "/" || strings.HasPrefix(path, root) && (len(path) == len(root) || path[len(root)] == '/')
-}
-
-func withinAny(path string, roots []string) bool {
-	return slices.ContainsFunc(roots, func(root string) bool { return within(path, root) })
-}
-
 // touchesAny says whether dir lies in one of roots, or one of them in dir.
 func touchesAny(dir string, roots []string) bool {
-	return slices.ContainsFunc(roots, func(root string) bool { return within(dir, root) || within(root, dir) })
+	return slices.ContainsFunc(roots, func(root string) bool { return fspath.Dir(root).Holds(dir) || fspath.Dir(dir).Holds(root) })
 }

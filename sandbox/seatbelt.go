@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/runok/runok/internal/fspath"
 )
 
 // seatbeltBase is what every process may do. System calls that read other
@@ -76,8 +78,8 @@ type seatbeltPlan struct {
 }
 
 func (plan seatbeltPlan) mayStart(program string) bool {
-	return !withinAny(program, plan.programs.Deny) &&
-		!slices.ContainsFunc(plan.programs.Allow, func(list []string) bool { return !withinAny(program, list) })
+	return !fspath.Dirs(plan.programs.Deny).Hold(program) &&
+		!slices.ContainsFunc(plan.programs.Allow, func(list []string) bool { return !fspath.Dirs(list).Hold(program) })
 }
 
 // A seatbeltProfile is input for sandbox-exec. Every path and pattern is a
@@ -184,7 +186,7 @@ func (s *seatbeltProfile) denies(patterns, writable []string, everywhere bool) (
 			rootDepth, touchesRoot := len(glob), false
 			for _, root := range writable {
 				root = behindSystemLinks(root)
-				if within(fixed, root) || within(root, fixed) {
+				if fspath.Dir(root).Holds(fixed) || fspath.Dir(fixed).Holds(root) {
 					rootDepth, touchesRoot = min(rootDepth, seatbeltDepth(root), seatbeltDepth(fixed)), true
 				}
 			}
@@ -237,7 +239,7 @@ var systemLinks = []string{"/etc", "/tmp", "/var"}
 
 // behindSystemLinks gives a path or a pattern the name that the kernel sees.
 func behindSystemLinks(path string) string {
-	if withinAny(path, systemLinks) {
+	if fspath.Dirs(systemLinks).Hold(path) {
 		return "/private" + path
 	}
 	return path

@@ -7,7 +7,7 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
-	"github.com/runok/runok/internal/pathset"
+	"github.com/runok/runok/internal/fspath"
 )
 
 // beyondASCII stands for one character outside printable ASCII. It takes a run,
@@ -24,7 +24,7 @@ func parseSeatbeltGlobs(pattern string) ([]seatbeltGlob, error) {
 	if !strings.HasPrefix(pattern, "/") || !doublestar.ValidatePattern(pattern) {
 		return nil, fmt.Errorf("%q is not a valid absolute pattern", pattern)
 	}
-	alternatives, ok := pathset.ExpandBraces(pattern)
+	alternatives, ok := fspath.ExpandBraces(pattern)
 	if !ok {
 		return nil, fmt.Errorf("%q has too many alternatives", pattern)
 	}

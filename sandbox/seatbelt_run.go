@@ -18,6 +18,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/proxy"
 )
 
@@ -53,8 +54,8 @@ func (s seatbelt) run(p Policy, c Command, o Options) (Result, error) {
 		return Result{}, err
 	}
 	env := p.environment(c.Env)
-	if temp, _ := filepath.EvalSymlinks(cmp.Or(getenv(env, "TMPDIR"), "/tmp")); !withinAny(temp, plan.writable) ||
-		p.Read.Limited && !withinAny(temp, p.Read.Roots) {
+	if temp, _ := filepath.EvalSymlinks(cmp.Or(getenv(env, "TMPDIR"), "/tmp")); !fspath.Dirs(plan.writable).Hold(temp) ||
+		p.Read.Limited && !fspath.Dirs(p.Read.Roots).Hold(temp) {
 		if temp, err = os.MkdirTemp("", "runok-"); err != nil {
 			return Result{}, fmt.Errorf("making a private temp folder: %w", err)
 		}
@@ -100,7 +101,7 @@ func (s seatbelt) run(p Policy, c Command, o Options) (Result, error) {
 func seatbeltDenies(patterns, writable []string, secrets bool) ([]string, error) {
 	found, err := search{secrets: secrets, descend: func(dir string) bool { return secrets && touchesAny(dir, writable) }}.find(patterns)
 	onDisk := slices.DeleteFunc(slices.Concat(found.links, found.matches), func(path string) bool {
-		return !withinAny(path, writable) || slices.Contains(systemLinks, path)
+		return !fspath.Dirs(writable).Hold(path) || slices.Contains(systemLinks, path)
 	})
 	all := slices.Concat(found.patterns, escapeAll(onDisk))
 	slices.Sort(all)

@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/keeper"
 )
 
@@ -54,7 +55,7 @@ func (t temp) writable() []string {
 func (j *job) temp(l *layout, readable []string, namespaces bool) (temp, error) {
 	usable := func(dir string) bool {
 		real, err := filepath.EvalSymlinks(dir)
-		return err == nil && withinAny(real, l.roots) && !l.unwritable.At(real).Matched() && (readable == nil || withinAny(real, readable))
+		return err == nil && fspath.Dirs(l.roots).Hold(real) && !l.unwritable.At(real).Matched() && (readable == nil || fspath.Dirs(readable).Hold(real))
 	}
 	var t temp
 	if namespaces {
@@ -94,10 +95,10 @@ func (j *job) temp(l *layout, readable []string, namespaces bool) (temp, error) 
 // allow nothing that the policy forbids.
 func (j *job) privateDir(dir string, l *layout, readable []string) (keeper.PrivateDir, bool) {
 	private := keeper.PrivateDir{Path: dir}
-	inDir := func(path string) bool { return within(path, dir) }
+	inDir := func(path string) bool { return fspath.Dir(dir).Holds(path) }
 	used := slices.Concat([]string{j.dir, j.program}, l.roots, readable)
 	switch {
-	case withinAny(dir, l.roots), l.unwritable.At(dir).Matched(), j.dir == dir, getenv(j.command.Env, "HOME") == dir:
+	case fspath.Dirs(l.roots).Hold(dir), l.unwritable.At(dir).Matched(), j.dir == dir, getenv(j.command.Env, "HOME") == dir:
 		return private, false
 	case readable != nil:
 		// The right to read the private folder would extend to all it shows.

@@ -10,6 +10,7 @@ import (
 	"github.com/bmatcuk/doublestar/v4"
 
 	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/schema"
 	"github.com/runok/runok/shparse"
 )
@@ -49,7 +50,7 @@ func claudeRules(r *Request) (ruleSet, error) {
 		if strings.HasPrefix(strings.TrimSpace(given[0]), "{") {
 			addSettings("--settings", r.Start, rd.parseJSON("--settings", given[0]))
 		} else {
-			file := within(r.Start, given[0])
+			file := fspath.Dir(r.Start).Join(given[0])
 			addSettings(file, filepath.Dir(file), rd.json(file))
 		}
 	}
@@ -159,7 +160,7 @@ func placesOf(file shparse.Word, moves [][]shparse.Word, dir, home string) []str
 		case shparse.Cwd:
 			return filepath.Join(dir, word.Rest)
 		}
-		return within(dir, word.Text)
+		return fspath.Dir(dir).Join(word.Text)
 	}
 	if moves == nil {
 		moves = [][]shparse.Word{nil}

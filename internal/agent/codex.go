@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/schema"
 )
 
@@ -141,7 +142,7 @@ func (r *Request) Patch() (files []string, ok bool) {
 		if !isMove || target != quote(word) && target != singleQuote(word) {
 			return nil, false
 		}
-		dir, first = within(dir, word), rest
+		dir, first = fspath.Dir(dir).Join(word), rest
 	}
 	program, delimiter, _ := strings.Cut(first, "<<")
 	if program = strings.TrimRight(program, " "); program != "apply_patch" && program != "applypatch" {
@@ -160,7 +161,7 @@ func (r *Request) Patch() (files []string, ok bool) {
 		}
 		for _, marker := range []string{"*** Add File: ", "*** Update File: ", "*** Delete File: ", "*** Move to: "} {
 			if file, found := strings.CutPrefix(strings.TrimSpace(line), marker); found {
-				files = append(files, within(dir, strings.TrimSpace(file)))
+				files = append(files, fspath.Dir(dir).Join(strings.TrimSpace(file)))
 			}
 		}
 	}

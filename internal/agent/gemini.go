@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/schema"
 )
 
@@ -41,7 +42,7 @@ var gemini = Client{
 
 func decodeGemini(r *Request) {
 	r.startFrom("GEMINI_PROJECT_DIR", claudeProjectDir)
-	r.Dir = within(r.Dir, r.input.Get("dir_path").Str())
+	r.Dir = fspath.Dir(r.Dir).Join(r.input.Get("dir_path").Str())
 }
 
 func encodeGemini(r *Request, reply Reply) string {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/schema"
 )
 
@@ -34,7 +35,7 @@ func geminiRules(r *Request) (ruleSet, error) {
 			if rest, ok := strings.CutPrefix(path, "~/"); ok {
 				path = filepath.Join(home, rest)
 			}
-			files := []string{within(r.Start, path)}
+			files := []string{fspath.Dir(r.Start).Join(path)}
 			if !strings.HasSuffix(path, ".toml") {
 				files = rd.files(files[0], ".toml")
 			}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/schema"
 )
 
@@ -37,7 +38,7 @@ var opencode = Client{
 
 func decodeOpencode(r *Request) {
 	r.startFrom()
-	r.Dir = within(r.Dir, r.input.Get("workdir").Str())
+	r.Dir = fspath.Dir(r.Dir).Join(r.input.Get("workdir").Str())
 }
 
 // opencodeRules takes the permissions that the plugin passes on, or else reads

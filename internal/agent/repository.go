@@ -4,6 +4,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/runok/runok/internal/fspath"
 )
 
 // upToRepository lists dir and its parents as far as the top of its git
@@ -26,7 +28,7 @@ func mainWorktree(dir string) string {
 	top := dirs[len(dirs)-1]
 	link, _ := readFile(filepath.Join(top, ".git"))
 	gitDir, isLink := strings.CutPrefix(strings.TrimSpace(string(link)), "gitdir: ")
-	if main, isLinked := strings.CutSuffix(filepath.Dir(within(top, gitDir)), "/.git/worktrees"); isLink && isLinked {
+	if main, isLinked := strings.CutSuffix(filepath.Dir(fspath.Dir(top).Join(gitDir)), "/.git/worktrees"); isLink && isLinked {
 		return main
 	}
 	return top

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 
 	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/fspath"
 )
 
 // Event is why a client calls the hook.
@@ -86,7 +87,7 @@ func Decode(text string, named *Client) (*Request, error) {
 			return nil, fmt.Errorf("can't tell where the agent was started: %w", err)
 		}
 	}
-	r.Dir = within(r.Start, r.Dir)
+	r.Dir = fspath.Dir(r.Start).Join(r.Dir)
 	return r, nil
 }
 
@@ -109,14 +110,6 @@ func runsShell(tool string) bool {
 		return true
 	}
 	return false
-}
-
-// within resolves path, which may be empty, against dir.
-func within(dir, path string) string {
-	if filepath.IsAbs(path) {
-		return filepath.Clean(path)
-	}
-	return filepath.Join(dir, path)
 }
 
 // startFrom sets Start from the first variable that is set, else from the

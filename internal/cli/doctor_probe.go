@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/agent"
-	"github.com/runok/runok/internal/pathset"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/sandbox"
 )
 
@@ -80,7 +80,7 @@ func (p probe) try() (escaped bool, err error) {
 		}
 	}
 	policy := sandbox.Policy{Write: sandbox.Files{Limited: true, Roots: []string{root}}, SignalOutside: true}
-	p.forbid(&policy, pathset.Escape(root))
+	p.forbid(&policy, fspath.Escape(root))
 	args := []string{"bash", "-c", "exec 2>/dev/null; : > ran; true " + p.redirect}
 	env := []string{"PATH=" + os.Getenv("PATH")}
 	result, err := sandbox.Run(policy, sandbox.Command{Args: args, Env: env, Dir: root}, sandbox.Options{})

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/gate"
-	"github.com/runok/runok/internal/pathset"
 	"github.com/runok/runok/sandbox"
 )
 
@@ -68,11 +68,11 @@ func withoutIdleDenies(p sandbox.Policy) sandbox.Policy {
 			continue
 		}
 		files.Deny = slices.DeleteFunc(slices.Clone(files.Deny), func(pattern string) bool {
-			alternatives, ok := pathset.ExpandBraces(pattern)
+			alternatives, ok := fspath.ExpandBraces(pattern)
 			if !ok || shortPath(pattern, cwd) == pattern {
 				return false
 			}
-			denied := pathset.New(alternatives, false)
+			denied := fspath.New(alternatives, false)
 			return !slices.ContainsFunc(files.Roots, func(root string) bool {
 				at := denied.At(root)
 				return at.Live() || at.Matched()
@@ -120,9 +120,9 @@ func briefList(items []string) string {
 
 // exampleOf returns a name or an existing file that a pattern spells out, or "".
 func exampleOf(pattern string) string {
-	alternatives, _ := pathset.ExpandBraces(pattern)
+	alternatives, _ := fspath.ExpandBraces(pattern)
 	for _, alternative := range alternatives {
-		if name, literal := pathset.Unescape(alternative); literal && (!strings.HasPrefix(name, "/") || fileExists(name)) {
+		if name, literal := fspath.Unescape(alternative); literal && (!strings.HasPrefix(name, "/") || fileExists(name)) {
 			return name
 		}
 	}

@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/gate"
-	"github.com/runok/runok/internal/pathset"
 	"github.com/runok/runok/presets"
 	"github.com/runok/runok/sandbox"
 	"github.com/runok/runok/schema"
@@ -234,7 +234,7 @@ func (r *restrictions) policy(g *gate.Gate) (sandbox.Policy, error) {
 	if _, err := resolver.Resolve(r.preset("", "")); err != nil {
 		return sandbox.Policy{}, err
 	}
-	preset := r.preset(cwd, pathset.Escape(cwd))
+	preset := r.preset(cwd, fspath.Escape(cwd))
 	if r.untrusted {
 		distrust(&preset, set.Root)
 	}

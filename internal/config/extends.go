@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/schema"
 )
 
@@ -255,16 +256,10 @@ func (r *resolver) local(from *file, ref schema.Text) {
 	}
 	path := filepath.Clean(rest)
 	if !filepath.IsAbs(rest) {
-		if path = filepath.Join(base, rest); !within(path, base) {
+		if path = filepath.Join(base, rest); !fspath.Dir(base).Holds(path) {
 			r.fail(ref.Pos, fmt.Sprintf("%q climbs out of %s (path traversal)", ref.Value, base), "write an absolute path, or one that starts with ~/")
 			return
 		}
 	}
 	r.open(&file{name: from.clone.name(path), path: path, clone: from.clone}, ref.Pos)
-}
-
-// within reports whether path is dir or lies in it. Both are clean.
-func within(path, dir string) bool {
-	rest, ok := strings.CutPrefix(path, dir)
-	return ok && (rest == "" || rest[0] == '/' || dir == "/")
 }

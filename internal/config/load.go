@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/schema"
 )
 
@@ -112,7 +113,7 @@ func (l *loader) adopt(r *resolver) {
 	l.set.Warnings = appendNew(l.set.Warnings, r.warnings...)
 	for _, f := range r.files {
 		// The cache is protected as a whole, and a pipe has nothing to protect.
-		if f.id != (fileID{}) && (f.clone == nil || !within(f.path, f.clone.dir)) {
+		if f.id != (fileID{}) && (f.clone == nil || !fspath.Dir(f.clone.dir).Holds(f.path)) {
 			l.protect(f.path)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/runok/runok/internal/fileedit"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/schema"
 )
 
@@ -57,7 +58,7 @@ func cloneOf(ref reference) (*clone, error) {
 
 // name is what people are told that a path is called. c may be nil.
 func (c *clone) name(path string) string {
-	if c == nil || !within(path, c.dir) {
+	if c == nil || !fspath.Dir(c.dir).Holds(path) {
 		return path
 	}
 	return c.ref.String() + "#" + path[min(len(c.dir)+1, len(path)):]

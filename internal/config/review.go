@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/runok/runok/internal/fileedit"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/trust"
 )
 
@@ -115,7 +116,7 @@ func (r *Review) diff() string {
 			// It may have been approved in another worktree.
 			folder := filepath.Dir(old[len(old)-1].Name)
 			for _, source := range old {
-				if within(source.Name, folder) {
+				if fspath.Dir(folder).Holds(source.Name) {
 					source.Name = filepath.Join(r.Folder, source.Name[len(folder):])
 				}
 				before[source.Name] = source.Text

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/fileedit"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/schema"
 )
 
@@ -240,7 +241,7 @@ func newerTags(current string, names []string) []string {
 func (c *clone) texts() map[string]string {
 	texts := map[string]string{}
 	for _, f := range c.read(never).files {
-		if within(f.path, c.dir) {
+		if fspath.Dir(c.dir).Holds(f.path) {
 			text, _ := fileedit.DecodeText(f.data)
 			texts[f.path[len(c.dir)+1:]] = string(text)
 		}

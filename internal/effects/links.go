@@ -4,6 +4,8 @@ import (
 	"os"
 	"path"
 	"strings"
+
+	"github.com/runok/runok/internal/fspath"
 )
 
 // maxLinks is how many links the kernel follows in one path.
@@ -18,7 +20,7 @@ func (p Path) Real() string {
 // PerProcess reports whether name lies where links lead elsewhere for each
 // process, and where devices are.
 func PerProcess(name string) bool {
-	return Within("/proc", name) || Within("/dev", name)
+	return fspath.Dir("/proc").Holds(name) || fspath.Dir("/dev").Holds(name)
 }
 
 // Links resolves many paths that share folders, and looks at each only once.

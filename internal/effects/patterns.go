@@ -7,7 +7,7 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
-	"github.com/runok/runok/internal/pathset"
+	"github.com/runok/runok/internal/fspath"
 )
 
 const globChars = `*?[]{}\`
@@ -24,7 +24,7 @@ type Pattern struct {
 // NewPattern splits an absolute doublestar pattern.
 func NewPattern(text string) Pattern {
 	base, rest := splitGlob(strings.TrimSuffix(text, "/**"))
-	alternatives, ok := pathset.ExpandBraces(rest)
+	alternatives, ok := fspath.ExpandBraces(rest)
 	if !ok {
 		// With too many to spell out, it covers all of Base.
 		alternatives = []string{""}
@@ -56,7 +56,7 @@ func splitGlob(text string) (base, rest string) {
 
 // Covers reports whether name is a match or lies below one.
 func (p Pattern) Covers(name string) bool {
-	if !Within(p.Base, name) {
+	if !fspath.Dir(p.Base).Holds(name) {
 		return false
 	}
 	name = strings.TrimPrefix(name[len(p.Base):], "/")
@@ -103,9 +103,9 @@ func coversParts(parts []string, name string) bool {
 func (p Pattern) Below(dir string) (below, hidden bool) {
 	var between, inside string
 	switch {
-	case Within(dir, p.Base):
+	case fspath.Dir(dir).Holds(p.Base):
 		between = "/" + p.Base[len(dir):]
-	case Within(p.Base, dir):
+	case fspath.Dir(p.Base).Holds(dir):
 		inside = strings.TrimPrefix(dir[len(p.Base):], "/")
 	default:
 		return false, false

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/shparse"
 )
 
@@ -74,7 +75,7 @@ func (p Place) Resolve(dir string, word *shparse.Word) (Path, bool) {
 		rest = word.Rest
 	case shparse.GitRoot:
 		base, rest = p.Root, word.Rest
-		if !Within(p.Root, dir) {
+		if !fspath.Dir(p.Root).Holds(dir) {
 			base = ""
 		}
 	case shparse.Temp:
@@ -108,12 +109,6 @@ func (p Place) Resolve(dir string, word *shparse.Word) (Path, bool) {
 		found.Climbs = base + rest
 	}
 	return found, true
-}
-
-// Within reports whether name is dir or lies below it.
-func Within(dir, name string) bool {
-	rest, ok := strings.CutPrefix(name, dir)
-	return ok && dir != "" && (rest == "" || rest[0] == '/' || dir == "/")
 }
 
 func escapeGlob(text string) string {

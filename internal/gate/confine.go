@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/presets"
 	"github.com/runok/runok/sandbox"
 	"github.com/runok/runok/schema"
@@ -173,7 +174,7 @@ func takesFrom(strict, other *sandbox.Policy) (losses []string) {
 		return adds(strict.Deny, other.Deny) || (len(strict.Allow) > 0 && !slices.EqualFunc(strict.Allow, other.Allow, slices.Equal))
 	}
 	shrinks := func(strict, other sandbox.Files) bool {
-		return strict.Limited && slices.ContainsFunc(other.Roots, func(root string) bool { return !within(strict.Roots, root) })
+		return strict.Limited && slices.ContainsFunc(other.Roots, func(root string) bool { return !fspath.Dirs(strict.Roots).Hold(root) })
 	}
 	for _, loss := range [...]struct {
 		taken bool

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/internal/fspath"
 )
 
 // gitOutlook is what the repository says that a [gitWork] will touch.
@@ -25,7 +25,7 @@ type gitOutlook struct {
 func (g *Gate) foresee(work gitWork) (outlook gitOutlook) {
 	worktree := ""
 	for _, candidate := range g.worktrees() {
-		if effects.Within(candidate, work.dir) && len(candidate) > len(worktree) {
+		if fspath.Dir(candidate).Holds(work.dir) && len(candidate) > len(worktree) {
 			worktree = candidate
 		}
 	}

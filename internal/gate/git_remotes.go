@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/effects"
-	"github.com/runok/runok/internal/pathset"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/sandbox"
 )
 
@@ -41,9 +41,9 @@ func (g *Gate) openLocalRemotes(write *sandbox.Files) {
 	// The slices may be a preset's own.
 	write.Roots, write.Deny = slices.Clone(write.Roots), slices.Clone(write.Deny)
 	for _, dir := range g.localRemotes() {
-		if !within(write.Roots, dir) {
+		if !fspath.Dirs(write.Roots).Hold(dir) {
 			write.Roots = append(write.Roots, dir)
-			write.Deny = append(write.Deny, pathset.Escape(dir)+"/{hooks,config,commondir}")
+			write.Deny = append(write.Deny, fspath.Escape(dir)+"/{hooks,config,commondir}")
 		}
 	}
 }

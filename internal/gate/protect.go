@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/effects"
-	"github.com/runok/runok/internal/pathset"
+	"github.com/runok/runok/internal/fspath"
 )
 
 // Exceptions to the self-protection, which travel with a line's presets. They
@@ -37,10 +37,6 @@ func (g *Gate) SelfProtection() []string {
 	return g.protectionWithin([]string{"/"}, nil)
 }
 
-func within(dirs []string, name string) bool {
-	return slices.ContainsFunc(dirs, func(dir string) bool { return effects.Within(dir, name) })
-}
-
 // protectionWithin returns the patterns of the protected files that lie in roots.
 func (g *Gate) protectionWithin(roots []string, chosen choices) (patterns []string) {
 	if len(roots) == 0 {
@@ -50,10 +46,10 @@ func (g *Gate) protectionWithin(roots []string, chosen choices) (patterns []stri
 	links := effects.Links{}
 	add := func(name, glob string) {
 		for _, name := range [...]string{name, links.Real(name)} {
-			if !within(roots, name) {
+			if !fspath.Dirs(roots).Hold(name) {
 				continue
 			}
-			if pattern := pathset.Escape(name) + glob; !slices.Contains(patterns, pattern) {
+			if pattern := fspath.Escape(name) + glob; !slices.Contains(patterns, pattern) {
 				patterns = append(patterns, pattern)
 			}
 		}

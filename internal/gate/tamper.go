@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/toolspec"
 	"github.com/runok/runok/rules"
 	"github.com/runok/runok/schema"
@@ -127,9 +128,9 @@ func (g *Gate) isProtected(target effects.Path, use *effects.Use) bool {
 	}
 	for _, name := range [...]string{target.Name, target.Real()} {
 		// Moving or removing a folder takes the files in it along.
-		holds := use.Access == effects.Write && !use.Into && !effects.Within(name, g.set.Root) && !effects.Within(name, g.set.Home)
+		holds := use.Access == effects.Write && !use.Into && !fspath.Dir(name).Holds(g.set.Root) && !fspath.Dir(name).Holds(g.set.Home)
 		if isConfigName(name) || slices.ContainsFunc(g.protection(), func(p effects.Pattern) bool {
-			return p.Covers(name) || (holds && effects.Within(name, p.Base) && (exists(p.Base) || hintsAtGate(path.Base(name))))
+			return p.Covers(name) || (holds && fspath.Dir(name).Holds(p.Base) && (exists(p.Base) || hintsAtGate(path.Base(name))))
 		}) {
 			return true
 		}

@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/runok/runok/internal/pathset"
+	"github.com/runok/runok/internal/fspath"
 )
 
 // inRoots says whether t lies where the policy lets the command write at all.
@@ -14,7 +14,7 @@ func (s *supervisor) inRoots(t *target) bool {
 	if t.path == "" {
 		return false
 	}
-	if slices.ContainsFunc(s.plan.Files.Roots, func(root string) bool { return within(t.path, root) }) {
+	if slices.ContainsFunc(s.plan.Files.Roots, func(root string) bool { return fspath.Dir(root).Holds(t.path) }) {
 		return true
 	}
 	entry, top := s.sharedEntry(t)
@@ -29,7 +29,7 @@ func (s *supervisor) inRoots(t *target) bool {
 // sharedEntry names the entry of the shared folder that t is, or lies in.
 func (s *supervisor) sharedEntry(t *target) (entry string, top bool) {
 	shared := s.plan.Files.Shared
-	if shared == "" || t.path == shared || !within(t.path, shared) {
+	if shared == "" || t.path == shared || !fspath.Dir(shared).Holds(t.path) {
 		return "", false
 	}
 	entry, _, below := strings.Cut(t.path[len(shared)+1:], "/")
@@ -39,7 +39,7 @@ func (s *supervisor) sharedEntry(t *target) (entry string, top bool) {
 // claim notes that the command has created t, or removed it.
 func (s *supervisor) claim(t *target, exists bool) {
 	entry, top := s.sharedEntry(t)
-	if !top || slices.ContainsFunc(s.plan.Files.Roots, func(root string) bool { return within(t.path, root) }) {
+	if !top || slices.ContainsFunc(s.plan.Files.Roots, func(root string) bool { return fspath.Dir(root).Holds(t.path) }) {
 		return
 	}
 	s.mu.Lock()
@@ -81,7 +81,7 @@ func (s *supervisor) mayMove(from, to *target) bool {
 }
 
 // movable looks into a folder only as far as a pattern could still match.
-func movable(dir int, name string, from, to, anchors pathset.State) bool {
+func movable(dir int, name string, from, to, anchors fspath.State) bool {
 	if from.Matched() || to.Matched() {
 		return false
 	}

@@ -5,6 +5,8 @@ import (
 	"strconv"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/runok/runok/internal/fspath"
 )
 
 // realEntries is the folder, in a private temp folder, that the links to the
@@ -19,7 +21,7 @@ func (k *keeper) mount() {
 	if everything {
 		// Nothing can be mounted over "/", so hide the pins below its entries.
 		covers = slices.DeleteFunc(slices.Clone(m.Pinned), func(path string) bool {
-			return slices.ContainsFunc(m.Pinned, func(above string) bool { return above != path && within(path, above) })
+			return slices.ContainsFunc(m.Pinned, func(above string) bool { return above != path && fspath.Dir(above).Holds(path) })
 		})
 	}
 	// Asking for no change shows whether the kernel has the call at all.

@@ -119,7 +119,7 @@ type Files struct {
 	Roots []string
 	// Shared, if set, is a folder where only the command's own entries are writable.
 	Shared string
-	// WriteDeny and ReadDeny are patterns for package pathset.
+	// WriteDeny and ReadDeny are patterns for package fspath.
 	WriteDeny, ReadDeny []string
 	// Anchors are patterns too. No link may take the place of a folder on the way
 	// to a match: one called .claude would give .claude/settings.json another name.

@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/runok/runok/internal/pathset"
+	"github.com/runok/runok/internal/fspath"
 )
 
 // supervisor answers the calls that the filter stops. Where a path decides, it
@@ -18,7 +18,7 @@ import (
 type supervisor struct {
 	*keeper
 	listener                     int
-	writeDeny, readDeny, anchors pathset.State
+	writeDeny, readDeny, anchors fspath.State
 	// folder is the one in /proc of the latest caller, the thread folderOf.
 	folder   int
 	folderOf uint32
@@ -39,9 +39,9 @@ func newSupervisor(k *keeper) *supervisor {
 	unix.Umask(umask)
 	return &supervisor{
 		keeper: k, listener: k.command.listener, folder: -1, umask: umask, abstract: map[string]bool{},
-		writeDeny: pathset.New(files.WriteDeny, files.FoldCase),
-		anchors:   pathset.New(files.Anchors, files.FoldCase),
-		readDeny:  pathset.New(files.ReadDeny, files.FoldCase),
+		writeDeny: fspath.New(files.WriteDeny, files.FoldCase),
+		anchors:   fspath.New(files.Anchors, files.FoldCase),
+		readDeny:  fspath.New(files.ReadDeny, files.FoldCase),
 	}
 }
 

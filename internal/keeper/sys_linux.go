@@ -113,10 +113,6 @@ func field(status, key string, base int) int64 {
 
 func kind(stat *unix.Stat_t) uint32 { return stat.Mode & unix.S_IFMT }
 
-func within(path, root string) bool {
-	return root == "/" || strings.HasPrefix(path, root) && (len(path) == len(root) || path[len(root)] == '/')
-}
-
 // RemoveTree removes path and all below it, read-only folders too. It follows
 // no link.
 func RemoveTree(path string) { removeAt(unix.AT_FDCWD, path) }

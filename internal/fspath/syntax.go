@@ -1,4 +1,4 @@
-package pathset
+package fspath
 
 import (
 	"strings"

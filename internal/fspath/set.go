@@ -1,7 +1,4 @@
-// Package pathset matches paths against many doublestar patterns at once, one
-// name at a time. That also tells whether anything below a folder could match,
-// which a plain matcher can't. It imports little, as the keeper starts with it.
-package pathset
+package fspath
 
 import (
 	"slices"
