@@ -3,7 +3,7 @@ package sandbox
 import (
 	"slices"
 
-	"golang.org/x/sys/unix"
+	landlock "github.com/landlock-lsm/go-landlock/landlock/syscall"
 
 	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/keeper"
@@ -13,11 +13,11 @@ import (
 // Groups of Landlock rights. Truncation is left out where something else stops
 // it, since checking it slows every open.
 const (
-	writeRights = unix.LANDLOCK_ACCESS_FS_WRITE_FILE | unix.LANDLOCK_ACCESS_FS_REMOVE_DIR | unix.LANDLOCK_ACCESS_FS_REMOVE_FILE |
-		unix.LANDLOCK_ACCESS_FS_MAKE_DIR | unix.LANDLOCK_ACCESS_FS_MAKE_REG | unix.LANDLOCK_ACCESS_FS_MAKE_SOCK |
-		unix.LANDLOCK_ACCESS_FS_MAKE_FIFO | unix.LANDLOCK_ACCESS_FS_MAKE_SYM | unix.LANDLOCK_ACCESS_FS_REFER
+	writeRights = landlock.AccessFSWriteFile | landlock.AccessFSRemoveDir | landlock.AccessFSRemoveFile |
+		landlock.AccessFSMakeDir | landlock.AccessFSMakeReg | landlock.AccessFSMakeSock |
+		landlock.AccessFSMakeFifo | landlock.AccessFSMakeSym | landlock.AccessFSRefer
 	// nodeRights are never granted.
-	nodeRights = unix.LANDLOCK_ACCESS_FS_MAKE_CHAR | unix.LANDLOCK_ACCESS_FS_MAKE_BLOCK
+	nodeRights = landlock.AccessFSMakeChar | landlock.AccessFSMakeBlock
 )
 
 // plan is a keeper's plan, with what the caller must be told about it.
@@ -138,9 +138,9 @@ func allow(r *keeper.Ruleset, access uint64, paths ...string) {
 func (p *plan) grantWrites(sys system, roots []string) {
 	rights := uint64(writeRights)
 	if sys.namespaces != nil && !p.Filter.Writes && sys.landlock >= abiTruncate {
-		rights |= unix.LANDLOCK_ACCESS_FS_TRUNCATE
+		rights |= landlock.AccessFSTruncate
 	}
-	const write = unix.LANDLOCK_ACCESS_FS_WRITE_FILE
+	const write = landlock.AccessFSWriteFile
 	// /dev/ptmx is a link in containers.
 	harmless := append(slices.Clone(devices), "/dev/pts/ptmx")
 	p.Inner.Handled |= rights | nodeRights
@@ -153,7 +153,7 @@ func (p *plan) grantWrites(sys system, roots []string) {
 	// The supervisor writes for the command, which keeps only what can't be
 	// done for it, such as opening what acts on its opener.
 	if !p.Filter.Binds {
-		allow(&p.Inner, unix.LANDLOCK_ACCESS_FS_MAKE_SOCK, roots...)
+		allow(&p.Inner, landlock.AccessFSMakeSock, roots...)
 	}
 	allow(&p.Inner, write, slices.DeleteFunc(intersectPaths(roots, []string{"/dev", "/proc"}), func(path string) bool {
 		return fspath.Dir(sharedMemory).Holds(path)
@@ -187,45 +187,45 @@ func (p *plan) grantReads(sys system, l *layout, roots, readable []string) {
 	}
 	var sockets uint64
 	if len(denied) > 0 && sys.landlock >= abiSockets {
-		sockets = keeper.ResolveUnix
+		sockets = landlock.AccessFSResolveUnix
 	}
 	switch {
 	case readable != nil:
-		allow(&p.Outer, unix.LANDLOCK_ACCESS_FS_READ_DIR, readable...)
+		allow(&p.Outer, landlock.AccessFSReadDir, readable...)
 		for _, root := range readable {
-			allow(&p.Outer, unix.LANDLOCK_ACCESS_FS_READ_FILE, carve(root, denied)...)
+			allow(&p.Outer, landlock.AccessFSReadFile, carve(root, denied)...)
 		}
 		if sockets != 0 {
 			allow(&p.Outer, sockets, everywhere...)
 		}
 	case len(denied) > 0:
-		allow(&p.Outer, unix.LANDLOCK_ACCESS_FS_READ_FILE|sockets, everywhere...)
+		allow(&p.Outer, landlock.AccessFSReadFile|sockets, everywhere...)
 	default:
 		return
 	}
 	if !p.Filter.Writes {
 		// Any layer refuses moves between folders unless it grants them.
-		allow(&p.Outer, unix.LANDLOCK_ACCESS_FS_REFER, roots...)
+		allow(&p.Outer, landlock.AccessFSRefer, roots...)
 	}
 }
 
 // confineProcesses adds the rights to programs, signals and abstract sockets.
 func (p *plan) confineProcesses(sys system, n needs, found programs, stillReadable []string) {
 	if n.signals && sys.landlock >= abiSignals {
-		p.Inner.Scoped |= unix.LANDLOCK_SCOPE_SIGNAL
+		p.Inner.Scoped |= landlock.ScopeSignal
 	}
 	// A supervisor above that connects for the command would refuse this scope.
 	if (n.off || n.proxy) && sys.namespaces != nil && sys.landlock >= abiAbstract && (sys.parent == nil || !sys.parent.Connects) {
-		p.Inner.Scoped |= unix.LANDLOCK_SCOPE_ABSTRACT_UNIX_SOCKET
+		p.Inner.Scoped |= landlock.ScopeAbstractUnixSocket
 	}
 	p.Files.Loaders = found.loaders
 	if found.limited || len(stillReadable) > 0 {
-		p.Inner.Handled |= unix.LANDLOCK_ACCESS_FS_EXECUTE
+		p.Inner.Handled |= landlock.AccessFSExecute
 		if !found.limited {
 			found.allowed = []string{"/"}
 		}
 		for _, path := range found.allowed {
-			allow(&p.Inner, unix.LANDLOCK_ACCESS_FS_EXECUTE, carve(path, stillReadable)...)
+			allow(&p.Inner, landlock.AccessFSExecute, carve(path, stillReadable)...)
 		}
 	}
 	if n.files {
@@ -233,10 +233,10 @@ func (p *plan) confineProcesses(sys system, n needs, found programs, stillReadab
 	}
 	// Any domain at all keeps the command out of other processes' /proc.
 	if n.hidesEnv {
-		p.Inner.Handled |= unix.LANDLOCK_ACCESS_FS_MAKE_BLOCK
+		p.Inner.Handled |= landlock.AccessFSMakeBlock
 	}
 	// Below a layer for files, even one without any refuses moves unless it grants them.
 	if (p.Inner.Handled|p.Inner.Scoped != 0 || n.proxy) && !sys.parent.SupervisesFiles {
-		allow(&p.Inner, unix.LANDLOCK_ACCESS_FS_REFER, "/")
+		allow(&p.Inner, landlock.AccessFSRefer, "/")
 	}
 }

@@ -22,7 +22,7 @@ func (s *supervisor) exec(r *request) reply {
 		// The caller is still a copy of the keeper, whose memory is closed.
 		if t, err := s.resolve(r, unix.AT_FDCWD, s.plan.Program, followLast); err == nil {
 			if t.close(); !s.mayStart(t) {
-				return fail(unix.EACCES)
+				return result(unix.EACCES)
 			}
 		}
 		return proceed
@@ -32,14 +32,14 @@ func (s *supervisor) exec(r *request) reply {
 	}
 	name, t, err := s.program(r)
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	if !s.plan.Filter.Exec {
 		return proceed
 	}
 	question, err := s.question(r, name, t.path)
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	return s.ask(r, question)
 }
@@ -55,7 +55,7 @@ func (s *supervisor) ask(r *request, question *Question) reply {
 	// dash tries on along PATH, where /bin and /usr/bin may be one folder.
 	attempt := strconv.Itoa(int(r.thread)) + question.Target + "\x00" + strings.Join(question.Args[1:], "\x00")
 	if attempt == s.lastRefused && question.Args[0] != s.lastRefusedAs {
-		return fail(unix.EPERM)
+		return result(unix.EPERM)
 	}
 	var answer Answer
 	err := s.checks.Send(question)
@@ -71,13 +71,13 @@ func (s *supervisor) ask(r *request, question *Question) reply {
 	s.lastRefused, s.lastRefusedAs = attempt, question.Args[0]
 	stderr, err := s.callersStderr(r)
 	if err != nil {
-		return fail(unix.EPERM)
+		return result(unix.EPERM)
 	}
 	// EPERM, unlike EACCES, ends most searches along PATH.
 	return s.aside(r.id, func() reply {
 		defer unix.Close(stderr)
 		writeAll(stderr, []byte("runok: "+answer.Reason+"\n"))
-		return fail(unix.EPERM)
+		return result(unix.EPERM)
 	})
 }
 

@@ -28,7 +28,7 @@ func (s *supervisor) hand(r *request, fd int, closeOnExec bool) reply {
 	defer self.release()
 	number, err := s.ioctl(unix.SECCOMP_IOCTL_NOTIF_ADDFD, unsafe.Pointer(&add))
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	return reply{value: int64(number)}
 }

@@ -1,41 +1,34 @@
 package keeper
 
 import (
-	"unsafe"
-
+	landlock "github.com/landlock-lsm/go-landlock/landlock/syscall"
 	"golang.org/x/sys/unix"
 )
 
-// ResolveUnix is the right to connect to a socket file, from ABI 9 on.
-const ResolveUnix = 1 << 16
-
 // fileRights are those that a rule on something other than a folder may hold.
-const fileRights = unix.LANDLOCK_ACCESS_FS_EXECUTE | unix.LANDLOCK_ACCESS_FS_WRITE_FILE |
-	unix.LANDLOCK_ACCESS_FS_READ_FILE | unix.LANDLOCK_ACCESS_FS_TRUNCATE | ResolveUnix
-
-const ruleNetPort = 2
+const fileRights = landlock.AccessFSExecute | landlock.AccessFSWriteFile | landlock.AccessFSReadFile |
+	landlock.AccessFSTruncate | landlock.AccessFSResolveUnix
 
 // LandlockABI returns the kernel's Landlock version, or 0.
 func LandlockABI() int {
-	version, _, errno := unix.RawSyscall(unix.SYS_LANDLOCK_CREATE_RULESET, 0, 0, unix.LANDLOCK_CREATE_RULESET_VERSION)
-	if errno != 0 {
+	version, err := landlock.LandlockGetABIVersion()
+	if err != nil {
 		return 0
 	}
-	return int(version)
+	return version
 }
 
 // ruleset builds r, and returns -1 if it restricts nothing.
 func (k *keeper) ruleset(r Ruleset) int {
-	attr := unix.LandlockRulesetAttr{Handled_access_fs: r.Handled, Scoped: r.Scoped}
+	attr := landlock.RulesetAttr{HandledAccessFS: r.Handled, Scoped: r.Scoped}
 	if r.OnlyPort != 0 {
-		attr.Handled_access_net = unix.LANDLOCK_ACCESS_NET_CONNECT_TCP
+		attr.HandledAccessNet = landlock.AccessNetConnectTCP
 	}
-	if attr == (unix.LandlockRulesetAttr{}) {
+	if attr == (landlock.RulesetAttr{}) {
 		return -1
 	}
-	fd, _, errno := unix.RawSyscall(unix.SYS_LANDLOCK_CREATE_RULESET, uintptr(unsafe.Pointer(&attr)), unsafe.Sizeof(attr), 0)
-	k.must("creating a Landlock ruleset", asError(errno))
-	ruleset := int(fd)
+	ruleset, err := landlock.LandlockCreateRuleset(&attr, 0)
+	k.must("creating a Landlock ruleset", err)
 
 	for _, rule := range r.Rules {
 		// A path that can't be opened gets no rights, which is the safe side.
@@ -46,8 +39,8 @@ func (k *keeper) ruleset(r Ruleset) int {
 	}
 	k.grantInherited(ruleset, r.Handled)
 	if r.OnlyPort != 0 {
-		port := [2]uint64{unix.LANDLOCK_ACCESS_NET_CONNECT_TCP, uint64(r.OnlyPort)}
-		k.must("adding a Landlock rule for the proxy", addRule(ruleset, ruleNetPort, unsafe.Pointer(&port)))
+		port := landlock.NetPortAttr{AllowedAccess: landlock.AccessNetConnectTCP, Port: uint64(r.OnlyPort)}
+		k.must("adding a Landlock rule for the proxy", landlock.LandlockAddNetPortRule(ruleset, &port, 0))
 	}
 	return ruleset
 }
@@ -59,9 +52,9 @@ func (k *keeper) grantInherited(ruleset int, handled uint64) {
 		if !ok || kind(&stat) == unix.S_IFDIR {
 			continue
 		}
-		access := uint64(unix.LANDLOCK_ACCESS_FS_READ_FILE)
+		access := uint64(landlock.AccessFSReadFile)
 		if writable {
-			access = unix.LANDLOCK_ACCESS_FS_WRITE_FILE | unix.LANDLOCK_ACCESS_FS_TRUNCATE
+			access = landlock.AccessFSWriteFile | landlock.AccessFSTruncate
 		}
 		// Pipes and sockets take no rule, and need none.
 		_ = grant(ruleset, fd, access&handled)
@@ -72,8 +65,7 @@ func grant(ruleset, file int, access uint64) error {
 	if access == 0 {
 		return nil
 	}
-	rule := unix.LandlockPathBeneathAttr{Allowed_access: access, Parent_fd: int32(file)}
-	err := addRule(ruleset, unix.LANDLOCK_RULE_PATH_BENEATH, unsafe.Pointer(&rule))
+	err := landlock.LandlockAddPathBeneathRule(ruleset, &landlock.PathBeneathAttr{AllowedAccess: access, ParentFd: file}, 0)
 	switch {
 	case err == unix.EINVAL && access&^fileRights != 0:
 		return grant(ruleset, file, access&fileRights)
@@ -81,9 +73,4 @@ func grant(ruleset, file int, access uint64) error {
 		return nil // On one of the kernel's own file systems, which Landlock leaves alone.
 	}
 	return err
-}
-
-func addRule(ruleset int, kind uintptr, rule unsafe.Pointer) error {
-	_, _, errno := unix.RawSyscall6(unix.SYS_LANDLOCK_ADD_RULE, uintptr(ruleset), kind, uintptr(rule), 0, 0, 0)
-	return asError(errno)
 }

@@ -138,5 +138,5 @@ func (s *supervisor) fork(*request) reply {
 		return proceed
 	}
 	s.noteHit(ProcessLimit)
-	return fail(unix.EAGAIN)
+	return result(unix.EAGAIN)
 }

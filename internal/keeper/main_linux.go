@@ -6,6 +6,7 @@ import (
 	"sync"
 	"syscall"
 
+	landlock "github.com/landlock-lsm/go-landlock/landlock/syscall"
 	"golang.org/x/sys/unix"
 )
 
@@ -129,8 +130,7 @@ func (k *keeper) confineThread() error {
 	if k.outer < 0 {
 		return nil
 	}
-	_, _, errno := unix.RawSyscall(unix.SYS_LANDLOCK_RESTRICT_SELF, uintptr(k.outer), 0, 0)
-	return asError(errno)
+	return landlock.LandlockRestrictSelf(k.outer, 0)
 }
 
 func (k *keeper) must(step string, err error) { k.check(Failed, step, err) }

@@ -24,23 +24,23 @@ const (
 // link in /proc leads to t and no further, even if t is itself a symbolic link.
 func (s *supervisor) change(t *target, err error, do func(fd int) error) reply {
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	defer t.close()
 	switch {
 	case !t.exists:
-		return fail(unix.ENOENT)
+		return result(unix.ENOENT)
 	case !s.mayChange(t):
-		return fail(unix.EACCES)
+		return result(unix.EACCES)
 	case t.open:
-		return done(do(t.dir))
+		return result(do(t.dir))
 	}
 	fd, err := t.pin()
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	defer unix.Close(fd)
-	return done(do(fd))
+	return result(do(fd))
 }
 
 func (s *supervisor) truncate(r *request) reply {
@@ -82,7 +82,7 @@ func (s *supervisor) chown(r *request) reply {
 func (s *supervisor) setTimes(r *request) reply {
 	times, err := readTimes(r, r.args[2], r.args[4])
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	var t *target
 	switch {
@@ -117,16 +117,16 @@ func readTimes(r *request, address, form uint64) ([]unix.Timespec, error) {
 func (s *supervisor) changeAttribute(r *request) reply {
 	name, err := readString(r, r.args[1], maxAttributeName)
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	do := func(fd int) error { return unix.Removexattr(ownFD(fd), name) }
 	if r.number == unix.SYS_SETXATTR || r.number == unix.SYS_LSETXATTR || r.number == unix.SYS_FSETXATTR {
 		if r.args[3] > maxAttributeValue {
-			return fail(unix.E2BIG)
+			return result(unix.E2BIG)
 		}
 		value := make([]byte, r.args[3])
 		if err := readBytes(r, r.args[2], value); err != nil {
-			return fail(err)
+			return result(err)
 		}
 		do = func(fd int) error { return unix.Setxattr(ownFD(fd), name, value, r.int(4)) }
 	}

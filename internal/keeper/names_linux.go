@@ -7,22 +7,22 @@ func (s *supervisor) created(t *target, err error) reply {
 	if err == nil {
 		s.claim(t, true)
 	}
-	return done(err)
+	return result(err)
 }
 
 // make answers mkdirat and mknodat.
 func (s *supervisor) make(r *request) reply {
 	t, err := s.locate(r, r.int(0), r.args[1], entryItself)
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	defer t.close()
 	if err := s.mayCreate(t); err != nil {
-		return fail(err)
+		return result(err)
 	}
 	mode := uint32(uint16(r.args[2]))
 	if err := s.adoptUmask(r, mode); err != nil {
-		return fail(err)
+		return result(err)
 	}
 	if r.number == unix.SYS_MKDIRAT {
 		return s.created(t, unix.Mkdirat(t.dir, t.name, mode))
@@ -33,18 +33,18 @@ func (s *supervisor) make(r *request) reply {
 func (s *supervisor) symlink(r *request) reply {
 	leads, err := readString(r, r.args[0], unix.PathMax)
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	t, err := s.locate(r, r.int(1), r.args[2], entryItself)
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	defer t.close()
 	if err := s.mayCreate(t); err != nil {
-		return fail(err)
+		return result(err)
 	}
 	if s.anchors.At(t.path).Anchored() {
-		return fail(unix.EACCES)
+		return result(unix.EACCES)
 	}
 	return s.created(t, unix.Symlinkat(leads, t.dir, t.name))
 }
@@ -52,33 +52,33 @@ func (s *supervisor) symlink(r *request) reply {
 func (s *supervisor) link(r *request) reply {
 	flags, how := r.int(4), keepLast
 	if flags&^(unix.AT_SYMLINK_FOLLOW|unix.AT_EMPTY_PATH) != 0 {
-		return fail(unix.EINVAL)
+		return result(unix.EINVAL)
 	}
 	if flags&unix.AT_SYMLINK_FOLLOW != 0 {
 		how = followLast
 	}
 	from, err := s.locateAt(r, r.int(0), r.args[1], how, flags)
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	defer from.close()
 	to, err := s.locate(r, r.int(2), r.args[3], entryItself)
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	defer to.close()
 	if !from.exists {
-		return fail(unix.ENOENT)
+		return result(unix.ENOENT)
 	}
 	if err := s.mayCreate(to); err != nil {
-		return fail(err)
+		return result(err)
 	}
 	switch {
 	case !s.mayWrite(from):
 		// The new name would make the file writable. On EXDEV, tools copy it.
-		return fail(unix.EXDEV)
+		return result(unix.EXDEV)
 	case from.kind() == unix.S_IFLNK && s.anchors.At(to.path).Anchored():
-		return fail(unix.EACCES)
+		return result(unix.EACCES)
 	}
 	follow := 0
 	if from.open {
@@ -90,45 +90,45 @@ func (s *supervisor) link(r *request) reply {
 func (s *supervisor) unlink(r *request) reply {
 	t, err := s.locate(r, r.int(0), r.args[1], entryItself)
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	defer t.close()
 	switch {
 	case !t.exists:
-		return fail(unix.ENOENT)
+		return result(unix.ENOENT)
 	case !s.mayWrite(t):
-		return fail(unix.EACCES)
+		return result(unix.EACCES)
 	}
 	if err = unix.Unlinkat(t.dir, t.name, r.int(2)); err == nil {
 		s.claim(t, false)
 	}
-	return done(err)
+	return result(err)
 }
 
 func (s *supervisor) rename(r *request) reply {
 	flags := uint(uint32(r.args[4]))
 	if flags&^(unix.RENAME_NOREPLACE|unix.RENAME_EXCHANGE) != 0 {
-		return fail(unix.EINVAL)
+		return result(unix.EINVAL)
 	}
 	from, err := s.locate(r, r.int(0), r.args[1], entryItself)
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	defer from.close()
 	to, err := s.locate(r, r.int(2), r.args[3], entryItself)
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	defer to.close()
 	exchange := flags&unix.RENAME_EXCHANGE != 0
 	switch {
 	case !from.exists || exchange && !to.exists:
-		return fail(unix.ENOENT)
+		return result(unix.ENOENT)
 	case to.exists && flags&unix.RENAME_NOREPLACE != 0:
 		// mv tries this first, to learn that the target is a folder.
-		return fail(unix.EEXIST)
+		return result(unix.EEXIST)
 	case !s.mayMove(from, to) || exchange && !s.mayMove(to, from):
-		return fail(unix.EACCES)
+		return result(unix.EACCES)
 	}
 	if err = unix.Renameat2(from.dir, from.name, to.dir, to.name, flags); err == nil {
 		s.claim(from, exchange)

@@ -22,14 +22,14 @@ func (s *supervisor) open(r *request) reply {
 	}
 	name, err := readString(r, r.args[1], unix.PathMax)
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	if flags&unix.O_CREAT != 0 && strings.HasSuffix(name, "/") {
-		return fail(unix.EISDIR)
+		return result(unix.EISDIR)
 	}
 	t, err := s.resolve(r, r.int(0), name, how)
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	defer t.close()
 
@@ -39,25 +39,25 @@ func (s *supervisor) open(r *request) reply {
 	writes := creates || access != unix.O_RDONLY || flags&unix.O_TRUNC != 0
 	switch {
 	case !t.exists && !creates:
-		return fail(unix.ENOENT)
+		return result(unix.ENOENT)
 	case t.exists && flags&(unix.O_CREAT|unix.O_EXCL) == unix.O_CREAT|unix.O_EXCL:
-		return fail(unix.EEXIST)
+		return result(unix.EEXIST)
 	case s.readDeny.At(t.path).Matched():
-		return fail(unix.EACCES)
+		return result(unix.EACCES)
 	case writes && s.inRoots(t) && (!s.mayWrite(t) || isOutsideFIFO(t)):
-		return fail(unix.EACCES)
+		return result(unix.EACCES)
 	case writes && (!s.inRoots(t) || isDevice(t) || onProc(t)):
 		// Landlock lets the command itself write to little more than the
 		// harmless devices and its own output. It does not see a truncation.
 		if access == unix.O_WRONLY || access == unix.O_RDWR {
 			return proceed
 		}
-		return fail(unix.EACCES)
+		return result(unix.EACCES)
 	}
 
 	if creates {
 		if err := s.adoptUmask(r, mode); err != nil {
-			return fail(err)
+			return result(err)
 		}
 	}
 	closeOnExec := flags&unix.O_CLOEXEC != 0
@@ -70,7 +70,7 @@ func (s *supervisor) open(r *request) reply {
 	}
 	fd, err := openAt(t.dir, t.name, flags, mode)
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	if writes {
 		s.claim(t, true)
@@ -117,7 +117,7 @@ func (s *supervisor) openAside(r *request, t *target, flags int, closeOnExec boo
 		// /dev/tty means the caller's terminal, and the keeper has none.
 		terminal := uint64(max(r.process().stat(statTerminal), 0))
 		if unix.Major(terminal) != ptsMajor {
-			return fail(unix.ENXIO)
+			return result(unix.ENXIO)
 		}
 		hold = func() (int, error) {
 			return unix.Open("/dev/pts/"+strconv.Itoa(int(unix.Minor(terminal))), unix.O_PATH|unix.O_CLOEXEC, 0)
@@ -125,7 +125,7 @@ func (s *supervisor) openAside(r *request, t *target, flags int, closeOnExec boo
 	}
 	held, err := hold()
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	// The next call reuses r.
 	call := *r
@@ -133,7 +133,7 @@ func (s *supervisor) openAside(r *request, t *target, flags int, closeOnExec boo
 		defer unix.Close(held)
 		fd, err := openAt(unix.AT_FDCWD, ownFD(held), flags&^(unix.O_NOFOLLOW|unix.O_CREAT), 0)
 		if err != nil {
-			return fail(err)
+			return result(err)
 		}
 		return s.hand(&call, fd, closeOnExec)
 	})

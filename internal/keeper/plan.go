@@ -4,9 +4,8 @@
 // system calls that the kernel can't judge alone, enforces the limits, and
 // stays until the last confined process has ended.
 //
-// It takes over in init, and Go runs a package's init as soon as its imports
-// are ready. So this package must not import os, fmt or anything that needs
-// them: that would put the costly initialisers of the rest of runok first.
+// It takes over in init, so every initialiser that Go runs earlier delays the
+// command. A test holds the costly ones behind it.
 package keeper
 
 // Plan is all that a keeper does. Its paths are absolute and hold no links.

@@ -9,7 +9,7 @@ func (s *supervisor) signal(r *request) reply {
 	if r.number == unix.SYS_FCNTL {
 		// F_SETOWN names who gets SIGIO. A group may hold outsiders.
 		if recipient = r.int(2); recipient < 0 {
-			return fail(unix.EPERM)
+			return result(unix.EPERM)
 		}
 	}
 	switch {
@@ -18,7 +18,7 @@ func (s *supervisor) signal(r *request) reply {
 	case recipient <= 0 || processOf(recipient).confined():
 		return proceed
 	}
-	return fail(firstError(unix.Kill(recipient, 0), unix.EPERM))
+	return result(firstError(unix.Kill(recipient, 0), unix.EPERM))
 }
 
 // signalGroup signals only the confined members of a group. The command's own
@@ -30,7 +30,7 @@ func (s *supervisor) signalGroup(r *request, recipient int, sig unix.Signal) rep
 	}
 	caller, err := s.leader(r)
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	err = unix.ESRCH
 	for _, p := range descendants() {
@@ -40,5 +40,5 @@ func (s *supervisor) signalGroup(r *request, recipient int, sig unix.Signal) rep
 			}
 		}
 	}
-	return done(err)
+	return result(err)
 }

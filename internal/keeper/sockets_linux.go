@@ -71,15 +71,15 @@ func (a socketAddress) use(call uintptr, socket int) error {
 func (s *supervisor) socket(r *request) reply {
 	const flags = unix.SOCK_CLOEXEC | unix.SOCK_NONBLOCK
 	if r.int(1)&^flags != unix.SOCK_STREAM || r.int(2) != 0 && r.int(2) != unix.IPPROTO_TCP {
-		return fail(unix.EACCES)
+		return result(unix.EACCES)
 	}
 	fd, err := unix.Socket(r.int(0), r.int(1)|unix.SOCK_CLOEXEC, unix.IPPROTO_TCP)
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	if err := unix.BindToDevice(fd, "lo"); err != nil {
 		unix.Close(fd)
-		return fail(err)
+		return result(err)
 	}
 	return s.hand(r, fd, r.int(1)&unix.SOCK_CLOEXEC != 0)
 }
@@ -88,9 +88,9 @@ func (s *supervisor) bind(r *request) reply {
 	address, err := readAddress(r)
 	switch f := s.plan.Filter; {
 	case err != nil:
-		return fail(err)
+		return result(err)
 	case f.Sockets == LoopbackSockets && address.remote():
-		return fail(unix.EADDRNOTAVAIL)
+		return result(unix.EADDRNOTAVAIL)
 	case f.Writes && address.file() != "":
 		return s.bindFile(r, address.file())
 	case !f.OwnAbstract || !address.abstract():
@@ -102,7 +102,7 @@ func (s *supervisor) bind(r *request) reply {
 	if err = s.bindFor(r, address); err == nil {
 		s.abstract[string(address)] = true
 	}
-	return done(err)
+	return result(err)
 }
 
 func (s *supervisor) bindFor(r *request, address socketAddress) error {
@@ -119,18 +119,18 @@ func (s *supervisor) bindFor(r *request, address socketAddress) error {
 func (s *supervisor) bindFile(r *request, name string) reply {
 	full, err := s.absolute(r, unix.AT_FDCWD, name)
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	t, err := s.resolve(r, unix.AT_FDCWD, full, entryItself)
 	if err != nil {
-		return fail(err)
+		return result(err)
 	}
 	defer t.close()
 	switch {
 	case t.exists:
-		return fail(unix.EADDRINUSE)
+		return result(unix.EADDRINUSE)
 	case !s.mayWrite(t):
-		return fail(unix.EACCES)
+		return result(unix.EACCES)
 	case !s.plan.Filter.Binds:
 		return proceed
 	}
@@ -146,7 +146,7 @@ func (s *supervisor) bindFile(r *request, name string) reply {
 	}
 	defer func() { _ = unix.Chdir("/") }()
 	if err := firstError(s.adoptUmask(r, 0o777), unix.Chdir(from)); err != nil {
-		return fail(err)
+		return result(err)
 	}
 	return s.created(t, s.bindFor(r, unixAddress(name)))
 }
@@ -158,19 +158,19 @@ func (s *supervisor) connect(r *request) reply {
 	f, onlyPort := s.plan.Filter, s.plan.ProxyPort
 	switch {
 	case err != nil:
-		return fail(err)
+		return result(err)
 	case f.Sockets == LoopbackSockets && address.remote():
 		// Another host would never reply, and the caller should not wait to learn that.
-		return fail(unix.ENETUNREACH)
+		return result(unix.ENETUNREACH)
 	case f.Sockets == LoopbackSockets && address.internet() && onlyPort != 0 && address.port() != onlyPort:
-		return fail(unix.EACCES)
+		return result(unix.EACCES)
 	case f.OwnAbstract && address.abstract() && !s.abstract[string(address)]:
-		return fail(unix.ECONNREFUSED)
+		return result(unix.ECONNREFUSED)
 	}
 	file := -1
 	if (f.DeniedSockets || f.Connects) && address.file() != "" {
 		if file, err = s.openSocketFile(r, address.file()); err != nil {
-			return fail(err)
+			return result(err)
 		}
 		address = unixAddress(ownFD(file))
 	}
@@ -181,12 +181,12 @@ func (s *supervisor) connect(r *request) reply {
 	socket, err := s.take(r, r.int(0))
 	if err != nil {
 		unix.Close(file)
-		return fail(err)
+		return result(err)
 	}
 	work := func() reply {
 		defer unix.Close(file)
 		defer unix.Close(socket)
-		return done(address.use(unix.SYS_CONNECT, socket))
+		return result(address.use(unix.SYS_CONNECT, socket))
 	}
 	// The other end may need the supervisor before it accepts.
 	if flags, _ := unix.FcntlInt(uintptr(socket), unix.F_GETFL, 0); flags&unix.O_NONBLOCK == 0 {

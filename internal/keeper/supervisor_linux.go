@@ -80,10 +80,8 @@ type reply struct {
 
 var proceed = reply{proceed: true}
 
-func fail(err error) reply { return reply{errno: errnoOf(err)} }
-
-// done is the reply to a call that the supervisor has performed.
-func done(err error) reply { return fail(err) }
+// result is the reply that fails a call with err, or lets it succeed if err is nil.
+func result(err error) reply { return reply{errno: errnoOf(err)} }
 
 // serve returns when no process is left that could call.
 func (s *supervisor) serve() {
@@ -153,15 +151,15 @@ func (s *supervisor) handle(r *request) reply {
 	case unix.SYS_LANDLOCK_CREATE_RULESET:
 		return s.innerLandlock(r)
 	}
-	return fail(unix.ENOSYS)
+	return result(unix.ENOSYS)
 }
 
 // ioctl repeats a command that a signal interrupts.
 func (s *supervisor) ioctl(command uintptr, data unsafe.Pointer) (uintptr, error) {
 	for {
-		result, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(s.listener), command, uintptr(data))
+		value, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(s.listener), command, uintptr(data))
 		if errno != unix.EINTR {
-			return result, asError(errno)
+			return value, asError(errno)
 		}
 	}
 }
@@ -196,7 +194,7 @@ func (s *supervisor) aside(id uint64, work func() reply) reply {
 		// Never unlocked, so the thread ends with the goroutine.
 		runtime.LockOSThread()
 		if err := s.confineThread(); err != nil {
-			s.send(id, fail(err))
+			s.send(id, result(err))
 			return
 		}
 		s.send(id, work())
@@ -214,7 +212,7 @@ func (s *supervisor) innerLandlock(r *request) reply {
 	if r.args[2] != 0 || readBytes(r, r.args[0], given) != nil ||
 		s.plan.Filter.Writes && attr.Handled_access_fs&^unaffected != 0 ||
 		s.plan.Filter.Connects && (attr.Handled_access_net != 0 || attr.Scoped&^unix.LANDLOCK_SCOPE_SIGNAL != 0) {
-		return fail(unix.EOPNOTSUPP)
+		return result(unix.EOPNOTSUPP)
 	}
 	return proceed
 }
@@ -222,12 +220,12 @@ func (s *supervisor) innerLandlock(r *request) reply {
 func (s *supervisor) uname(r *request) reply {
 	var names unix.Utsname
 	if err := unix.Uname(&names); err != nil {
-		return fail(err)
+		return result(err)
 	}
 	clear(names.Nodename[:])
 	copy(names.Nodename[:len(names.Nodename)-1], s.plan.Hostname)
 	if !s.waiting(r) {
-		return fail(unix.ESRCH)
+		return result(unix.ESRCH)
 	}
-	return done(transfer(unix.SYS_PROCESS_VM_WRITEV, r, r.args[0], bytesOf(&names)))
+	return result(transfer(unix.SYS_PROCESS_VM_WRITEV, r, r.args[0], bytesOf(&names)))
 }
