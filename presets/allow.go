@@ -9,6 +9,17 @@ import (
 	"github.com/runok/runok/schema"
 )
 
+// A location is a path with its links resolved, as far as it exists.
+type location struct {
+	path   string
+	exists bool
+}
+
+func (r *Resolver) locate(name string) (at location) {
+	at.path, at.exists = r.links.Resolve(name)
+	return at
+}
+
 // A grant is what an allow list of paths comes to.
 type grant struct {
 	roots, create []string
@@ -42,9 +53,9 @@ func (r *Resolver) allow(list []schema.Text) (grant, error) {
 		}
 		name := e.name
 		if !path.IsAbs(name) {
-			name = path.Join(r.project().trees[0], name)
+			name = path.Join(r.project().Trees[0], name)
 		}
-		at := r.links.resolve(name)
+		at := r.locate(name)
 		if !at.exists && strings.ContainsAny(e.Value, "*?") {
 			return g, mistake(e.Text, fmt.Sprintf("%q is a glob, and an allow list takes only paths", e.Value), "name the folder that holds the files")
 		}
@@ -61,9 +72,9 @@ func (r *Resolver) allow(list []schema.Text) (grant, error) {
 // every part of the project.
 func (r *Resolver) allowRelative(g *grant, e entry, at location) error {
 	p := r.project()
-	bounds := p.trees
+	bounds := p.Trees
 	if leavesRoot(e.name) {
-		bound := p.trees[0]
+		bound := p.Trees[0]
 		for rest := e.name; leavesRoot(rest); rest = strings.TrimPrefix(rest[2:], "/") {
 			bound = path.Dir(bound)
 		}
@@ -79,8 +90,8 @@ func (r *Resolver) allowRelative(g *grant, e entry, at location) error {
 	}
 
 	first, rest, _ := strings.Cut(e.name, "/")
-	if p.gitDir != "" && (first == "." || first == ".git") {
-		if inGit := r.links.resolve(below(p.gitDir, rest)); fspath.Dir(p.gitDir).Holds(inGit.path) {
+	if p.GitDir != "" && (first == "." || first == ".git") {
+		if inGit := r.locate(below(p.GitDir, rest)); fspath.Dir(p.GitDir).Holds(inGit.path) {
 			g.add(e, inGit)
 			g.gitDir = true
 		}
@@ -91,8 +102,8 @@ func (r *Resolver) allowRelative(g *grant, e entry, at location) error {
 	g.add(e, at)
 	// Another worktree may be on a branch that lacks the path.
 	e.optional = true
-	for _, tree := range p.trees[1:] {
-		if at := r.links.resolve(path.Join(tree, e.name)); first != ".git" && fspath.Dirs(p.trees).Hold(at.path) {
+	for _, tree := range p.Trees[1:] {
+		if at := r.locate(path.Join(tree, e.name)); first != ".git" && fspath.Dirs(p.Trees).Hold(at.path) {
 			g.add(e, at)
 		}
 	}

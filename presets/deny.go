@@ -56,12 +56,12 @@ func (r *Resolver) anchor(pattern string) (patterns []string, namesGit bool) {
 	}
 	p := r.project()
 	if leavesRoot(pattern) {
-		return []string{path.Join(fspath.Escape(p.trees[0]), pattern)}, false
+		return []string{path.Join(fspath.Escape(p.Trees[0]), pattern)}, false
 	}
-	for _, tree := range p.trees {
+	for _, tree := range p.Trees {
 		patterns = append(patterns, path.Join(fspath.Escape(tree), pattern))
 	}
-	if r.at.Root != p.trees[0] {
+	if r.at.Root != p.Trees[0] {
 		patterns = append(patterns, path.Join(fspath.Escape(r.at.Root), pattern))
 	}
 	first, rest, _ := strings.Cut(pattern, "/")
@@ -69,8 +69,8 @@ func (r *Resolver) anchor(pattern string) (patterns []string, namesGit bool) {
 		first, rest, _ = strings.Cut(rest, "/")
 	}
 	namesGit = first == "." || doublestar.MatchUnvalidated(first, ".git")
-	if namesGit && p.gitDir != "" {
-		patterns = append(patterns, below(fspath.Escape(p.gitDir), rest))
+	if namesGit && p.GitDir != "" {
+		patterns = append(patterns, below(fspath.Escape(p.GitDir), rest))
 	}
 	return patterns, namesGit
 }
@@ -80,11 +80,11 @@ func (r *Resolver) anchor(pattern string) (patterns []string, namesGit bool) {
 func (r *Resolver) followLinks(patterns []string) []string {
 	for _, pattern := range patterns {
 		fixed, glob := splitFixed(pattern)
-		target := r.links.resolve(fixed).path
+		target := r.links.Real(fixed)
 		if target == fixed {
 			continue
 		}
-		last := path.Join(r.links.resolve(path.Dir(fixed)).path, path.Base(fixed))
+		last := path.Join(r.links.Real(path.Dir(fixed)), path.Base(fixed))
 		patterns = append(patterns, below(fspath.Escape(target), glob), below(fspath.Escape(last), glob))
 	}
 	return patterns
@@ -125,4 +125,16 @@ func splitAlternatives(pattern string) []string {
 		}
 	}
 	return []string{pattern}
+}
+
+// below joins a clean folder and a clean relative path, which may be empty.
+// It suits patterns as well as paths.
+func below(dir, rest string) string {
+	switch {
+	case rest == "":
+		return dir
+	case dir == "/":
+		return dir + rest
+	}
+	return dir + "/" + rest
 }

@@ -7,6 +7,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/internal/testenv"
 )
 
@@ -40,7 +41,7 @@ func newRepository(t *testing.T) scratch {
 
 func TestMainCheckoutIncludesItsWorktrees(t *testing.T) {
 	s := newRepository(t)
-	s.expect(Worktrees(s.path("project")), "project wt")
+	s.expect(places.Worktrees(s.path("project")), "project wt")
 	policy := s.resolve("project", ".", ".env*")
 	s.expect(policy.Write.Roots, "project wt")
 	s.expect(policy.Write.Deny, "project/.env* wt/.env*")
@@ -53,7 +54,7 @@ func TestMainCheckoutIncludesItsWorktrees(t *testing.T) {
 
 func TestLinkedWorktreeIncludesTheGitDirectory(t *testing.T) {
 	s := newRepository(t)
-	s.expect(Worktrees(s.path("wt")), "wt")
+	s.expect(places.Worktrees(s.path("wt")), "wt")
 	s.expect(s.resolve("wt", ".", "").Write.Roots, "wt project/.git")
 	s.expect(s.resolve("wt", "sub .git/objects", "").Write.Roots, "wt/sub project/.git/objects")
 	const pointers = " wt/.git project/.git/worktrees/wt/commondir"

@@ -9,6 +9,7 @@ import (
 
 	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/hosts"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/sandbox"
 	"github.com/runok/runok/schema"
 )
@@ -27,8 +28,8 @@ type Place struct {
 type Resolver struct {
 	defs  *schema.Definitions
 	at    Place
-	links links
-	found *project
+	links fspath.Links
+	found *places.Project
 }
 
 // NewResolver returns a resolver for presets that refer to defs, which may be nil.
@@ -36,7 +37,7 @@ func NewResolver(defs *schema.Definitions, at Place) *Resolver {
 	if defs == nil {
 		defs = &schema.Definitions{}
 	}
-	return &Resolver{defs: defs, at: at, links: make(links)}
+	return &Resolver{defs: defs, at: at, links: fspath.Links{}}
 }
 
 // Resolve returns the policy that a preset stands for at a place: references
@@ -86,13 +87,9 @@ func withoutCatchAll(n sandbox.Names) sandbox.Names {
 	return n
 }
 
-func (r *Resolver) project() *project {
+func (r *Resolver) project() *places.Project {
 	if r.found == nil {
-		home := r.at.Home
-		if path.IsAbs(home) {
-			home = r.links.resolve(home).path
-		}
-		found := findProject(r.links, r.links.resolve(r.at.Root).path, home)
+		found := places.FindProject(r.links, r.at.Root, r.at.Home)
 		r.found = &found
 	}
 	return r.found
@@ -116,17 +113,17 @@ func (r *Resolver) write(access schema.Access) (files sandbox.Files, create []st
 	if err != nil {
 		return files, nil, err
 	}
-	if granted.gitDir && r.project().enclosed {
+	if granted.gitDir && r.project().Enclosed {
 		// The repository is more than the project: it is lent for commits,
 		// never for what would run code outside the sandbox.
 		for _, name := range []string{"commondir", "config", "hooks"} {
-			deny = append(deny, fspath.Escape(below(r.project().gitDir, name)))
+			deny = append(deny, fspath.Escape(below(r.project().GitDir, name)))
 		}
 		namesGit = true
 	}
 	if namesGit {
 		// Rewriting one would lead git to another config and other hooks.
-		for _, pointer := range r.project().pointers {
+		for _, pointer := range r.project().Pointers {
 			deny = append(deny, fspath.Escape(pointer))
 		}
 	}
@@ -196,7 +193,7 @@ func (r *Resolver) programs(list []schema.Text) ([]string, error) {
 			case path.IsAbs(e.name) || !strings.Contains(e.name+e.Value, "/"):
 				programs = append(programs, e.name)
 			case r.at.Root != "":
-				for _, tree := range r.project().trees {
+				for _, tree := range r.project().Trees {
 					programs = append(programs, path.Join(tree, e.name))
 				}
 			}

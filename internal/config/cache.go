@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/runok/runok/internal/config/codec"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/schema"
 )
 
@@ -49,12 +50,12 @@ func stripTests(config *schema.Config) {
 
 // decodedPath gives each file one entry, so that edits don't pile up.
 func decodedPath(name string) string {
-	dir := cacheDir()
+	dir := places.Decoded.Dir()
 	if dir == "" {
 		return ""
 	}
 	sum := sha256.Sum256([]byte(name))
-	return filepath.Join(dir, "decoded", hex.EncodeToString(sum[:16]))
+	return filepath.Join(dir, hex.EncodeToString(sum[:16]))
 }
 
 func seal(f *file, encoded []byte) []byte {

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/fspath"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/schema"
 )
 
@@ -249,7 +250,7 @@ func (r *resolver) pack(ref schema.Text) {
 func (r *resolver) local(from *file, ref schema.Text) {
 	base, rest := filepath.Dir(from.path), ref.Value
 	if inHome, ok := strings.CutPrefix(rest, "~/"); ok {
-		if base, rest = homeDir(), strings.TrimLeft(inHome, "/"); base == "" {
+		if base, rest = places.Home(), strings.TrimLeft(inHome, "/"); base == "" {
 			r.fail(ref.Pos, fmt.Sprintf("cannot find %q, as HOME is not set", ref.Value), "set it, or write an absolute path")
 			return
 		}

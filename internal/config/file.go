@@ -102,28 +102,6 @@ func readNamed(path string) ([]byte, fileID, error) {
 	return data, fileID{}, err
 }
 
-// links resolves symbolic links, looking at each folder once.
-type links map[string]string
-
-// real returns a clean absolute path with its links resolved, as far as it exists.
-func (known links) real(path string) string {
-	if path == "/" || !filepath.IsAbs(path) {
-		return path
-	}
-	if resolved, ok := known[path]; ok {
-		return resolved
-	}
-	resolved := filepath.Join(known.real(filepath.Dir(path)), filepath.Base(path))
-	var probe [1]byte
-	if _, err := syscall.Readlink(resolved, probe[:]); err == nil {
-		if target, err := filepath.EvalSymlinks(resolved); err == nil {
-			resolved = target
-		}
-	}
-	known[path] = resolved
-	return resolved
-}
-
 func appendNew(list []string, items ...string) []string {
 	for _, item := range items {
 		if item != "" && !slices.Contains(list, item) {

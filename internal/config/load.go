@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/runok/runok/internal/fspath"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/schema"
 )
 
@@ -24,7 +25,7 @@ func newLoader(dir string, policy network) (*loader, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &loader{site: s, set: &Set{Home: homeDir()}, packs: packs{}, network: policy}, nil
+	return &loader{site: s, set: &Set{Home: places.Home()}, packs: packs{}, network: policy}, nil
 }
 
 // Load returns the config in force for a request.
@@ -52,8 +53,9 @@ func Load(req Request) (*Set, error) {
 func (l *loader) finish() *Set {
 	l.protectNames(UserDir())
 	l.protectNames(adminDir)
-	l.protect(TrustStore().Dir)
-	l.protect(cacheDir())
+	for _, dir := range places.OwnDirs(l.set.Home) {
+		l.protect(dir)
+	}
 	return l.set
 }
 
@@ -67,7 +69,7 @@ func (l *loader) named(path string) error {
 	l.adopt(r)
 	l.set.Sources = append(l.set.Sources, Source{Scope: NamedScope, File: path})
 	folder, _ := l.nearestConfig()
-	l.setRoot(l.root(folder, folder >= 0 && l.dirs[folder] == l.links.real(filepath.Dir(path))), folder)
+	l.setRoot(l.root(folder, folder >= 0 && l.dirs[folder] == l.links.Real(filepath.Dir(path))), folder)
 	l.set.Base, err = l.layer("", r.err(), r.files)
 	return err
 }
@@ -121,7 +123,7 @@ func (l *loader) adopt(r *resolver) {
 
 // protect covers what a link leads to as well, as in a repository of dotfiles.
 func (l *loader) protect(path string) {
-	l.set.Protected = appendNew(l.set.Protected, path, l.links.real(path))
+	l.set.Protected = appendNew(l.set.Protected, path, l.links.Real(path))
 }
 
 func (l *loader) protectNames(dir string) {
@@ -130,7 +132,7 @@ func (l *loader) protectNames(dir string) {
 	}
 	for _, stem := range stems {
 		l.set.Protected = appendNew(l.set.Protected, namesFor(dir, stem)...)
-		if resolved := l.links.real(dir); resolved != dir {
+		if resolved := l.links.Real(dir); resolved != dir {
 			l.set.Protected = appendNew(l.set.Protected, namesFor(resolved, stem)...)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/internal/testenv"
 	"github.com/runok/runok/schema"
 )
@@ -101,7 +102,7 @@ func TestTheAdminLayerDependsOnNothingOfTheUsers(t *testing.T) {
 	w := newWorld(t)
 	w.write("etc/runok.yml", deny("admin")+strings.Repeat("#\n", minCachedSize))
 	w.expect(hook, "builtin | admin: deny=admin")
-	if exists(cacheDir()) {
+	if exists(filepath.Dir(places.Presets.Dir())) {
 		t.Error("the admin's file went through the user's cache")
 	}
 	t.Setenv("HOME", "")
@@ -121,7 +122,7 @@ func TestProtected(t *testing.T) {
 	set := w.load(hook)
 	for _, name := range []string{
 		userFile, "dotfiles/real.yml", "home/more.yml", "home/.config/runok/runok.local.yaml", "etc/runok.yml",
-		"project/runok.yml", "project/runok.local.yml", "runok.yml", "home/.cache/runok", "home/.local/share/runok/trust",
+		"project/runok.yml", "project/runok.local.yml", "runok.yml", "home/.cache/runok", "home/.local/share/runok",
 	} {
 		if !slices.Contains(set.Protected, w.path(name)) {
 			t.Errorf("%s is not protected", name)

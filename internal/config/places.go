@@ -1,9 +1,9 @@
 package config
 
 import (
-	"os"
 	"path/filepath"
 
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/internal/trust"
 )
 
@@ -21,33 +21,12 @@ var (
 	extensions = [...]string{".yml", ".yaml"}
 )
 
-func homeDir() string {
-	if home := os.Getenv("HOME"); filepath.IsAbs(home) {
-		return filepath.Clean(home)
-	}
-	return ""
-}
-
-// xdgDir returns a folder of runok's, or "" if there is no home. It ignores a
-// relative value, which would let the working directory supply the user's files.
-func xdgDir(variable, fallback, name string) string {
-	if dir := os.Getenv(variable); filepath.IsAbs(dir) {
-		return filepath.Join(dir, name)
-	}
-	if home := homeDir(); home != "" {
-		return filepath.Join(home, fallback, name)
-	}
-	return ""
-}
-
 // UserDir returns the folder of the user's config, or "" if there is no home.
-func UserDir() string { return xdgDir("XDG_CONFIG_HOME", ".config", "runok") }
-
-func cacheDir() string { return xdgDir("XDG_CACHE_HOME", ".cache", "runok") }
+func UserDir() string { return places.Config.Dir() }
 
 // TrustStore returns the user's approvals.
 func TrustStore() trust.Store {
-	return trust.Store{Dir: xdgDir("XDG_DATA_HOME", ".local/share", "runok/trust")}
+	return trust.Store{Dir: places.Trust.Dir()}
 }
 
 // topFile is a config file that is found by its name.

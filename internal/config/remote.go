@@ -13,6 +13,7 @@ import (
 
 	"github.com/runok/runok/internal/fileedit"
 	"github.com/runok/runok/internal/fspath"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/schema"
 )
 
@@ -49,11 +50,11 @@ type metadata struct {
 const metadataFile = "metadata.json"
 
 func cloneOf(ref reference) (*clone, error) {
-	if cacheDir() == "" {
+	if places.Presets.Dir() == "" {
 		return nil, errors.New("there is no folder to keep it in; set HOME or XDG_CACHE_HOME")
 	}
 	sum := sha256.Sum256([]byte(ref.text))
-	return &clone{ref, filepath.Join(cacheDir(), "presets", hex.EncodeToString(sum[:]))}, nil
+	return &clone{ref, filepath.Join(places.Presets.Dir(), hex.EncodeToString(sum[:]))}, nil
 }
 
 // name is what people are told that a path is called. c may be nil.

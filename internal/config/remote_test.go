@@ -5,11 +5,13 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
 
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/internal/testenv"
 )
 
@@ -184,7 +186,7 @@ func TestAnUntrustedFileNeverDownloads(t *testing.T) {
 	w.expect(Request{}, " | project: deny=own")
 	w.expect(hook, " | project: deny=own")
 	w.expectUpdates(Skipped)
-	if exists(cacheDir()) {
+	if exists(filepath.Dir(places.Presets.Dir())) {
 		t.Fatal("something was fetched")
 	}
 

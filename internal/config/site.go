@@ -1,17 +1,18 @@
 package config
 
 import (
-	"bytes"
 	"fmt"
 	"path/filepath"
 	"slices"
-	"strings"
 	"syscall"
+
+	"github.com/runok/runok/internal/fspath"
+	"github.com/runok/runok/internal/places"
 )
 
 // site is where an agent started, and the folders above it.
 type site struct {
-	links links
+	links fspath.Links
 	// dirs go up from the start, and stop before the home folder.
 	dirs []string
 	// top is the index of the git work tree's top folder, or -1.
@@ -29,14 +30,17 @@ func findSite(dir string) (*site, error) {
 		}
 		dir = filepath.Join(cwd, dir)
 	}
-	s := &site{links: links{}}
-	dir = s.links.real(filepath.Clean(dir))
-	for home := s.links.real(homeDir()); dir != home; dir = filepath.Dir(dir) {
+	s := &site{links: fspath.Links{}}
+	dir = s.links.Real(filepath.Clean(dir))
+	for home := s.links.Real(places.Home()); dir != home; dir = filepath.Dir(dir) {
 		if s.dirs = append(s.dirs, dir); dir == "/" {
 			break
 		}
 	}
-	s.top = slices.IndexFunc(s.dirs, func(dir string) bool { return dir != "/" && exists(dir+"/.git") })
+	s.top = -1
+	if len(s.dirs) > 0 {
+		s.top = slices.Index(s.dirs, places.Top(s.dirs[0]))
+	}
 	return s, nil
 }
 
@@ -44,7 +48,7 @@ func findSite(dir string) (*site, error) {
 func (s *site) nearestConfig() (int, []topFile) {
 	for i, dir := range s.dirs {
 		// An agent may be started in the folder of the user's or the admin's config.
-		if files := filesIn(dir); len(files) > 0 && dir != s.links.real(UserDir()) && dir != s.links.real(adminDir) {
+		if files := filesIn(dir); len(files) > 0 && dir != s.links.Real(UserDir()) && dir != s.links.Real(adminDir) {
 			return i, files
 		}
 	}
@@ -73,31 +77,7 @@ func (s *site) projectKey(i int) string {
 	}
 	top := s.dirs[s.top]
 	if s.mainTree == "" {
-		s.mainTree = s.findMainTree(top)
+		s.mainTree = places.MainTree(s.links, top)
 	}
 	return s.mainTree + s.dirs[i][len(top):]
-}
-
-// findMainTree believes a .git file only if the repository points back at it,
-// or any folder could borrow another's approvals.
-func (s *site) findMainTree(top string) string {
-	admin := s.pointer(top+"/.git", "gitdir: ")
-	if filepath.Base(filepath.Dir(admin)) != "worktrees" || s.pointer(admin+"/gitdir", "") != top+"/.git" {
-		return top
-	}
-	return strings.TrimSuffix(filepath.Dir(filepath.Dir(admin)), "/.git")
-}
-
-// pointer returns the path that one of git's one-line files holds, or "".
-func (s *site) pointer(file, prefix string) string {
-	const longestPath = 4096
-	data, _, _ := readFile(file)
-	target, ok := strings.CutPrefix(string(bytes.TrimRight(data, "\r\n")), prefix)
-	if !ok || target == "" || len(target) > longestPath {
-		return ""
-	}
-	if !filepath.IsAbs(target) {
-		target = filepath.Join(filepath.Dir(file), target)
-	}
-	return s.links.real(filepath.Clean(target))
 }

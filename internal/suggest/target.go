@@ -13,7 +13,7 @@ import (
 	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/fileedit"
 	"github.com/runok/runok/internal/gate"
-	"github.com/runok/runok/presets"
+	"github.com/runok/runok/internal/places"
 )
 
 const (
@@ -54,10 +54,10 @@ func FindTarget(named string, scope config.Scope) (*Target, error) {
 		t.Source, t.here = project, onceTrusted(set)
 	case hasUser:
 		t.Source = user
-	case config.UserDir() == "":
+	case places.Config.Dir() == "":
 		return nil, errors.New("there is no home folder for a config; set HOME")
 	default:
-		t.Source, t.first = config.Source{Scope: config.UserScope, File: filepath.Join(config.UserDir(), "runok.yml")}, true
+		t.Source, t.first = config.Source{Scope: config.UserScope, File: filepath.Join(places.Config.Dir(), "runok.yml")}, true
 		t.here, err = config.Load(config.Request{Hook: true})
 	}
 	if err != nil || strings.HasPrefix(t.File, "builtin:") {
@@ -160,7 +160,7 @@ func (t *Target) setFor(dir string, sets map[string]*config.Set) *config.Set {
 }
 
 func (t *Target) isHere(project string) bool {
-	return t.here.Root != "" && slices.ContainsFunc(presets.Worktrees(t.here.Root), func(root string) bool {
+	return t.here.Root != "" && slices.ContainsFunc(places.Worktrees(t.here.Root), func(root string) bool {
 		return strings.HasPrefix(project+"/", root+"/") || strings.HasPrefix(root, project+"/")
 	})
 }
