@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/runok/runok/internal/guard"
+	"github.com/runok/runok/internal/toolspec"
 	"github.com/runok/runok/schema"
 	"github.com/runok/runok/shparse"
 )
@@ -16,9 +18,8 @@ type finding struct {
 	action schema.Action
 	doubt  string
 	err    error
-	// objection is why the rule's guard turned the command away.
-	objection string
-	presets   []string
+	// guard is what the rule's guard says, if it has one.
+	guard guard.Finding
 }
 
 // applyRules gives v the action and the presets of the rules that match, and
@@ -31,21 +32,21 @@ func (j *judgement) applyRules(v *Verdict, s *subject, transparent bool) (optedO
 		findings = slices.DeleteFunc(findings, func(f finding) bool { return f.isBuiltinAsk() && f.doubt != "" })
 	}
 	asked := !overridden && slices.ContainsFunc(findings, finding.isBuiltinAsk)
-	objection := ""
+	var turnedAway []*finding
 	for i := range findings {
 		f := &findings[i]
-		if f.objection != "" && f.rule.Action == schema.Allow {
-			objection = f.objection
-			j.miss(v, f.rule, f.objection)
+		if f.guard.Objection != "" && f.rule.Action == schema.Allow {
+			turnedAway = append(turnedAway, f)
+			j.miss(v, f.rule, f.guard.Objection)
 			continue
 		}
-		yields := overridden && f.isBuiltinAsk() && f.objection == ""
+		yields := overridden && f.isBuiltinAsk() && f.guard.Objection == ""
 		// An approved "make install" must not get the sandbox of "make".
-		displaced := f.rule.builtin() && !f.rule.OverridesBuiltin && (ownSandbox || (asked && f.rule.Action == schema.Allow))
-		if f.objection == "" && !displaced {
+		displaced := f.rule.builtin && !f.rule.OverridesBuiltin && (ownSandbox || (asked && f.rule.Action == schema.Allow))
+		if f.guard.Objection == "" && !displaced {
 			optedOut = optedOut || f.rule.Sandbox.Value == schema.NoSandbox
 			v.addPreset(f.rule.Sandbox.Value)
-			for _, preset := range f.presets {
+			for _, preset := range f.guard.Presets {
 				v.addPreset(preset)
 			}
 		}
@@ -58,24 +59,27 @@ func (j *judgement) applyRules(v *Verdict, s *subject, transparent bool) (optedO
 		}
 	}
 	// A plain rule still covers what a guard turns away; the default does not.
-	if objection != "" && len(v.Matches) == 0 {
-		v.raise(max(schema.Ask, j.set.config.Defaults.Action), objection)
+	if len(turnedAway) > 0 && len(v.Matches) == 0 {
+		v.raise(max(schema.Ask, j.set.config.Defaults.Action), turnedAway[len(turnedAway)-1].guard.Objection)
+	}
+	if v.Own == schema.Ask {
+		v.noteOpens(turnedAway)
 	}
 	return optedOut
 }
 
 func (f finding) isBuiltinAsk() bool {
-	return f.rule.builtin() && f.rule.Action == schema.Ask
+	return f.rule.builtin && f.rule.Action == schema.Ask
 }
 
 func (j *judgement) allowsOffline(f finding) bool {
-	return f.rule.builtin() && f.action == schema.Allow && f.objection == "" && f.rule.Sandbox.Value != "" &&
+	return f.rule.builtin && f.action == schema.Allow && f.guard.Objection == "" && f.rule.Sandbox.Value != "" &&
 		!j.set.config.Definitions.Sandbox[f.rule.Sandbox.Value].Network.Allow.Or(true)
 }
 
 func overridesBuiltin(findings []finding) (overridden, ownSandbox bool) {
 	for i := range findings {
-		if f := &findings[i]; f.rule.OverridesBuiltin && f.action == schema.Allow && f.objection == "" {
+		if f := &findings[i]; f.rule.OverridesBuiltin && f.action == schema.Allow && f.guard.Objection == "" {
 			overridden, ownSandbox = true, ownSandbox || f.rule.Sandbox.Value != ""
 		}
 	}
@@ -84,14 +88,14 @@ func overridesBuiltin(findings []finding) (overridden, ownSandbox bool) {
 
 func (j *judgement) findings(v *Verdict, s *subject, transparent bool) (findings []finding) {
 	m := matcher{set: j.set, subject: s}
-	for _, p := range j.set.candidates(s.name, s.base) {
+	for _, p := range j.set.candidates(s.Name, s.Base) {
 		r := p.rule
 		switch {
 		case len(findings) > 0 && findings[len(findings)-1].rule == r && findings[len(findings)-1].doubt == "":
 			continue
-		case r.Action == schema.Allow && r.guarded() && (transparent || s.cmd.Kind == shparse.Opaque), j.DenyOnly && r.Action != schema.Deny:
+		case r.Action == schema.Allow && r.guarded() && (transparent || s.Cmd.Kind == shparse.Opaque), j.DenyOnly && r.Action != schema.Deny:
 			continue
-		case s.cmd.Kind == shparse.Bare && !r.guarded() && (r.Action == schema.Allow || len(s.cmd.Redirects) == 0):
+		case s.Cmd.Kind == shparse.Bare && !r.guarded() && (r.Action == schema.Allow || len(s.Cmd.Redirects) == 0):
 			continue
 		}
 		f, matched := j.try(&m, p, v)
@@ -99,7 +103,7 @@ func (j *judgement) findings(v *Verdict, s *subject, transparent bool) (findings
 			continue
 		}
 		if r.guarded() {
-			f.presets, f.objection = j.set.guard(r.Guard.Value).inspect(j, s, p)
+			f.guard = j.inspect(s, p)
 		}
 		findings = append(findings, f)
 	}
@@ -139,21 +143,21 @@ var allReadings = [...]reading{asWritten, asMeant, asPossible}
 // is written, and a deny or ask rule also what is meant.
 func readingsOf(p *pattern, s *subject) []reading {
 	r := p.rule
-	name := s.name
-	if r.guarded() && s.systemProgram() {
-		name = s.base
+	name := s.Name
+	if r.guarded() && toolspec.InSystemFolder(s.Name) {
+		name = s.Base
 	}
 	switch {
 	case p.headPath != "" && !s.fitsHead(p, name):
 		return nil
-	case r.Action != schema.Allow && r.builtin() && r.When.Value == "":
+	case r.Action != schema.Allow && r.builtin && r.When.Value == "":
 		// As written, the value of an option could pass for a subcommand.
 		return allReadings[asMeant:]
 	case r.Action != schema.Allow && p.namesProgram():
 		return allReadings[:]
 	case r.Action != schema.Allow:
 		return allReadings[:asPossible]
-	case s.name != s.base && !s.fitsHead(p, name):
+	case s.Name != s.Base && !s.fitsHead(p, name):
 		return nil
 	case r.guarded():
 		// The guard looks at every option, so the pattern need not name them.

@@ -18,12 +18,12 @@ func (j *judgement) applyCover(v *Verdict, s *subject, transparent bool) (covere
 	}
 	for _, match := range v.Matches {
 		p := match.sure
-		switch kind := s.cmd.Kind; {
+		switch kind := s.Cmd.Kind; {
 		case p == nil:
 		case kind == shparse.Privileged && !transparent:
 			covered = cover(v.Inner, match.Rule, func(string) bool { return true }) || covered
 		case kind != shparse.Wrapper && kind != shparse.Simple:
-		case p.rule.Action == schema.Allow && !p.rule.builtin() && !p.rule.guarded() && p.namesProgram() && !j.callsWrapper(s):
+		case p.rule.Action == schema.Allow && !p.rule.builtin && !p.rule.guarded() && p.namesProgram() && !j.callsWrapper(s):
 			all := p.exact() || p.allowsAnyScript(s)
 			covered = cover(v.Inner, match.Rule, func(name string) bool { return all || p.spells(name) }) || covered
 		}
@@ -50,7 +50,7 @@ func cover(verdicts []*Verdict, rule *schema.Rule, chosen func(name string) bool
 // callsWrapper reports whether the config has a wrapper for the program, and so
 // wants what it runs to be judged in its own right.
 func (j *judgement) callsWrapper(s *subject) bool {
-	return slices.ContainsFunc(j.set.wrappers, func(wrapper pattern) bool { return s.fitsHead(&wrapper, s.base) })
+	return slices.ContainsFunc(j.set.wrappers, func(wrapper pattern) bool { return s.fitsHead(&wrapper, s.Base) })
 }
 
 // exact reports whether the pattern writes out every word.
@@ -63,7 +63,7 @@ func (p *pattern) exact() bool {
 
 // allowsAnyScript reports whether the pattern is "bash *" or "bash -c *".
 func (p *pattern) allowsAnyScript(s *subject) bool {
-	if _, isShell := toolspec.ShellNamed(s.base); !isShell {
+	if _, isShell := toolspec.ShellNamed(s.Base); !isShell {
 		return false
 	}
 	tokens := p.tokens

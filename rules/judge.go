@@ -94,7 +94,7 @@ func (j *judgement) judge(cmd *shparse.Command) *Verdict {
 
 // judgeInner judges what s runs, and reports whether that is all that s does.
 func (j *judgement) judgeInner(v *Verdict, s *subject) (transparent bool) {
-	cmd := s.cmd
+	cmd := s.Cmd
 	if len(cmd.Inner) == 0 && cmd.Kind == shparse.Simple {
 		return len(j.set.wrappers) > 0 && !j.DenyOnly && j.unwrap(v, s)
 	}

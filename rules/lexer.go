@@ -1,8 +1,6 @@
 package rules
 
 import (
-	"errors"
-	"fmt"
 	"strings"
 )
 
@@ -24,16 +22,16 @@ type lexeme struct {
 // lexer cuts a pattern into lexemes. After a mistake it yields the end.
 type lexer struct {
 	rest string
-	err  error
+	err  *patternError
 }
 
 func isBlank(c byte) bool {
 	return c == ' ' || c == '\t' || c == '\n' || c == '\r'
 }
 
-func (l *lexer) fail(format string, args ...any) lexeme {
+func (l *lexer) fail(cause, fix string) lexeme {
 	if l.err == nil {
-		l.err = fmt.Errorf(format, args...)
+		l.err = &patternError{cause, fix}
 	}
 	l.rest = ""
 	return lexeme{}
@@ -73,7 +71,7 @@ func (l *lexer) next() lexeme {
 	case `"`, "'":
 		text, rest, closed := strings.Cut(l.rest[1:], first)
 		if !closed {
-			return l.fail("a %s is never closed", first)
+			return l.fail("a "+first+" is never closed", "")
 		}
 		l.rest = rest
 		return lexeme{wordLexeme, choice{text: text, quoted: true}}
@@ -87,9 +85,9 @@ func (l *lexer) placeholder() lexeme {
 	name, rest, closed := strings.Cut(l.rest[1:], ">")
 	switch {
 	case !closed:
-		return l.fail(`a < is never closed; write "<" for the character itself`)
+		return l.fail("a < is never closed", `write "<" for the character itself`)
 	case name == "" || strings.Contains(name, "|"):
-		return l.fail("<%s> is no placeholder; write alternatives as a|b, without the brackets", name)
+		return l.fail("<"+name+"> is no placeholder", "write alternatives as a|b, without the brackets")
 	}
 	l.rest = rest
 	return lexeme{placeholderLexeme, choice{text: name}}
@@ -114,16 +112,16 @@ func (l *lexer) word() lexeme {
 	text, negated := strings.CutPrefix(written, "!")
 	switch {
 	case text == "":
-		return l.fail(`a ! needs a word after it; write \! for the character itself`)
+		return l.fail("a ! needs a word after it", `write \! for the character itself`)
 	case text[0] == '|' || text[len(text)-1] == '|' || strings.Contains(text, "||"):
-		return l.fail("%s has an empty alternative; only the first word may have alternatives in quotes", written)
+		return l.fail(written+" has an empty alternative", "only the first word may have alternatives in quotes")
 	}
 	return lexeme{wordLexeme, choice{text: text, negated: negated}}
 }
 
 // quotedHeads reads a first token such as "go run"|gorun into one text for each
 // alternative. It reads nothing if the token is of another form.
-func (l *lexer) quotedHeads() (heads []string, err error) {
+func (l *lexer) quotedHeads() (heads []string, err *patternError) {
 	ahead := *l
 	ahead.skipBlanks()
 	quoted := false
@@ -145,7 +143,7 @@ func (l *lexer) quotedHeads() (heads []string, err error) {
 	}
 	for _, head := range heads {
 		if strings.TrimSpace(head) == "" && ahead.err == nil {
-			return nil, errors.New("the first word has an empty alternative")
+			return nil, &patternError{cause: "the first word has an empty alternative"}
 		}
 	}
 	*l = ahead

@@ -23,7 +23,7 @@ func (s *Set) Lint() (warnings []string, err error) {
 				errs = append(errs, &schema.Error{Pos: r.When.Pos, Cause: "bad condition: " + err.Error()})
 			}
 		}
-		if stricter := s.overruling(r, patternsOf[r]); stricter != nil && !r.builtin() {
+		if stricter := s.overruling(r, patternsOf[r]); stricter != nil && !r.builtin {
 			warnings = append(warnings, fmt.Sprintf("%s: %s '%s' can never decide: %s '%s' (%s) matches all that it does",
 				r.Pattern.Pos, r.Action, r.Pattern.Value, stricter.Action, stricter.Pattern.Value, stricter.Pattern.Pos))
 		}
@@ -38,7 +38,7 @@ func (s *Set) overruling(r *rule, patterns []*pattern) (stricter *rule) {
 			candidates := s.candidates(name, name)
 			at := slices.IndexFunc(candidates, func(wide *pattern) bool {
 				other := wide.rule
-				yields := r.OverridesBuiltin && other.builtin() && other.Action == schema.Ask
+				yields := r.OverridesBuiltin && other.builtin && other.Action == schema.Ask
 				return other.Action > r.Action && other.When.Value == "" && !yields &&
 					wide.headPath == narrow.headPath && covers(wide.tokens, narrow.tokens)
 			})

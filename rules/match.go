@@ -181,7 +181,7 @@ func (m *matcher) mayRemain(a *arg, at cursor) bool {
 		return true
 	case m.cautious:
 		return false
-	case a.Kind == toolspec.ToolSeparator, a.Switch && at.tookFlag:
+	case a.Kind == toolspec.Separator, a.Switch && at.tookFlag:
 		return true
 	}
 	return m.reading == asPossible && (a.word.Splits || a.word.Appended || (a.mayBeFlag && at.tookFlag))
@@ -215,7 +215,7 @@ func (m *matcher) takeAny(t *token, at cursor) bool {
 func (m *matcher) captureVar(t *token, at cursor) {
 	var words []string
 	if t.kind == captureAll {
-		words = append(words, m.subject.name)
+		words = append(words, m.subject.Name)
 	}
 	for i := range m.args {
 		if (t.kind == capture && i == at.front) || (t.kind == captureAll && (i < at.front || m.taken[i])) {

@@ -151,7 +151,7 @@ func (m *matcher) takeFlagGroup(t *token, at cursor) bool {
 			continue
 		}
 		found, occurs := m.occurrenceAt(t, i)
-		if !occurs && m.args[i].Kind == toolspec.ToolFlag {
+		if !occurs && m.args[i].Kind == toolspec.Flag {
 			found, occurs = m.respelledOccurrenceAt(t, i)
 		}
 		if occurs {
@@ -198,7 +198,7 @@ func (m *matcher) seesFlag(t *token, at cursor) bool {
 	anyFlag := false
 	for i := len(m.args) - 1; i >= at.front; i-- {
 		a := &m.args[i]
-		if m.steps--; m.taken[i] || a.Private || (!isFlag(a.word.Text) && a.Kind != toolspec.ToolFlag) {
+		if m.steps--; m.taken[i] || a.Private || (!isFlag(a.word.Text) && a.Kind != toolspec.Flag) {
 			continue
 		}
 		anyFlag = true

@@ -12,7 +12,7 @@ func (m *matcher) spell(alternative string, global bool) (flags []string, switch
 	if _, literal := fixedStart(alternative); !literal || !isFlag(alternative) || alternative == "-" {
 		return []string{alternative}, false
 	}
-	return m.subject.scan().Spell(alternative, global)
+	return m.subject.Scan().Spell(alternative, global)
 }
 
 // takeMeantFlag takes a flag in any spelling. "-rf" in a pattern is two flags,
@@ -83,7 +83,7 @@ func (m *matcher) takeOperandBeside(t *token, at cursor, flag int) bool {
 	for i := at.front; i < len(m.args); i++ {
 		a := &m.args[i]
 		sameWord := i == flag && !a.word.Splits
-		if m.steps--; !m.taken[i] && !sameWord && a.Kind == toolspec.ToolOperand && m.fitsChoice(t.value, a) && m.without(at, i) {
+		if m.steps--; !m.taken[i] && !sameWord && a.Kind == toolspec.Operand && m.fitsChoice(t.value, a) && m.without(at, i) {
 			return true
 		}
 	}
@@ -99,10 +99,10 @@ func (m *matcher) takeValue(t *token, at cursor, flag int) bool {
 		return m.from(at)
 	}
 	// In "-fX value", for a tool that we don't know, either letter may own the value.
-	for found && m.args[next].Kind == toolspec.ToolFlag && m.args[next].Arg == m.args[flag].Arg {
+	for found && m.args[next].Kind == toolspec.Flag && m.args[next].Arg == m.args[flag].Arg {
 		next, found = m.nextFree(next)
 	}
-	return found && m.args[next].Kind != toolspec.ToolFlag && m.fitsChoice(t.value, &m.args[next]) && m.without(at, next)
+	return found && m.args[next].Kind != toolspec.Flag && m.fitsChoice(t.value, &m.args[next]) && m.without(at, next)
 }
 
 func (m *matcher) respelledOccurrenceAt(t *token, i int) (occurrence, bool) {
@@ -118,11 +118,11 @@ func (m *matcher) respelledOccurrenceAt(t *token, i int) (occurrence, bool) {
 
 // isSpelling reports whether a is flag, or an abbreviation of it.
 func (m *matcher) isSpelling(a *arg, flag string) bool {
-	if a.Kind != toolspec.ToolFlag {
+	if a.Kind != toolspec.Flag {
 		return !isFlag(flag) && globMatches(flag, a.Text)
 	}
 	if globMatches(flag, a.Text) {
 		return true
 	}
-	return a.Unlisted && len(a.Text) > 3 && strings.HasPrefix(flag, a.Text) && m.subject.scan().Abbreviates()
+	return a.Unlisted && len(a.Text) > 3 && strings.HasPrefix(flag, a.Text) && m.subject.Scan().Abbreviates()
 }

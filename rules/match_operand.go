@@ -28,7 +28,7 @@ func (m *matcher) takeOperand(t *token, at cursor) bool {
 			}
 		}
 		if stepsOverFlags && m.isOption(a) {
-			if a.Kind != toolspec.ToolValue && m.ownsNextWord(i, at) {
+			if a.Kind != toolspec.Value && m.ownsNextWord(i, at) {
 				i++
 			}
 			continue
@@ -51,7 +51,7 @@ func (m *matcher) isOption(a *arg) bool {
 	if m.reading == asWritten {
 		return isFlag(a.Text)
 	}
-	return a.Kind != toolspec.ToolOperand && (m.skipGlobals || !a.Global || a.Kind != toolspec.ToolValue)
+	return a.Kind != toolspec.Operand && (m.skipGlobals || !a.Global || a.Kind != toolspec.Value)
 }
 
 // ownsNextWord reports whether a later token makes the word after flag i its value.
@@ -86,17 +86,17 @@ func (m *matcher) fitsChoice(words choice, a *arg) bool {
 	if m.reading == asPossible && effects.Uncertain(a.word) && (words.negated || mayBe(words, a)) {
 		return true
 	}
-	has := words.has(a.Text) || (a.Role == toolspec.ToolSub && words.has(a.word.Text)) || m.namesSamePath(words, a)
+	has := words.has(a.Text) || (a.Role == toolspec.Subcommand && words.has(a.word.Text)) || m.namesSamePath(words, a)
 	return has != words.negated
 }
 
 // namesSamePath compares the word with the alternatives that are absolute paths.
 func (m *matcher) namesSamePath(words choice, a *arg) bool {
-	if !strings.ContainsAny(words.text, "/~") || a.Kind == toolspec.ToolFlag || a.Role == toolspec.ToolSub {
+	if !strings.ContainsAny(words.text, "/~") || a.Kind == toolspec.Flag || a.Role == toolspec.Subcommand {
 		return false
 	}
-	paths, _ := m.subject.paths(a.value(), nil)
-	home := m.subject.place.Home
+	paths, _ := m.subject.Paths(a.value(), nil)
+	home := m.subject.Place.Home
 	for alternative := range words.alternatives() {
 		if rest, ok := strings.CutPrefix(alternative, "~"); ok && (rest == "" || rest[0] == '/') && home != "" {
 			alternative = literalChoice(home).text + rest
@@ -115,7 +115,7 @@ func (m *matcher) namesSamePath(words choice, a *arg) bool {
 // isListedPath reports whether the word names an entry of definitions.paths.
 // For an allow rule it must do so from wherever the command may run.
 func (m *matcher) isListedPath(list string, a *arg) bool {
-	paths, known := m.subject.paths(a.value(), nil)
+	paths, known := m.subject.Paths(a.value(), nil)
 	listed := func(found effects.Path) bool {
 		return slices.ContainsFunc(m.set.pathList(list), func(entry string) bool { return m.isEntry(entry, found) })
 	}

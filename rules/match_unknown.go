@@ -15,7 +15,7 @@ import (
 func (m *matcher) mayFit(t *token, a *arg) bool {
 	switch t.kind {
 	case pathRef:
-		paths, known := m.subject.paths(a.word, nil)
+		paths, known := m.subject.Paths(a.word, nil)
 		return slices.ContainsFunc(m.set.pathList(t.name), func(entry string) bool {
 			return !known || slices.ContainsFunc(paths, func(found effects.Path) bool {
 				return found.Glob && effects.NewPattern(entry).Meets(found.Name)

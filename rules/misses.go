@@ -16,7 +16,7 @@ func (j *judgement) miss(v *Verdict, r *rule, why string) {
 // noteNearMiss notes a pattern that would match but for its spelling, for one
 // of its tokens, or for words that it has no room for.
 func (j *judgement) noteNearMiss(v *Verdict, p *pattern, s *subject) {
-	if !p.namesProgram() || p.headPath != "" || !p.head.has(s.base) {
+	if !p.namesProgram() || p.headPath != "" || !p.head.has(s.Base) {
 		return
 	}
 	matches := func(tokens ...token) bool {
@@ -26,7 +26,7 @@ func (j *judgement) noteNearMiss(v *Verdict, p *pattern, s *subject) {
 		matched, _ := m.run(&relaxed, asMeant)
 		return matched
 	}
-	hasSubcommand := slices.ContainsFunc(s.asMeant(), func(a arg) bool { return a.Role == toolspec.ToolSub })
+	hasSubcommand := slices.ContainsFunc(s.asMeant(), func(a arg) bool { return a.Role == toolspec.Subcommand })
 	if hasSubcommand && !slices.ContainsFunc(p.tokens, func(t token) bool { return t.kind == positional }) {
 		return
 	}

@@ -88,7 +88,7 @@ type patternParser struct {
 }
 
 // parse adds the patterns that text stands for.
-func (p *patternParser) parse(text string, aliases []string) error {
+func (p *patternParser) parse(text string, aliases []string) *patternError {
 	l := lexer{rest: text}
 	if expanded, err := p.parseAlias(l, aliases); expanded {
 		return err
@@ -112,7 +112,7 @@ func (p *patternParser) parse(text string, aliases []string) error {
 	return p.parseParts(aliases, "", text, "")
 }
 
-func (p *patternParser) parseAlias(l lexer, aliases []string) (expanded bool, err error) {
+func (p *patternParser) parseAlias(l lexer, aliases []string) (expanded bool, err *patternError) {
 	if p.wrapper || len(p.defs.Aliases) == 0 || len(aliases) >= maxAliasDepth {
 		return false, nil
 	}
@@ -133,7 +133,7 @@ func (p *patternParser) parseAlias(l lexer, aliases []string) (expanded bool, er
 	return true, nil
 }
 
-func (p *patternParser) parseVarHead(name, rest string, aliases []string) error {
+func (p *patternParser) parseVarHead(name, rest string, aliases []string) *patternError {
 	definition, found := p.defs.Vars[name]
 	if !found {
 		p.undefined = append(p.undefined, "<var:"+name+">")
@@ -174,7 +174,7 @@ func (p *patternParser) addLiteralWords(command string) (head choice) {
 
 // parseParts adds the pattern that is first and then rest. If variable is set,
 // it captures what first takes.
-func (p *patternParser) parseParts(aliases []string, variable, first, rest string) error {
+func (p *patternParser) parseParts(aliases []string, variable, first, rest string) *patternError {
 	p.start = len(p.tokens)
 	l := lexer{rest: first}
 	head := l.next()
@@ -198,7 +198,7 @@ func (p *patternParser) parseParts(aliases []string, variable, first, rest strin
 	return p.finish(pattern{head: head.choice, aliases: aliases}, rest)
 }
 
-func (p *patternParser) finish(found pattern, rest string) error {
+func (p *patternParser) finish(found pattern, rest string) *patternError {
 	err := p.addTokens(&lexer{rest: rest}, true)
 	found.tokens = slices.Clip(p.tokens[p.start:])
 	p.found = append(p.found, found)

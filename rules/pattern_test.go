@@ -207,3 +207,24 @@ func FuzzPattern(f *testing.F) {
 		}
 	})
 }
+
+func TestAnEmptyProjectResolvesNoPathAndAllowsNothingByOne(t *testing.T) {
+	config, _, err := schema.Decode("runok.yml", []byte(`
+definitions: {paths: {keys: [key]}, guards: {files: {secrets: [key]}}}
+rules: [{deny: 'rm <path:keys>'}, {allow: 'cat *', guard: files}, {allow: 'ls <path:keys>'}]
+`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, project := range []Project{{}, {Root: sampleRoot}} {
+		set, err := Compile(config, project)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for line, want := range map[string]schema.Action{"rm key": schema.Deny, "cat key": schema.Ask, "ls other": schema.Ask} {
+			if got := verdictOn(set, line).Action; got != want {
+				t.Errorf("%s: got %s, want %s", line, got, want)
+			}
+		}
+	}
+}

@@ -10,18 +10,13 @@ import (
 	"sync"
 
 	"github.com/runok/runok/internal/condition"
+	"github.com/runok/runok/internal/guard"
 	"github.com/runok/runok/schema"
 )
 
-// Project is what the relative paths of a config refer to.
-type Project struct {
-	// Root is the project's root, or empty if there is none.
-	Root, Home string
-	// Worktrees returns Root and its linked git worktrees.
-	Worktrees func() []string
-	// Paths turns path entries of the config into absolute doublestar patterns.
-	Paths func(entries []schema.Text) ([]string, error)
-}
+// Project is what the relative paths of a config refer to. Without Worktrees
+// there is only Root, and without Paths no entry of a path list can be resolved.
+type Project = guard.Project
 
 // Set is a compiled config. It is safe for concurrent use.
 type Set struct {
@@ -33,25 +28,35 @@ type Set struct {
 	warnings []string
 
 	// What follows is worked out on first use.
-	byName       cache[[]*pattern]
-	pathLists    cache[[]string]
-	guards       cache[*guard]
-	guardedPaths cache[func() pathList]
-	folders      cache[*folders]
+	byName    cache[[]*pattern]
+	pathLists cache[[]string]
+	guards    func() map[string]*guard.Guard
 }
 
 type rule struct {
 	*schema.Rule
+	// builtin says that the rule comes from a built-in pack.
+	builtin bool
 
 	compile sync.Once
 	when    *condition.Condition
 	whenErr error
 }
 
+// builtinFiles starts the name under which each built-in pack is decoded.
+const builtinFiles = "builtin:"
+
 // Compile checks and compiles the patterns of a merged config. A condition is
 // compiled when its pattern first matches, or by [Set.Lint].
 func Compile(config *schema.Config, project Project) (*Set, error) {
+	if project.Worktrees == nil {
+		project.Worktrees = func() []string { return nil }
+	}
+	if project.Paths == nil {
+		project.Paths = noPaths
+	}
 	s := &Set{config: config, project: project, rules: make([]rule, len(config.Rules))}
+	s.guards = sync.OnceValue(func() map[string]*guard.Guard { return guard.All(&config.Definitions, project) })
 	errs := checkDefinitions(&config.Definitions)
 	if len(errs) > 0 {
 		return nil, errors.Join(errs...)
@@ -64,6 +69,7 @@ func Compile(config *schema.Config, project Project) (*Set, error) {
 	for i := range config.Rules {
 		r := &s.rules[i]
 		r.Rule = &config.Rules[i]
+		r.builtin = strings.HasPrefix(r.Pattern.Pos.File, builtinFiles)
 		first := len(parser.found)
 		errs = append(errs, s.parse(&parser, r.Pattern)...)
 		for n := first; n < len(parser.found); n++ {
@@ -81,6 +87,13 @@ func Compile(config *schema.Config, project Project) (*Set, error) {
 	return s, nil
 }
 
+func noPaths(entries []schema.Text) ([]string, error) {
+	if len(entries) == 0 {
+		return nil, nil
+	}
+	return nil, &schema.Error{Pos: entries[0].Pos, Cause: "there is no project to resolve this path in"}
+}
+
 func (s *Set) parse(parser *patternParser, text schema.Text) []error {
 	parser.undefined = nil
 	if err := parser.parse(text.Value, nil); err != nil {
@@ -92,9 +105,11 @@ func (s *Set) parse(parser *patternParser, text schema.Text) []error {
 	return nil
 }
 
-func badPattern(text schema.Text, err error) error {
-	cause, fix, _ := strings.Cut(err.Error(), "; ")
-	return &schema.Error{Pos: text.Pos, Cause: fmt.Sprintf("bad pattern '%s': %s", text.Value, cause), Fix: fix}
+// patternError is a mistake in a pattern, and what to write instead.
+type patternError struct{ cause, fix string }
+
+func badPattern(text schema.Text, e *patternError) error {
+	return &schema.Error{Pos: text.Pos, Cause: fmt.Sprintf("bad pattern '%s': %s", text.Value, e.cause), Fix: e.fix}
 }
 
 // checkDefinitions finds mistakes where they were written, used or not.
@@ -154,10 +169,6 @@ func (s *Set) pathList(name string) []string {
 		}
 		return list
 	})
-}
-
-func (r *rule) builtin() bool {
-	return strings.HasPrefix(r.Pattern.Pos.File, "builtin:")
 }
 
 func (r *rule) guarded() bool {

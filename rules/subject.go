@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"path"
 	"slices"
 	"strings"
 
@@ -12,7 +11,7 @@ import (
 
 // arg is one entry of the list that a pattern takes words from.
 type arg struct {
-	toolspec.ToolItem
+	toolspec.Item
 	word *shparse.Word
 	// mayBeFlag says that the shell may turn it into flags.
 	mayBeFlag bool
@@ -32,28 +31,18 @@ func (a *arg) value() *shparse.Word {
 // subject is a command being judged, with the views of it that rules need.
 // Each view is built when the first rule asks for it.
 type subject struct {
-	cmd   *shparse.Command
-	place effects.Place
-	// name is the command's name as written, and base its last component.
-	name, base string
+	*effects.Call
 	// uncertain says that the shell may change a word, and unknown that the
 	// line doesn't tell how.
 	uncertain, unknown bool
 	// ambiguous says that an operand may be a flag's value. [subject.asMeant] sets it.
 	ambiguous bool
 
-	scanned        *toolspec.ToolScan
 	written, meant []arg
-	touched        *effects.Effects
 }
 
 func newSubject(cmd *shparse.Command, place effects.Place) *subject {
-	// Redirects without a command do what they would do on the null command.
-	s := &subject{cmd: cmd, place: place, name: ":", base: ":"}
-	if len(cmd.Words) > 0 {
-		s.name = cmd.Words[0].Text
-		s.base = path.Base(s.name)
-	}
+	s := &subject{Call: effects.NewCall(cmd, place)}
 	for i := range s.arguments() {
 		word := &cmd.Words[i+1]
 		s.uncertain = s.uncertain || effects.Uncertain(word)
@@ -63,25 +52,10 @@ func newSubject(cmd *shparse.Command, place effects.Place) *subject {
 }
 
 func (s *subject) arguments() []shparse.Word {
-	if len(s.cmd.Words) == 0 {
+	if len(s.Cmd.Words) == 0 {
 		return nil
 	}
-	return s.cmd.Words[1:]
-}
-
-func (s *subject) scan() *toolspec.ToolScan {
-	if s.scanned == nil {
-		s.scanned = effects.Scan(s.cmd.Words)
-	}
-	return s.scanned
-}
-
-func (s *subject) effects() *effects.Effects {
-	if s.touched == nil {
-		found := effects.Of(s.cmd, s.scan())
-		s.touched = &found
-	}
-	return s.touched
+	return s.Cmd.Words[1:]
 }
 
 // asWritten returns the arguments as they stand in the line.
@@ -93,12 +67,12 @@ func (s *subject) asWritten() []arg {
 	s.written = make([]arg, 0, len(words))
 	for i := range words {
 		if !words[i].Appended {
-			s.written = append(s.written, arg{ToolItem: toolspec.ToolItem{Text: words[i].Text, Arg: i}, word: &words[i]})
+			s.written = append(s.written, arg{Item: toolspec.Item{Text: words[i].Text, Arg: i}, word: &words[i]})
 		}
 	}
 	if isFlag(words[0].Text) {
-		for _, item := range s.scan().Items {
-			if item.Global && item.Kind == toolspec.ToolValue && item.Arg < len(s.written) {
+		for _, item := range s.Scan().Items {
+			if item.Global && item.Kind == toolspec.Value && item.Arg < len(s.written) {
 				s.written[item.Arg].Global = true
 			}
 		}
@@ -112,22 +86,22 @@ func (s *subject) asMeant() []arg {
 		return s.meant
 	}
 	words := s.arguments()
-	s.meant = make([]arg, 0, len(s.scan().Items))
+	s.meant = make([]arg, 0, len(s.Scan().Items))
 	renamed, pastOptions := false, false
-	for _, item := range s.scan().Items {
+	for _, item := range s.Scan().Items {
 		word := &words[item.Arg]
-		if item.Role&toolspec.ToolGitConfig != 0 && item.Kind == toolspec.ToolValue {
+		if item.Role&toolspec.GitConfig != 0 && item.Kind == toolspec.Value {
 			renamed = renamed || strings.HasPrefix(strings.ToLower(item.Text), "alias.")
 		}
-		if renamed && item.Role == toolspec.ToolSub {
+		if renamed && item.Role == toolspec.Subcommand {
 			// An alias that the command defines may stand for anything.
 			word = &shparse.Word{Text: item.Text, Unknown: true, Splits: true}
 			s.uncertain = true
 		}
-		a := arg{ToolItem: item, word: word, mayBeFlag: effects.MayBeFlag(item, word)}
-		if item.Kind == toolspec.ToolOperand && !pastOptions {
+		a := arg{Item: item, word: word, mayBeFlag: effects.MayBeFlag(item, word)}
+		if item.Kind == toolspec.Operand && !pastOptions {
 			last := len(s.meant) - 1
-			a.mayBeValue = last >= 0 && s.meant[last].Kind == toolspec.ToolFlag && s.meant[last].Unlisted && item.Arg < len(words)-1
+			a.mayBeValue = last >= 0 && s.meant[last].Kind == toolspec.Flag && s.meant[last].Unlisted && item.Arg < len(words)-1
 			s.ambiguous, pastOptions = s.ambiguous || a.mayBeValue, !a.mayBeValue
 		}
 		s.meant = append(s.meant, a)
@@ -135,28 +109,12 @@ func (s *subject) asMeant() []arg {
 	return s.meant
 }
 
-// paths returns what word names from each directory in which the command may
-// run. It is false if that can't be told for one of them.
-func (s *subject) paths(word *shparse.Word, chdir []shparse.Word) (found []effects.Path, known bool) {
-	return s.place.Locate(s.cmd, chdir, word)
-}
-
 // namesFile reports whether word leads to file from wherever the command may run.
 func (s *subject) namesFile(word *shparse.Word, file string) bool {
 	wanted := effects.WordOf(file)
-	want, ok := s.place.Resolve(s.place.Dir, &wanted)
-	paths, known := s.paths(word, nil)
+	want, ok := s.Place.Resolve(s.Place.Dir, &wanted)
+	paths, known := s.Paths(word, nil)
 	return ok && known && !slices.ContainsFunc(paths, func(found effects.Path) bool { return found.Real() != want.Real() })
-}
-
-// systemProgram reports whether the name is a path into a folder that only
-// the system's owner writes.
-func (s *subject) systemProgram() bool {
-	switch strings.TrimSuffix(s.name, s.base) {
-	case "/bin/", "/usr/bin/", "/sbin/", "/usr/sbin/", "/usr/local/bin/", "/usr/local/go/bin/", "/opt/homebrew/bin/":
-		return true
-	}
-	return false
 }
 
 // fitsHead reports whether the pattern's first token takes the command under name.
@@ -164,5 +122,5 @@ func (s *subject) fitsHead(p *pattern, name string) bool {
 	if p.headPath == "" {
 		return p.head.has(name)
 	}
-	return s.name == p.headPath || (s.name != s.base && s.namesFile(&s.cmd.Words[0], p.headPath))
+	return s.Name == p.headPath || (s.Name != s.Base && s.namesFile(&s.Cmd.Words[0], p.headPath))
 }

@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 
@@ -13,18 +12,18 @@ import (
 const maxPatterns = 200_000
 
 var (
-	errEmptyPattern    = errors.New("it is empty")
-	errBadHead         = errors.New("it must start with a command's name, alternatives of names, * or <var:NAME>")
-	errTooManyPatterns = errors.New("the aliases expand to more than 200,000 patterns")
+	errEmptyPattern    = &patternError{cause: "it is empty"}
+	errBadHead         = &patternError{cause: "it must start with a command's name, alternatives of names, * or <var:NAME>"}
+	errTooManyPatterns = &patternError{cause: "the aliases expand to more than 200,000 patterns"}
 )
 
 // addTokens adds the tokens of l. last says that no more text follows.
-func (p *patternParser) addTokens(l *lexer, last bool) error {
+func (p *patternParser) addTokens(l *lexer, last bool) *patternError {
 	group := -1
 	for next := l.next(); next.kind != endOfPattern; next = l.next() {
 		switch {
 		case next.kind == openLexeme && group >= 0:
-			return errors.New("groups in [ ] don't nest")
+			return &patternError{cause: "groups in [ ] don't nest"}
 		case next.kind == openLexeme:
 			group = len(p.tokens)
 			p.tokens = append(p.tokens, token{kind: optionalGroup})
@@ -35,13 +34,13 @@ func (p *patternParser) addTokens(l *lexer, last bool) error {
 				return err
 			}
 		case next.is("?"):
-			return errors.New(`a ? may only follow a flag; write \? for the character itself, or run 'runok migrate'`)
+			return &patternError{cause: `a ? may only follow a flag`, fix: `write \? for the character itself, or run 'runok migrate'`}
 		default:
 			p.tokens = append(p.tokens, wordToken(next.choice, l, last && group < 0))
 		}
 	}
 	if l.err == nil && group >= 0 {
-		return errors.New("a [ is never closed")
+		return &patternError{cause: "a [ is never closed"}
 	}
 	return l.err
 }
@@ -78,9 +77,9 @@ func wordToken(words choice, l *lexer, mayEnd bool) token {
 	return token{kind: valueFlag, words: words, value: value.choice}
 }
 
-func (p *patternParser) addPlaceholder(text string, inGroup bool) error {
+func (p *patternParser) addPlaceholder(text string, inGroup bool) *patternError {
 	if p.insideVar {
-		return fmt.Errorf("a pattern var can't hold the placeholder <%s>", text)
+		return &patternError{cause: fmt.Sprintf("a pattern var can't hold the placeholder <%s>", text)}
 	}
 	kind, name, _ := strings.Cut(text, ":")
 	added := token{kind: anyWord, name: name}
@@ -105,13 +104,13 @@ func (p *patternParser) addPlaceholder(text string, inGroup bool) error {
 	return nil
 }
 
-func (p *patternParser) addFlagGroup(name string, inGroup bool) error {
+func (p *patternParser) addFlagGroup(name string, inGroup bool) *patternError {
 	definition, found := p.defs.FlagGroups[name]
 	switch {
 	case !found:
-		return fmt.Errorf("<flag:%s> is an undefined flag group; add it to definitions.flag_groups", name)
+		return &patternError{cause: fmt.Sprintf("<flag:%s> is an undefined flag group", name), fix: "add it to definitions.flag_groups"}
 	case inGroup:
-		return fmt.Errorf("<flag:%s> can't stand in [ ]", name)
+		return &patternError{cause: fmt.Sprintf("<flag:%s> can't stand in [ ]", name)}
 	}
 	group, err := parseFlagGroup(definition.Value)
 	group.name = name
@@ -119,19 +118,19 @@ func (p *patternParser) addFlagGroup(name string, inGroup bool) error {
 	return err
 }
 
-func parseFlagGroup(text string) (token, error) {
+func parseFlagGroup(text string) (token, *patternError) {
 	l := lexer{rest: text}
 	flags, value := l.next(), l.next()
 	_, allFlags := flags.flags()
 	if flags.kind != wordLexeme || flags.negated || !allFlags ||
 		(value.kind != wordLexeme && value.kind != endOfPattern) || l.next().kind != endOfPattern || l.err != nil {
-		return token{}, errors.New(`a flag group is flags such as "-H|--header", then at most one value pattern such as "*"`)
+		return token{}, &patternError{cause: `a flag group is flags such as "-H|--header", then at most one value pattern such as "*"`}
 	}
 	return token{kind: flagGroup, words: flags.choice, value: value.choice, hasValue: value.kind == wordLexeme && !value.is("?")}, nil
 }
 
 // addVar adds a reference to a var, or the var's patterns as branches.
-func (p *patternParser) addVar(name string, inGroup bool) error {
+func (p *patternParser) addVar(name string, inGroup bool) *patternError {
 	definition, found := p.defs.Vars[name]
 	if !found {
 		p.undefined = append(p.undefined, "<var:"+name+">")
@@ -143,7 +142,7 @@ func (p *patternParser) addVar(name string, inGroup bool) error {
 			continue
 		}
 		if inGroup {
-			return fmt.Errorf("the pattern var <var:%s> can't stand in [ ]", name)
+			return &patternError{cause: fmt.Sprintf("the pattern var <var:%s> can't stand in [ ]", name)}
 		}
 		lastBranch = len(p.tokens)
 		p.tokens = append(p.tokens, token{kind: branch}, token{kind: capture, name: name})

@@ -3,6 +3,7 @@ package rules
 import (
 	"slices"
 
+	"github.com/runok/runok/internal/guard"
 	"github.com/runok/runok/schema"
 	"github.com/runok/runok/shparse"
 )
@@ -29,6 +30,11 @@ type Verdict struct {
 	Misses []Miss
 	// Presets are the sandbox presets that the command's rules chose.
 	Presets []string
+	// Opens are the paths because of which a guard makes the command ask.
+	Opens guard.Opens
+	// Usual are the presets that the command would have if the guard had no
+	// objection. It is set only where the command can work in them, given Opens.
+	Usual []string
 	// WantsDefault says that the command chose no preset and did not opt out.
 	WantsDefault bool
 	Inner        []*Verdict
@@ -101,7 +107,32 @@ func (v *Verdict) settle() {
 }
 
 func (v *Verdict) addPreset(name string) {
-	if name != "" && name != schema.NoSandbox && !slices.Contains(v.Presets, name) {
-		v.Presets = append(v.Presets, name)
+	v.Presets = withPresets(v.Presets, name)
+}
+
+func withPresets(presets []string, names ...string) []string {
+	for _, name := range names {
+		if name != "" && name != schema.NoSandbox && !slices.Contains(presets, name) {
+			presets = append(presets, name)
+		}
+	}
+	return presets
+}
+
+// noteOpens records what the allow rules that a guard turned away would need.
+func (v *Verdict) noteOpens(turnedAway []*finding) {
+	beyondPaths := false
+	for _, f := range turnedAway {
+		v.Opens.Read = append(v.Opens.Read, f.guard.Opens.Read...)
+		v.Opens.Write = append(v.Opens.Write, f.guard.Opens.Write...)
+		v.Usual = withPresets(withPresets(v.Usual, f.rule.Sandbox.Value), f.guard.Presets...)
+		beyondPaths = beyondPaths || f.guard.BeyondPaths
+	}
+	for _, paths := range [...]*[]string{&v.Opens.Read, &v.Opens.Write} {
+		slices.Sort(*paths)
+		*paths = slices.Compact(*paths)
+	}
+	if beyondPaths {
+		v.Usual = nil
 	}
 }

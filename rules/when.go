@@ -59,7 +59,7 @@ func (j *judgement) evaluate(m *matcher) (condition.Result, error) {
 	for name := range defs.FlagGroups {
 		groups[name] = m.groups[name]
 	}
-	written := *m.subject.cmd
+	written := *m.subject.Cmd
 	written.Words = slices.DeleteFunc(slices.Clone(written.Words), func(word shparse.Word) bool { return word.Appended })
 	p := m.pattern
 	unknown, shifty := m.subject.unknownWords()

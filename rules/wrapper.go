@@ -6,6 +6,7 @@ import (
 	"unicode"
 
 	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/internal/toolspec"
 	"github.com/runok/runok/schema"
 )
 
@@ -67,8 +68,8 @@ func (m *matcher) takeOptions(at cursor) bool {
 func (j *judgement) wrapperCuts(s *subject) (cuts []cut, decided bool) {
 	for i := range j.set.wrappers {
 		wrapper := &j.set.wrappers[i]
-		written := s.fitsHead(wrapper, s.name)
-		if !written && !s.fitsHead(wrapper, s.base) {
+		written := s.fitsHead(wrapper, s.Name)
+		if !written && !s.fitsHead(wrapper, s.Base) {
 			continue
 		}
 		m := matcher{set: j.set, subject: s}
@@ -91,10 +92,10 @@ func (j *judgement) wrapperCuts(s *subject) (cuts []cut, decided bool) {
 // wrapper, and s uses none of the options with which it does more.
 func (j *judgement) declaredWrapper(s *subject) bool {
 	cuts, _ := j.wrapperCuts(s)
-	if len(cuts) == 0 || (s.name != s.base && !s.systemProgram()) {
+	if len(cuts) == 0 || (s.Name != s.Base && !toolspec.InSystemFolder(s.Name)) {
 		return false
 	}
-	does := s.effects()
+	does := s.Effects()
 	return does.Runs == "" && !slices.ContainsFunc(does.Uses, func(use effects.Use) bool { return use.Access == effects.Write && !use.Redirect })
 }
 
@@ -117,7 +118,7 @@ func (j *judgement) unwrap(v *Verdict, s *subject) (transparent bool) {
 		if end == len(s.asWritten()) {
 			end = len(s.arguments())
 		}
-		inner := j.judgeAll(s.cmd.Wrap(s.arguments()[found.start:end]))
+		inner := j.judgeAll(s.Cmd.Wrap(s.arguments()[found.start:end]))
 		switch {
 		case found.doubtful:
 			v.Inner = append(v.Inner, objections(inner)...)

@@ -107,16 +107,7 @@ func isPlain(word string) bool {
 	if name, _, found := strings.Cut(word, "="); found && (name == "" || isName(strings.TrimSuffix(name, "+"))) {
 		return false
 	}
-	return word != "" && !isKeyword(word)
-}
-
-func isKeyword(word string) bool {
-	switch word {
-	case "if", "then", "elif", "else", "fi", "for", "select", "while", "until", "do", "done",
-		"case", "esac", "in", "function", "coproc", "time":
-		return true
-	}
-	return false
+	return word != "" && !toolspec.IsKeyword(word)
 }
 
 // spell writes words as the source of a command that has none of its own.

@@ -15,16 +15,16 @@ func (w *walker) toolScripts(c *Command, base string) {
 			w.runInner(append([]Word{literal("git"), literal(subcommand)}, c.Words[1:]...), findPrograms)
 			return
 		}
-		args := make([]toolspec.ToolArg, len(c.Words)-1)
+		args := make([]toolspec.Arg, len(c.Words)-1)
 		for i, word := range c.Words[1:] {
-			args[i] = toolspec.ToolArg{Text: word.Text, Fixed: len(word.known())}
+			args[i] = toolspec.Arg{Text: word.Text, Fixed: len(word.known())}
 		}
-		for _, item := range toolspec.ScanTool(base, args).Items {
+		for _, item := range toolspec.NewScan(base, args).Items {
 			rest := c.Words[item.Arg+1:]
-			if item.Kind == toolspec.ToolFlag || !rest[0].fixed() {
+			if item.Kind == toolspec.Flag || !rest[0].fixed() {
 				continue
 			}
-			if item.Kind == toolspec.ToolOperand && item.Role&toolspec.ToolShell != 0 && len(rest) > 1 {
+			if item.Kind == toolspec.Operand && item.Role&toolspec.ShellText != 0 && len(rest) > 1 {
 				w.subshell(func() { w.runInner(rest, findPrograms) })
 				return
 			}

@@ -55,9 +55,9 @@ func (w *walker) wrapper(c *Command, spec *toolspec.Wrapper, how search) outcome
 	}
 	switch {
 	case c.Kind == Opaque || len(c.Inner) == 0:
-	case spec.Role == toolspec.Elevating:
+	case spec.Kind == toolspec.Elevating:
 		c.Kind = Privileged
-	case spec.Role == toolspec.Busy || cut.doesMore:
+	case spec.Kind == toolspec.Busy || cut.doesMore:
 		c.Kind = Simple
 	default:
 		c.Kind = Wrapper

@@ -54,19 +54,19 @@ type Effects struct {
 }
 
 // Scan reads a command's arguments as its tool does.
-func Scan(words []shparse.Word) *toolspec.ToolScan {
+func Scan(words []shparse.Word) *toolspec.Scan {
 	if len(words) == 0 {
-		return &toolspec.ToolScan{}
+		return &toolspec.Scan{}
 	}
-	args := make([]toolspec.ToolArg, len(words)-1)
+	args := make([]toolspec.Arg, len(words)-1)
 	for i := range args {
 		word := &words[i+1]
-		args[i] = toolspec.ToolArg{Text: word.Text, Fixed: len(word.Text)}
+		args[i] = toolspec.Arg{Text: word.Text, Fixed: len(word.Text)}
 		if Uncertain(word) {
 			args[i].Fixed = len(word.Prefix)
 		}
 	}
-	return toolspec.ScanTool(path.Base(words[0].Text), args)
+	return toolspec.NewScan(path.Base(words[0].Text), args)
 }
 
 // Uncertain reports whether the shell may turn the word into other text.
@@ -75,18 +75,18 @@ func Uncertain(word *shparse.Word) bool {
 }
 
 // MayBeFlag reports whether an item of a scan may hide a flag.
-func MayBeFlag(item toolspec.ToolItem, word *shparse.Word) bool {
+func MayBeFlag(item toolspec.Item, word *shparse.Word) bool {
 	switch {
-	case !Uncertain(word) || word.NotFlag || item.Kind == toolspec.ToolFlag:
+	case !Uncertain(word) || word.NotFlag || item.Kind == toolspec.Flag:
 		return false
-	case item.Kind == toolspec.ToolValue:
+	case item.Kind == toolspec.Value:
 		return word.Splits
 	}
 	return item.Open && (word.Splits || word.Prefix == "" || word.Prefix[0] == '-')
 }
 
 // Of returns the effects of cmd, whose arguments are in scan.
-func Of(cmd *shparse.Command, scan *toolspec.ToolScan) Effects {
+func Of(cmd *shparse.Command, scan *toolspec.Scan) Effects {
 	var e Effects
 	for i := range cmd.Redirects {
 		redirect := &cmd.Redirects[i]
@@ -103,9 +103,9 @@ func Of(cmd *shparse.Command, scan *toolspec.ToolScan) Effects {
 	return e
 }
 
-func (e *Effects) addArguments(args []shparse.Word, scan *toolspec.ToolScan) {
-	e.Unnamed = scan.Roles&toolspec.ToolIndirect != 0
-	e.SkipsHidden = scan.Tool != nil && scan.Tool.SkipsHidden && scan.Roles&toolspec.ToolUnhides == 0
+func (e *Effects) addArguments(args []shparse.Word, scan *toolspec.Scan) {
+	e.Unnamed = scan.Roles&toolspec.Indirect != 0
+	e.SkipsHidden = scan.Tool != nil && scan.Tool.SkipsHidden && scan.Roles&toolspec.Unhides == 0
 	flags := scan.Roles
 	for _, item := range scan.Items {
 		if word := &args[item.Arg]; scan.Tool != nil && MayBeFlag(item, word) {
@@ -113,14 +113,14 @@ func (e *Effects) addArguments(args []shparse.Word, scan *toolspec.ToolScan) {
 		}
 	}
 	if e.Unsure {
-		flags |= toolspec.ToolRecurses
+		flags |= toolspec.Recurses
 	}
 	var sources []shparse.Word
 	hasPath := false
 	for _, item := range scan.Items {
 		word := &args[item.Arg]
-		if item.Kind == toolspec.ToolFlag {
-			if item.Role&toolspec.ToolExecs != 0 {
+		if item.Kind == toolspec.Flag {
+			if item.Role&toolspec.Execs != 0 {
 				e.Runs = word.Text
 			}
 			continue
@@ -130,18 +130,18 @@ func (e *Effects) addArguments(args []shparse.Word, scan *toolspec.ToolScan) {
 			e.Runs = value.Text
 		}
 		e.Unnamed = e.Unnamed || readsEnvironment(item.Role, value.Text)
-		if item.Role&toolspec.ToolChdir != 0 {
+		if item.Role&toolspec.Chdir != 0 {
 			e.Chdir = append(e.Chdir, value)
 		}
-		if e.addUses(item, value, flags) && item.Kind == toolspec.ToolOperand && item.Role != toolspec.ToolDest {
+		if e.addUses(item, value, flags) && item.Kind == toolspec.Operand && item.Role != toolspec.Dest {
 			hasPath = true
 			sources = append(sources, value)
 		}
 	}
 	if scan.Tool != nil && !hasPath {
-		e.addDefaultFolder(scan.Tool.PathRole() | flags&toolspec.ToolRecurses)
+		e.addDefaultFolder(scan.Tool.PathRole() | flags&toolspec.Recurses)
 	}
-	if scan.Roles&toolspec.ToolInPlace != 0 {
+	if scan.Roles&toolspec.InPlace != 0 {
 		e.addBackups(scan)
 	}
 	e.addArrivals(sources)
@@ -163,27 +163,27 @@ func (e *Effects) addHiddenFlag(word *shparse.Word, tool *toolspec.Tool) {
 }
 
 // addUses adds what the item's role says, and reports whether it names a file.
-func (e *Effects) addUses(item toolspec.ToolItem, word shparse.Word, flags toolspec.ToolRole) bool {
+func (e *Effects) addUses(item toolspec.Item, word shparse.Word, flags toolspec.Role) bool {
 	role := item.Role
-	if item.Kind == toolspec.ToolOperand {
-		role |= flags & toolspec.ToolRecurses
-		if flags&toolspec.ToolInPlace != 0 && role&toolspec.ToolReads != 0 {
-			role |= toolspec.ToolWrites
+	if item.Kind == toolspec.Operand {
+		role |= flags & toolspec.Recurses
+		if flags&toolspec.InPlace != 0 && role&toolspec.Reads != 0 {
+			role |= toolspec.Writes
 		}
 	}
 	before := len(e.Uses)
-	for access, bits := range [...]toolspec.ToolRole{
-		Mention: toolspec.ToolMentions,
-		List:    toolspec.ToolLists,
-		Read:    toolspec.ToolReads,
-		Tracked: toolspec.ToolTracked,
-		Write:   toolspec.ToolWrites | toolspec.ToolDest,
-		Restore: toolspec.ToolRestores,
+	for access, bits := range [...]toolspec.Role{
+		Mention: toolspec.Mentions,
+		List:    toolspec.Lists,
+		Read:    toolspec.Reads,
+		Tracked: toolspec.Tracked,
+		Write:   toolspec.Writes | toolspec.Dest,
+		Restore: toolspec.Restores,
 	} {
 		if role&bits != 0 && word.Text != "-" && (word.Text != "" || word.Unknown) {
 			e.Uses = append(e.Uses, Use{
 				Access: Access(access), Word: word,
-				Recursive: role&toolspec.ToolRecurses != 0, Into: role&toolspec.ToolDest != 0,
+				Recursive: role&toolspec.Recurses != 0, Into: role&toolspec.Dest != 0,
 			})
 		}
 	}
@@ -191,16 +191,16 @@ func (e *Effects) addUses(item toolspec.ToolItem, word shparse.Word, flags tools
 }
 
 // addDefaultFolder adds the working directory for a recursive tool with no path.
-func (e *Effects) addDefaultFolder(role toolspec.ToolRole) {
-	if role&toolspec.ToolRecurses != 0 && role&toolspec.ToolWrites == 0 {
-		e.addUses(toolspec.ToolItem{Role: role}, shparse.Word{Text: "."}, 0)
+func (e *Effects) addDefaultFolder(role toolspec.Role) {
+	if role&toolspec.Recurses != 0 && role&toolspec.Writes == 0 {
+		e.addUses(toolspec.Item{Role: role}, shparse.Word{Text: "."}, 0)
 	}
 }
 
 // addBackups refuses to follow a backup suffix that names another folder.
-func (e *Effects) addBackups(scan *toolspec.ToolScan) {
+func (e *Effects) addBackups(scan *toolspec.Scan) {
 	for _, item := range scan.Items {
-		if item.Kind == toolspec.ToolValue && item.Role&toolspec.ToolInPlace != 0 && strings.ContainsAny(item.Text, "/*$`") {
+		if item.Kind == toolspec.Value && item.Role&toolspec.InPlace != 0 && strings.ContainsAny(item.Text, "/*$`") {
 			e.Runs = item.Text
 		}
 	}

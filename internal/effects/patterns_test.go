@@ -69,22 +69,3 @@ func TestAShellGlobSkipsHiddenNames(t *testing.T) {
 		}
 	}
 }
-
-func TestRealFollowsLinksAsTheKernelDoes(t *testing.T) {
-	dir, err := filepath.EvalSymlinks(t.TempDir())
-	if err != nil {
-		t.Fatal(err)
-	}
-	for name, target := range map[string]string{"out": "/far/away", "loop": "loop", "fds": "/dev/fd"} {
-		if err := os.Symlink(target, filepath.Join(dir, name)); err != nil {
-			t.Fatal(err)
-		}
-	}
-	for name, want := range map[string]string{
-		"out/x": "/far/away/x", "out/../x": "/far/x", "missing/../out": "/far/away", "loop/x": dir + "/loop/x", "fds/../../x": "/dev/x",
-	} {
-		if got := (Path{Climbs: dir + "/" + name}).Real(); got != want {
-			t.Errorf("%s: got %s, want %s", name, got, want)
-		}
-	}
-}

@@ -11,15 +11,15 @@ import (
 
 // runsCode reports whether a script or setting given to a tool may start a
 // program, or open a file that no operand names.
-func runsCode(role toolspec.ToolRole, word *shparse.Word) bool {
+func runsCode(role toolspec.Role, word *shparse.Word) bool {
 	switch {
-	case role&toolspec.ToolSed != 0:
+	case role&toolspec.Sed != 0:
 		return word.Unknown || !plainSed(word.Text)
-	case role&toolspec.ToolAwk != 0:
+	case role&toolspec.Awk != 0:
 		return word.Unknown || !plainAwk(word.Text)
-	case role&toolspec.ToolJq != 0:
+	case role&toolspec.Jq != 0:
 		return jqLoadsModule(word.Text)
-	case role&toolspec.ToolGitConfig != 0:
+	case role&toolspec.GitConfig != 0:
 		return !plainGitSetting(word)
 	}
 	return false
@@ -27,13 +27,13 @@ func runsCode(role toolspec.ToolRole, word *shparse.Word) bool {
 
 // readsEnvironment reports whether a script or a word of options may make its
 // tool print variables.
-func readsEnvironment(role toolspec.ToolRole, text string) bool {
+func readsEnvironment(role toolspec.Role, text string) bool {
 	switch {
-	case role&toolspec.ToolAwk != 0:
+	case role&toolspec.Awk != 0:
 		return strings.Contains(text, "ENVIRON")
-	case role&toolspec.ToolPs != 0:
+	case role&toolspec.Ps != 0:
 		return strings.ContainsAny(text, "e$`")
-	case role&toolspec.ToolJq != 0:
+	case role&toolspec.Jq != 0:
 		words := strings.FieldsFunc(text, func(r rune) bool { return r != '.' && r != '_' && !unicode.IsLetter(r) })
 		return slices.ContainsFunc(words, func(word string) bool {
 			name, _, _ := strings.Cut(word, ".")

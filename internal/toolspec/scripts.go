@@ -3,17 +3,17 @@ package toolspec
 import "strings"
 
 // TakesScripts reports whether an argument of the program may have the role
-// [ToolShell], or the program is a subcommand of git under its dashed name.
+// [ShellText], or the program is a subcommand of git under its dashed name.
 func TakesScripts(program string) bool {
 	return program == "git" || program == "tar" || program == "rsync" || strings.HasPrefix(program, "git-")
 }
 
 // Script returns the shell text that the tool runs for the item, if any.
-func (item ToolItem) Script() string {
-	if item.Role&ToolShell != 0 {
+func (item Item) Script() string {
+	if item.Role&ShellText != 0 {
 		return item.Text
 	}
-	if item.Role&ToolGitConfig == 0 {
+	if item.Role&GitConfig == 0 {
 		return ""
 	}
 	name, value, _ := strings.Cut(item.Text, "=")

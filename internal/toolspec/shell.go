@@ -29,6 +29,31 @@ func ShellNamed(name string) (Dialect, bool) {
 	return Bash, false
 }
 
+// IsShell reports whether the program with that base name is a shell, also one
+// whose options [ShellNamed] doesn't know.
+func IsShell(name string) bool {
+	_, known := ShellNamed(name)
+	return known || listed("nu pwsh", name)
+}
+
+// IsBuiltin reports whether bash runs the command without starting a program.
+func IsBuiltin(name string) bool {
+	return listed(". : [ [[ (( alias bg bind break builtin caller cd command compgen complete compopt continue declare "+
+		"dirs disown echo enable eval exec exit export false fc fg getopts hash help history jobs kill let local logout "+
+		"mapfile popd printf pushd pwd read readarray readonly return set shift shopt source suspend test time times trap "+
+		"true type typeset ulimit umask unalias unset wait", name)
+}
+
+// IsKeyword reports whether word is part of bash's grammar where a command starts.
+func IsKeyword(word string) bool {
+	switch word {
+	case "if", "then", "elif", "else", "fi", "for", "select", "while", "until", "do", "done",
+		"case", "esac", "in", "function", "coproc", "time", "!", "{", "}", "[[", "]]":
+		return true
+	}
+	return false
+}
+
 // DiffersInZsh reports whether zsh takes name for a keyword, an alias or a
 // builtin of its own, other than the few that treat literal words as bash does.
 func DiffersInZsh(name string) bool {

@@ -6,36 +6,36 @@ import (
 	"sync"
 )
 
-// ToolRole says what a tool does with a word. Roles combine as bits.
-type ToolRole uint32
+// Role says what a tool does with a word. Roles combine as bits.
+type Role uint32
 
 // The roles. A word with none is plain text.
 const (
-	ToolMentions  ToolRole = 1 << iota // may be a path, but is not known to be read
-	ToolLists                          // its name or metadata is read
-	ToolReads                          // its content is read
-	ToolTracked                        // is read through the repository, when it lies in one
-	ToolWrites                         // is written, moved or removed
-	ToolDest                           // is written, or is the folder that the other operands go to
-	ToolExecs                          // makes the tool start a program or do something we can't follow
-	ToolRecurses                       // makes the tool descend into folders
-	ToolUnhides                        // makes the tool look at hidden files too
-	ToolIndirect                       // makes the tool read files that the line doesn't name
-	ToolInPlace                        // makes the tool write the operands that it reads
-	ToolScript                         // stands in for the first operand
-	ToolChdir                          // is where the tool goes first
-	ToolSub                            // is a subcommand
-	ToolSed                            // is a sed script
-	ToolAwk                            // is an awk program
-	ToolJq                             // is a jq program
-	ToolGitConfig                      // is a git setting, as name=value
-	ToolKeyed                          // is name=value, and the name is looked up as an option
-	ToolRestores                       // is a revision, unless it names a file, whose changes are then lost
-	ToolPs                             // holds options of ps, written without a dash
-	ToolShell                          // is shell text that the tool runs; as an operand, it may start a command's words
+	Mentions   Role = 1 << iota // may be a path, but is not known to be read
+	Lists                       // its name or metadata is read
+	Reads                       // its content is read
+	Tracked                     // is read through the repository, when it lies in one
+	Writes                      // is written, moved or removed
+	Dest                        // is written, or is the folder that the other operands go to
+	Execs                       // makes the tool start a program or do something we can't follow
+	Recurses                    // makes the tool descend into folders
+	Unhides                     // makes the tool look at hidden files too
+	Indirect                    // makes the tool read files that the line doesn't name
+	InPlace                     // makes the tool write the operands that it reads
+	Script                      // stands in for the first operand
+	Chdir                       // is where the tool goes first
+	Subcommand                  // is a subcommand
+	Sed                         // is a sed script
+	Awk                         // is an awk program
+	Jq                          // is a jq program
+	GitConfig                   // is a git setting, as name=value
+	Keyed                       // is name=value, and the name is looked up as an option
+	Restores                    // is a revision, unless it names a file, whose changes are then lost
+	Ps                          // holds options of ps, written without a dash
+	ShellText                   // is shell text that the tool runs; as an operand, it may start a command's words
 )
 
-var toolRoleNames = [...]string{
+var roleNames = [...]string{
 	"mention", "list", "read", "tracked", "write", "dest", "exec", "recurse", "unhide",
 	"indirect", "inplace", "script", "chdir", "sub", "sed", "awk", "jq", "gitconfig", "keyed", "restores", "ps", "shell",
 }
@@ -72,7 +72,7 @@ type Tool struct {
 	abbreviates, wholeWords, stops, inherited, obeysFolder bool
 
 	options  []toolOption
-	operands []ToolRole
+	operands []Role
 }
 
 type toolOption struct {
@@ -82,7 +82,7 @@ type toolOption struct {
 	means        []string
 	values       int
 	attachedOnly bool
-	role         ToolRole
+	role         Role
 }
 
 // parsedTools holds the rows that a command has needed, by each name asked for.
@@ -116,20 +116,20 @@ func (row *toolRow) parse() *Tool {
 		obeysFolder: strings.Contains(row.style, "obeys"),
 	}
 	for entry := range strings.FieldsSeq(row.options) {
-		option := parseToolOption(entry)
-		tool.MayExec = tool.MayExec || option.role&ToolExecs != 0
+		option := parseOption(entry)
+		tool.MayExec = tool.MayExec || option.role&Execs != 0
 		tool.options = append(tool.options, option)
 	}
 	for roles := range strings.FieldsSeq(row.operands) {
-		tool.operands = append(tool.operands, parseToolRoles(roles))
+		tool.operands = append(tool.operands, parseRoles(roles))
 	}
 	return tool
 }
 
-func parseToolOption(entry string) toolOption {
+func parseOption(entry string) toolOption {
 	var option toolOption
 	if colon := strings.LastIndexByte(entry, ':'); colon > 0 {
-		entry, option.role = entry[:colon], parseToolRoles(entry[colon+1:])
+		entry, option.role = entry[:colon], parseRoles(entry[colon+1:])
 	}
 	entry, option.attachedOnly = strings.CutSuffix(entry, "=?")
 	spellings := strings.TrimRight(entry, "=")
@@ -143,10 +143,10 @@ func parseToolOption(entry string) toolOption {
 	return option
 }
 
-func parseToolRoles(names string) (role ToolRole) {
+func parseRoles(names string) (role Role) {
 next:
 	for name := range strings.SplitSeq(names, "+") {
-		for bit, known := range toolRoleNames {
+		for bit, known := range roleNames {
 			if name == known {
 				role |= 1 << bit
 				continue next
@@ -184,22 +184,22 @@ func (t *Tool) completions(prefix string) (found []*toolOption) {
 }
 
 // operandRole returns the role of operand number i of count.
-func (t *Tool) operandRole(i, count int) ToolRole {
+func (t *Tool) operandRole(i, count int) Role {
 	roles := t.operands
-	if last := len(roles) - 1; last > 0 && roles[last] == ToolDest {
+	if last := len(roles) - 1; last > 0 && roles[last] == Dest {
 		if i == count-1 && i > 0 {
-			return ToolDest
+			return Dest
 		}
 		roles = roles[:last]
 	}
 	if len(roles) == 0 {
-		return ToolMentions
+		return Mentions
 	}
 	return roles[min(i, len(roles)-1)]
 }
 
 // PathRole returns the role of the tool's final operands.
-func (t *Tool) PathRole() ToolRole {
+func (t *Tool) PathRole() Role {
 	return t.operandRole(len(t.operands), 0)
 }
 
@@ -209,5 +209,5 @@ func (t *Tool) TouchesFiles() bool {
 	for i := range t.options {
 		roles |= t.options[i].role
 	}
-	return roles&(ToolReads|ToolTracked|ToolWrites|ToolIndirect) != 0
+	return roles&(Reads|Tracked|Writes|Indirect) != 0
 }

@@ -43,13 +43,13 @@ func TestArgumentsComeOutInTheirPlainestSpelling(t *testing.T) {
 		"unlisted -ab --c=d e":         "-a -b --c =d e",
 	} {
 		words := strings.Fields(line)
-		var args []ToolArg
+		var args []Arg
 		for _, word := range words[1:] {
-			args = append(args, ToolArg{Text: word, Fixed: len(word)})
+			args = append(args, Arg{Text: word, Fixed: len(word)})
 		}
 		var got []string
-		for _, item := range ScanTool(words[0], args).Items {
-			if item.Kind == ToolValue {
+		for _, item := range NewScan(words[0], args).Items {
+			if item.Kind == Value {
 				item.Text = "=" + item.Text
 			}
 			got = append(got, item.Text)

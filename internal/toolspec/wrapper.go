@@ -7,13 +7,13 @@ import (
 	"sync"
 )
 
-// Role says what a [Wrapper] does besides running its command.
-type Role uint8
+// WrapperKind says what a [Wrapper] does besides running its command.
+type WrapperKind uint8
 
-// The roles of a [Wrapper].
+// The kinds of [Wrapper].
 const (
 	// Transparent does nothing that a rule needs to judge.
-	Transparent Role = iota
+	Transparent WrapperKind = iota
 	// Busy has effects of its own, such as creating a lock file.
 	Busy
 	// Elevating runs its command with other rights.
@@ -80,7 +80,7 @@ type Options struct {
 type Wrapper struct {
 	// Names are separated by spaces.
 	Names string
-	Role  Role
+	Kind  WrapperKind
 	Form  Form
 	// Subcommands, if set, are the first operands with which it is a wrapper.
 	Subcommands string
@@ -114,9 +114,6 @@ func WrapperNamed(name string) *Wrapper {
 	return wrappersByName()[name]
 }
 
-// Wrappers returns the whole table, which the caller must not change.
-func Wrappers() []Wrapper { return wrappers }
-
 // Option looks up "-x" or "--long". As in getopt_long, a long option may be
 // cut short while it stays unambiguous.
 func (w *Wrapper) Option(name string) (Options, bool) {
@@ -146,7 +143,7 @@ func (w *Wrapper) HasSubcommand(name string) bool { return listed(w.Subcommands,
 // where a name can be trusted to mean the usual program.
 func InSystemFolder(path string) bool {
 	switch path[:strings.LastIndexByte(path, '/')+1] {
-	case "/bin/", "/sbin/", "/usr/bin/", "/usr/sbin/", "/usr/local/bin/", "/opt/homebrew/bin/":
+	case "/bin/", "/sbin/", "/usr/bin/", "/usr/sbin/", "/usr/local/bin/", "/usr/local/go/bin/", "/opt/homebrew/bin/":
 		return true
 	}
 	return false

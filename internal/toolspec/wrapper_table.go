@@ -87,43 +87,43 @@ var wrappers = []Wrapper{
 		{"-h -V", NoValue, RunsNothing},
 	}},
 
-	{Names: "noglob nocorrect", Role: Busy},
-	{Names: "busybox toybox", Role: Busy, Options: []Options{
+	{Names: "noglob nocorrect", Kind: Busy},
+	{Names: "busybox toybox", Kind: Busy, Options: []Options{
 		{"--list --list-full --install", NoValue, RunsNothing},
 	}},
-	{Names: "flock", Role: Busy, Operands: 1, Options: []Options{
+	{Names: "flock", Kind: Busy, Operands: 1, Options: []Options{
 		{"-s --shared -x -e --exclusive -u --unlock -n --nb --nonblock --nonblocking -o --close -F --no-fork --verbose", NoValue, NoEffect},
 		{"-w --wait --timeout -E --conflict-exit-code", NeedsValue, NoEffect},
 		{"-c --command", NeedsValue, RunsValue},
 	}},
-	{Names: "strace", Role: Busy, Options: []Options{
+	{Names: "strace", Kind: Busy, Options: []Options{
 		{"-A -c -C -d -D -f -F -i -k -n -q -r -t -T -v -w -x -y -Y -z -Z --follow-forks --summary-only --summary --seccomp-bpf", NoValue, NoEffect},
 		{"-a -b -e -I -O -p -P -s -S -u -U -X --trace --attach --string-limit", NeedsValue, NoEffect},
 		{"-o --output", NeedsValue, LogsOrPipes},
 		{"-E --env", NeedsValue, SetsVariable},
 		{"-h -V", NoValue, RunsNothing},
 	}},
-	{Names: "ltrace", Role: Busy, Options: []Options{
+	{Names: "ltrace", Kind: Busy, Options: []Options{
 		{"-b -c -C -f -i -L -r -S -t -T", NoValue, NoEffect},
 		{"-a -A -D -e -F -l -n -o -p -s -u -w -x", NeedsValue, NoEffect},
 	}},
-	{Names: "prlimit", Role: Busy, Options: []Options{
+	{Names: "prlimit", Kind: Busy, Options: []Options{
 		{"-c --core -d --data -e --nice -f --fsize -i --sigpending -l --memlock -m --rss -n --nofile -q --msgqueue " +
 			"-r --rtprio -s --stack -t --cpu -u --nproc -v --as -x --locks -y --rttime", AttachedValue, NoEffect},
 		{"--noheadings --raw --verbose", NoValue, NoEffect},
 		{"-o --output", NeedsValue, NoEffect},
 		{"-p --pid", NeedsValue, RunsNothing},
 	}},
-	{Names: "xvfb-run", Role: Busy, Options: []Options{
+	{Names: "xvfb-run", Kind: Busy, Options: []Options{
 		{"-a --auto-servernum -d --auto-display -l --listen-tcp", NoValue, NoEffect},
 		{"-e --error-file -f --auth-file -n --server-num -p --xauth-protocol -s --server-args -w --wait", NeedsValue, NoEffect},
 	}},
-	{Names: "script", Role: Busy, Form: OptionOnly, Operands: 1, Interactive: true, Options: []Options{
+	{Names: "script", Kind: Busy, Form: OptionOnly, Operands: 1, Interactive: true, Options: []Options{
 		{"-a --append -e --return -f --flush -q --quiet", NoValue, NoEffect},
 		{"-c --command", NeedsValue, RunsValue},
 	}},
 
-	{Names: "sudo", Role: Elevating, Assigns: true, Options: []Options{
+	{Names: "sudo", Kind: Elevating, Assigns: true, Options: []Options{
 		{"-A --askpass -b --background -B --bell -E -H --set-home -k --reset-timestamp -n --non-interactive " +
 			"-N --no-update -P --preserve-groups -S --stdin", NoValue, NoEffect},
 		{"--preserve-env", AttachedValue, NoEffect},
@@ -132,45 +132,45 @@ var wrappers = []Wrapper{
 		{"-i --login -s --shell", NoValue, StartsShell},
 		{"-e --edit -K --remove-timestamp -l --list -v --validate -V", NoValue, RunsNothing},
 	}},
-	{Names: "doas", Role: Elevating, Options: []Options{
+	{Names: "doas", Kind: Elevating, Options: []Options{
 		{"-n", NoValue, NoEffect},
 		{"-a -u", NeedsValue, NoEffect},
 		{"-s", NoValue, StartsShell},
 		{"-L", NoValue, RunsNothing},
 		{"-C", NeedsValue, RunsNothing},
 	}},
-	{Names: "su runuser", Role: Elevating, Form: OptionOnly, Operands: 1, Interactive: true, Relocates: true, Options: []Options{
+	{Names: "su runuser", Kind: Elevating, Form: OptionOnly, Operands: 1, Interactive: true, Relocates: true, Options: []Options{
 		{"- -l --login -f --fast -m -p --preserve-environment -P --pty", NoValue, NoEffect},
 		{"-g --group -G --supp-group -w --whitelist-environment", NeedsValue, NoEffect},
 		{"-c --command --session-command", NeedsValue, RunsValue},
 		{"-u --user", NeedsValue, TakesArgv},
 	}},
-	{Names: "pkexec", Role: Elevating, Interactive: true, Relocates: true, Options: []Options{
+	{Names: "pkexec", Kind: Elevating, Interactive: true, Relocates: true, Options: []Options{
 		{"--disable-internal-agent --keep-cwd", NoValue, NoEffect},
 		{"-u --user", NeedsValue, NoEffect},
 	}},
-	{Names: "run0", Role: Elevating, Interactive: true, Relocates: true, Options: []Options{
+	{Names: "run0", Kind: Elevating, Interactive: true, Relocates: true, Options: []Options{
 		{"--no-ask-password --pty --pipe", NoValue, NoEffect},
 		{"-u --user -g --group --nice -D --chdir", NeedsValue, NoEffect},
 		{"--setenv", NeedsValue, SetsVariable},
 	}},
-	{Names: "gosu su-exec", Role: Elevating, Operands: 1},
-	{Names: "chroot", Role: Elevating, Operands: 1, Interactive: true, Relocates: true, Options: []Options{
+	{Names: "gosu su-exec", Kind: Elevating, Operands: 1},
+	{Names: "chroot", Kind: Elevating, Operands: 1, Interactive: true, Relocates: true, Options: []Options{
 		{"--skip-chdir", NoValue, NoEffect},
 		{"--groups --userspec", NeedsValue, NoEffect},
 	}},
-	{Names: "setpriv", Role: Elevating, Options: []Options{
+	{Names: "setpriv", Kind: Elevating, Options: []Options{
 		{"--clear-groups --keep-groups --init-groups --nnp --no-new-privs --reset-env", NoValue, NoEffect},
 		{"--reuid --regid --ruid --rgid --euid --egid --groups --inh-caps --ambient-caps --bounding-set --securebits --pdeathsig", NeedsValue, NoEffect},
 		{"-d --dump", NoValue, RunsNothing},
 	}},
-	{Names: "unshare", Role: Elevating, Interactive: true, Options: []Options{
+	{Names: "unshare", Kind: Elevating, Interactive: true, Options: []Options{
 		{"-i -m -n -p -u -U -C -T -f --fork -r --map-root-user -c --map-current-user --map-auto --keep-caps", NoValue, NoEffect},
 		{"--ipc --mount --net --pid --uts --user --cgroup --time --kill-child --mount-proc", AttachedValue, NoEffect},
 		{"--map-user --map-group --propagation --setgroups -S --setuid -G --setgid", NeedsValue, NoEffect},
 		{"-w --wd", NeedsValue, ChangesDir},
 	}},
-	{Names: "nsenter", Role: Elevating, Interactive: true, Relocates: true, Options: []Options{
+	{Names: "nsenter", Kind: Elevating, Interactive: true, Relocates: true, Options: []Options{
 		{"-a --all -F --no-fork --preserve-credentials", NoValue, NoEffect},
 		{"-m --mount -u --uts -i --ipc -n --net -p --pid -U --user -C --cgroup -T --time -r --root -w --wd", AttachedValue, NoEffect},
 		{"-t --target", NeedsValue, NoEffect},

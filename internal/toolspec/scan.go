@@ -2,29 +2,29 @@ package toolspec
 
 import "strings"
 
-// ToolArg is one argument to scan.
-type ToolArg struct {
+// Arg is one argument to scan.
+type Arg struct {
 	Text string
 	// Fixed is how many bytes at the start of Text are known for certain.
 	Fixed int
 }
 
-// ToolItemKind says what part a [ToolItem] plays.
-type ToolItemKind uint8
+// ItemKind says what part a [Item] plays.
+type ItemKind uint8
 
-// The kinds of [ToolItem].
+// The kinds of [Item].
 const (
-	ToolOperand ToolItemKind = iota
-	ToolFlag
-	ToolValue
-	ToolSeparator // the "--" that ends the options
+	Operand ItemKind = iota
+	Flag
+	Value
+	Separator // the "--" that ends the options
 )
 
-// ToolItem is an argument, or one part of it, in its plainest spelling.
-type ToolItem struct {
-	Kind ToolItemKind
+// Item is an argument, or one part of it, in its plainest spelling.
+type Item struct {
+	Kind ItemKind
 	Text string
-	Role ToolRole
+	Role Role
 	// Arg is the index of the argument, and Offset where a value starts in it.
 	Arg, Offset int
 	// Global says that it is an option, or its value, before a subcommand.
@@ -39,35 +39,35 @@ type ToolItem struct {
 	Open bool
 }
 
-// ToolScan is a command's arguments as its tool reads them.
-type ToolScan struct {
-	Items []ToolItem
+// Scan is a command's arguments as its tool reads them.
+type Scan struct {
+	Items []Item
 	// Tool is the tool or subcommand, or nil when the table has no row for it.
 	Tool *Tool
 	// Roles unites the roles of all the flags.
-	Roles ToolRole
+	Roles Role
 
 	// parents are the tools whose subcommand Tool is, outermost first.
 	parents []*Tool
 }
 
-// ScanTool reads args as the program called name does. A program that the
+// NewScan reads args as the program called name does. A program that the
 // table lacks is taken to follow the usual conventions.
-func ScanTool(name string, args []ToolArg) *ToolScan {
-	s := &ToolScan{Tool: lookupTool(name), Items: make([]ToolItem, 0, len(args)+2)}
+func NewScan(name string, args []Arg) *Scan {
+	s := &Scan{Tool: lookupTool(name), Items: make([]Item, 0, len(args)+2)}
 	open, firstOperand := true, 0
 	for i := 0; i < len(args); i++ {
 		text := args[i].Text
 		switch {
 		case open && text == "--":
 			open = false
-			s.Items = append(s.Items, ToolItem{Kind: ToolSeparator, Text: text, Arg: i})
+			s.Items = append(s.Items, Item{Kind: Separator, Text: text, Arg: i})
 		case open && len(text) > 1 && text[0] == '-' && s.readFlags(args, &i):
-		case s.Tool != nil && s.Tool.operandRole(0, 0) == ToolSub:
+		case s.Tool != nil && s.Tool.operandRole(0, 0) == Subcommand:
 			s.enterSubcommand(text, i, open)
 			firstOperand = len(s.Items)
 		default:
-			s.Items = append(s.Items, ToolItem{Text: text, Arg: i, Open: open})
+			s.Items = append(s.Items, Item{Text: text, Arg: i, Open: open})
 			s.addImpliedFlags(text, i)
 			open = open && (s.Tool == nil || !s.Tool.stops)
 		}
@@ -77,33 +77,33 @@ func ScanTool(name string, args []ToolArg) *ToolScan {
 }
 
 // Abbreviates reports whether the tool takes a long option that is cut short.
-func (s *ToolScan) Abbreviates() bool {
+func (s *Scan) Abbreviates() bool {
 	return s.Tool != nil && s.Tool.abbreviates
 }
 
 // HasSubcommand reports whether one of the items is a subcommand.
-func (s *ToolScan) HasSubcommand() bool {
+func (s *Scan) HasSubcommand() bool {
 	return len(s.parents) > 0
 }
 
 // ObeysFolder reports whether a config file in the tool's directory can make
 // it run programs.
-func (s *ToolScan) ObeysFolder() bool {
+func (s *Scan) ObeysFolder() bool {
 	return len(s.parents) > 0 && s.parents[0].obeysFolder
 }
 
 // Spell returns the flags that one flag word stands for in this command, such
 // as -r and -f for "-Rf", and whether none of them is known to take a value.
-func (s *ToolScan) Spell(flag string, global bool) (flags []string, switches bool) {
-	spelled := ToolScan{Tool: s.Tool, parents: s.parents}
+func (s *Scan) Spell(flag string, global bool) (flags []string, switches bool) {
+	spelled := Scan{Tool: s.Tool, parents: s.parents}
 	if global && len(s.parents) > 0 {
-		spelled = ToolScan{Tool: s.parents[0]}
+		spelled = Scan{Tool: s.parents[0]}
 	}
 	at := 0
-	spelled.readFlags([]ToolArg{{Text: flag, Fixed: len(flag)}}, &at)
+	spelled.readFlags([]Arg{{Text: flag, Fixed: len(flag)}}, &at)
 	switches = true
 	for _, item := range spelled.Items {
-		if item.Kind == ToolValue {
+		if item.Kind == Value {
 			return []string{flag}, false
 		}
 		flags = append(flags, item.Text)
@@ -112,9 +112,9 @@ func (s *ToolScan) Spell(flag string, global bool) (flags []string, switches boo
 	return flags, switches
 }
 
-func (s *ToolScan) enterSubcommand(name string, arg int, open bool) {
+func (s *Scan) enterSubcommand(name string, arg int, open bool) {
 	parent := s.Tool
-	for i := len(s.Items) - 1; i >= 0 && s.Items[i].Kind != ToolOperand; i-- {
+	for i := len(s.Items) - 1; i >= 0 && s.Items[i].Kind != Operand; i-- {
 		s.Items[i].Global, s.Items[i].Private = true, !parent.inherited
 	}
 	s.parents = append(s.parents, parent)
@@ -125,10 +125,10 @@ func (s *ToolScan) enterSubcommand(name string, arg int, open bool) {
 	} else if s.Tool = lookupTool(parent.Name + " *"); s.Tool == nil {
 		s.Tool = &Tool{Name: parent.Name + " " + name, abbreviates: parent.abbreviates, wholeWords: parent.wholeWords}
 	}
-	s.Items = append(s.Items, ToolItem{Text: name, Role: ToolSub, Arg: arg, Open: open})
+	s.Items = append(s.Items, Item{Text: name, Role: Subcommand, Arg: arg, Open: open})
 }
 
-func (s *ToolScan) addImpliedFlags(operand string, arg int) {
+func (s *Scan) addImpliedFlags(operand string, arg int) {
 	if s.Tool == nil || len(operand) < 2 || (operand[0] != '+' && operand[0] != ':') {
 		return
 	}
@@ -137,31 +137,31 @@ func (s *ToolScan) addImpliedFlags(operand string, arg int) {
 	}
 }
 
-func (s *ToolScan) assignOperandRoles(items []ToolItem) {
+func (s *Scan) assignOperandRoles(items []Item) {
 	count := 0
-	if s.Roles&ToolScript != 0 {
+	if s.Roles&Script != 0 {
 		count++
 	}
 	n := count
 	for i := range items {
-		if items[i].Kind == ToolOperand {
+		if items[i].Kind == Operand {
 			count++
 		}
 	}
-	if s.Roles&ToolDest != 0 {
+	if s.Roles&Dest != 0 {
 		count++
 	}
 	for i := range items {
 		item := &items[i]
-		if item.Kind != ToolOperand {
+		if item.Kind != Operand {
 			continue
 		}
-		item.Role = ToolMentions
+		item.Role = Mentions
 		if s.Tool != nil {
 			item.Role = s.Tool.operandRole(n, count)
 		}
 		n++
-		if key, _, ok := strings.Cut(item.Text, "="); ok && item.Role == ToolKeyed {
+		if key, _, ok := strings.Cut(item.Text, "="); ok && item.Role == Keyed {
 			if option := s.Tool.option(key); option != nil {
 				item.Role, item.Offset = option.role, len(key)+1
 			}
@@ -169,7 +169,7 @@ func (s *ToolScan) assignOperandRoles(items []ToolItem) {
 	}
 }
 
-func (s *ToolScan) find(spelling string) *toolOption {
+func (s *Scan) find(spelling string) *toolOption {
 	if s.Tool == nil {
 		return nil
 	}
@@ -186,7 +186,7 @@ func (s *ToolScan) find(spelling string) *toolOption {
 
 // readFlags reads the flag word at *at, and moves *at past its values. It is
 // false if an unknown part of the word hides which flags it holds.
-func (s *ToolScan) readFlags(args []ToolArg, at *int) bool {
+func (s *Scan) readFlags(args []Arg, at *int) bool {
 	text := args[*at].Text
 	if text[1] == '-' || (s.Tool != nil && s.Tool.wholeWords) {
 		return s.readLongFlag(args, at)
@@ -197,7 +197,7 @@ func (s *ToolScan) readFlags(args []ToolArg, at *int) bool {
 	return s.readCluster(args, at)
 }
 
-func (s *ToolScan) readLongFlag(args []ToolArg, at *int) bool {
+func (s *Scan) readLongFlag(args []Arg, at *int) bool {
 	arg := args[*at]
 	name, _, attached := strings.Cut(arg.Text, "=")
 	if len(name) > arg.Fixed {
@@ -211,7 +211,7 @@ func (s *ToolScan) readLongFlag(args []ToolArg, at *int) bool {
 	if option != nil {
 		s.addFlag(option, *at)
 	} else {
-		s.Items = append(s.Items, ToolItem{Kind: ToolFlag, Text: name, Arg: *at, Unlisted: true})
+		s.Items = append(s.Items, Item{Kind: Flag, Text: name, Arg: *at, Unlisted: true})
 		option = s.addCompletions(name, *at)
 	}
 	if attached {
@@ -224,7 +224,7 @@ func (s *ToolScan) readLongFlag(args []ToolArg, at *int) bool {
 
 // addCompletions adds every option that name may be short for, and returns it
 // if there is just one.
-func (s *ToolScan) addCompletions(name string, arg int) *toolOption {
+func (s *Scan) addCompletions(name string, arg int) *toolOption {
 	if !s.Abbreviates() || len(name) < 3 {
 		return nil
 	}
@@ -238,7 +238,7 @@ func (s *ToolScan) addCompletions(name string, arg int) *toolOption {
 	return options[0]
 }
 
-func (s *ToolScan) readCluster(args []ToolArg, at *int) bool {
+func (s *Scan) readCluster(args []Arg, at *int) bool {
 	arg := args[*at]
 	for i := 1; i < len(arg.Text); i++ {
 		if i >= arg.Fixed {
@@ -250,13 +250,13 @@ func (s *ToolScan) readCluster(args []ToolArg, at *int) bool {
 		case option != nil:
 			s.addFlag(option, *at)
 		case 'a' <= letter|0x20 && letter|0x20 <= 'z', s.Tool != nil && i > 1 && '0' <= letter && letter <= '9':
-			s.Items = append(s.Items, ToolItem{Kind: ToolFlag, Text: "-" + arg.Text[i:i+1], Arg: *at, Unlisted: true})
+			s.Items = append(s.Items, Item{Kind: Flag, Text: "-" + arg.Text[i:i+1], Arg: *at, Unlisted: true})
 			continue
 		case i == 1 && s.Tool != nil && len(arg.Text) > 2 && strings.Trim(arg.Text[1:], "0123456789") != "":
-			s.Items = append(s.Items, ToolItem{Kind: ToolFlag, Text: arg.Text[:2], Arg: *at, Unlisted: true})
+			s.Items = append(s.Items, Item{Kind: Flag, Text: arg.Text[:2], Arg: *at, Unlisted: true})
 			continue
 		case i == 1:
-			s.Items = append(s.Items, ToolItem{Kind: ToolFlag, Text: arg.Text, Arg: *at, Unlisted: true})
+			s.Items = append(s.Items, Item{Kind: Flag, Text: arg.Text, Arg: *at, Unlisted: true})
 			return true
 		default:
 			s.addValue(nil, args, *at, i+skipEquals(arg.Text[i:]))
@@ -279,17 +279,17 @@ func skipEquals(text string) int {
 	return len(text) - len(strings.TrimPrefix(text, "="))
 }
 
-func (s *ToolScan) addFlag(option *toolOption, arg int) {
+func (s *Scan) addFlag(option *toolOption, arg int) {
 	s.Roles |= option.role
 	for _, name := range option.means {
-		s.Items = append(s.Items, ToolItem{
-			Kind: ToolFlag, Text: name, Role: option.role, Arg: arg,
+		s.Items = append(s.Items, Item{
+			Kind: Flag, Text: name, Role: option.role, Arg: arg,
 			Switch: option.values == 0 && !option.attachedOnly,
 		})
 	}
 }
 
-func (s *ToolScan) addSeparateValues(option *toolOption, args []ToolArg, at *int) {
+func (s *Scan) addSeparateValues(option *toolOption, args []Arg, at *int) {
 	for n := 0; option != nil && n < option.values && *at+1 < len(args); n++ {
 		*at++
 		s.addValue(option, args, *at, 0)
@@ -299,10 +299,10 @@ func (s *ToolScan) addSeparateValues(option *toolOption, args []ToolArg, at *int
 	}
 }
 
-func (s *ToolScan) addValue(option *toolOption, args []ToolArg, arg, offset int) {
-	role := ToolMentions
+func (s *Scan) addValue(option *toolOption, args []Arg, arg, offset int) {
+	role := Mentions
 	if option != nil {
 		role = option.role
 	}
-	s.Items = append(s.Items, ToolItem{Kind: ToolValue, Text: args[arg].Text[offset:], Role: role, Arg: arg, Offset: offset})
+	s.Items = append(s.Items, Item{Kind: Value, Text: args[arg].Text[offset:], Role: role, Arg: arg, Offset: offset})
 }

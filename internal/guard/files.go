@@ -1,40 +1,32 @@
-package rules
+package guard
 
 import (
-	"io/fs"
 	"os"
 	"path"
 	"slices"
 	"strings"
-	"syscall"
 	"unicode"
-
-	"github.com/bmatcuk/doublestar/v4"
 
 	"github.com/runok/runok/internal/effects"
 	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/shparse"
 )
 
-// maxLookedAt bounds the entries looked at to see that a folder holds no
-// secret. Past it, the folder is taken to hold one.
-const maxLookedAt = 400
-
 const mayReachSecret = "it may read a secret"
 
-func (in *inspection) inspectFiles(s *subject) {
-	in.subject, in.does = s, s.effects()
+func (in *inspection) inspectFiles(call *effects.Call) {
+	in.call, in.does = call, call.Effects()
 	if in.does.Unnamed {
-		in.confine(in.OtherReads, mayReachSecret)
+		in.confine(in.config.OtherReads, mayReachSecret)
 	} else if in.does.Unsure {
-		in.confine(in.ProjectReads, "a word of unknown value may be a flag")
+		in.confine(in.config.ProjectReads, "a word of unknown value may be a flag")
 	}
 	for i := range in.does.Uses {
 		use := &in.does.Uses[i]
 		if use.Redirect && (strings.HasPrefix(use.Word.Text, "/dev/tcp/") || strings.HasPrefix(use.Word.Text, "/dev/udp/")) {
 			in.object("%s is a network connection", use.Word.Text)
 		}
-		paths, known := in.does.Locate(use, s.cmd, s.place)
+		paths, known := in.does.Locate(use, call.Cmd, call.Place)
 		if len(paths) == 1 && known && paths[0].IsStream() && use.Redirect {
 			continue
 		}
@@ -87,20 +79,30 @@ func (in *inspection) inspectWrite(use *effects.Use, paths []effects.Path, known
 			continue
 		}
 		resolved := target.Real()
+		opened := resolved
+		if target.Glob {
+			dir, _ := target.Fixed()
+			opened = fspath.Real(dir)
+		}
+		standing := in.writeStanding(target.Name, resolved)
+		if standing == Secret {
+			// An edit reads the file too, and a hidden file can't be written.
+			in.objectToPath(&in.Opens.Read, opened, "")
+		}
 		switch {
 		case !in.inWorkspace(target.Name) || !in.inWorkspace(resolved):
-			in.object("it writes to %s, outside the project and the temp folders", resolved)
-		case in.protected().covers(target.Name) || in.protected().covers(resolved) || in.secrets().covers(resolved):
-			in.object("it writes to %s, which is protected", use.Word.Text)
-		default:
-			in.confine(in.Writes, "it writes to "+use.Word.Text)
+			in.objectToPath(&in.Opens.Write, opened, "it writes to "+resolved+", outside the project and the temp folders")
+			in.BeyondPaths = true
+		case standing != Ordinary:
+			in.objectToPath(&in.Opens.Write, opened, "it writes to "+use.Word.Text+", which is protected")
 		}
+		in.confine(in.config.Writes, "it writes to "+use.Word.Text)
 	}
 }
 
 func (in *inspection) inspectRead(use *effects.Use, paths []effects.Path, known bool) {
 	if !known && (use.Access == effects.Read || (use.Access == effects.Tracked && use.Word.Base != shparse.Number)) {
-		in.confine(in.OtherReads, mayReachSecret)
+		in.confine(in.config.OtherReads, mayReachSecret)
 	}
 	if _, ending, found := strings.Cut(use.Word.Suffix, "/"); !known && found && use.Access != effects.List && in.secrets().covers("/somewhere/"+ending) {
 		in.object("%s is a secret", use.Word.Text)
@@ -109,7 +111,7 @@ func (in *inspection) inspectRead(use *effects.Use, paths []effects.Path, known 
 		// A path may end a word, as in HEAD:.env or file=@.env.
 		if at := strings.LastIndexAny(use.Word.Text, ":=@"); at >= 0 && !use.Word.Unknown {
 			word := effects.WordOf(use.Word.Text[at+1:])
-			more, _ := in.subject.paths(&word, in.does.Chdir)
+			more, _ := in.call.Paths(&word, in.does.Chdir)
 			paths = append(paths, more...)
 		}
 	}
@@ -133,11 +135,11 @@ func (in *inspection) inspectPath(use *effects.Use, found effects.Path) {
 	if use.Access == effects.List && inProject {
 		return
 	}
-	if in.secrets().covers(name) || (name != found.Name && in.secrets().covers(found.Name)) {
-		in.object("%s is a secret", use.Word.Text)
+	if in.isSecret(found.Name, name) {
+		in.objectToPath(&in.Opens.Read, found.Real(), use.Word.Text+" is a secret")
 	}
-	if use.Access == effects.Read && effects.PerProcess(name) && !isPlainKernelFile(name) {
-		in.confine(in.OtherReads, mayReachSecret)
+	if use.Access == effects.Read && fspath.PerProcess(name) && !isPlainKernelFile(name) {
+		in.confine(in.config.OtherReads, mayReachSecret)
 	}
 	descends := use.Recursive && use.Access != effects.Mention
 	if use.Access == effects.Tracked {
@@ -151,81 +153,4 @@ func (in *inspection) inspectPath(use *effects.Use, found effects.Path) {
 
 func isPlainKernelFile(name string) bool {
 	return path.Dir(name) == "/proc" || name == "/dev/zero" || name == "/dev/random" || name == "/dev/urandom"
-}
-
-func (in *inspection) inspectFolder(use *effects.Use, dir string) {
-	for _, secret := range in.secrets().patterns {
-		if secret.Base == "/" {
-			continue
-		}
-		below, hidden := secret.Below(dir)
-		inProject := in.inProject(secret.Base)
-		switch {
-		case !below || (hidden && in.does.SkipsHidden) || (inProject && use.Access == effects.List):
-		case !inProject && fspath.Dir(dir).Holds(secret.Base), in.searched.Get(dir, func() bool { return in.holdsSecret(dir, new(maxLookedAt)) }):
-			in.hide(secret)
-		}
-	}
-}
-
-func (in *inspection) hide(secret effects.Pattern) {
-	if in.inProject(secret.Base) {
-		in.confine(in.ProjectReads, mayReachSecret)
-	} else {
-		in.confine(in.OtherReads, mayReachSecret)
-	}
-}
-
-func (in *inspection) holdsSecret(dir string, budget *int) bool {
-	entries, complete := someEntries(dir, budget)
-	return !complete || slices.ContainsFunc(entries, func(entry fs.DirEntry) bool {
-		name := dir + "/" + entry.Name()
-		return in.secrets().covers(name) || (entry.IsDir() && entry.Name() != ".git" && in.holdsSecret(name, budget))
-	})
-}
-
-func someEntries(dir string, budget *int) (entries []fs.DirEntry, complete bool) {
-	folder, err := os.OpenFile(dir, os.O_RDONLY|syscall.O_DIRECTORY, 0)
-	if err != nil {
-		return nil, true
-	}
-	defer func() { _ = folder.Close() }()
-	entries, _ = folder.ReadDir(*budget + 1)
-	*budget -= len(entries)
-	return entries, *budget >= 0
-}
-
-func (in *inspection) inspectGlob(use *effects.Use, glob effects.Path) {
-	dir, rest := glob.Fixed()
-	resolved := effects.Path{Name: dir}.Real()
-	if in.secrets().covers(dir) || in.secrets().covers(resolved) || (use.Access != effects.List && in.secrets().covers(glob.Name)) {
-		in.object("%s is a secret", use.Word.Text)
-	}
-	if use.Access == effects.Mention || (use.Access != effects.Read && in.inProject(resolved)) {
-		return
-	}
-	for _, secret := range in.secrets().patterns {
-		if secret.Base != "/" && secret.Meets(glob.Name) {
-			in.hide(secret)
-		}
-	}
-	if use.Recursive {
-		in.inspectFolder(use, resolved)
-	}
-	linked := func() bool { return mayMatchLink(resolved, rest, new(maxLookedAt)) }
-	if use.Access == effects.Read && (glob.Climbs != "" || in.linked.Get(glob.Name, linked)) {
-		in.confine(in.OtherReads, mayReachSecret)
-	}
-}
-
-// mayMatchLink reports whether a glob may pass through a link, which could lead anywhere.
-func mayMatchLink(dir, glob string, budget *int) bool {
-	part, rest, deeper := strings.Cut(glob, "/")
-	entries, complete := someEntries(dir, budget)
-	return !complete || slices.ContainsFunc(entries, func(entry fs.DirEntry) bool {
-		if matched, err := doublestar.Match(part, entry.Name()); !matched && err == nil {
-			return false
-		}
-		return entry.Type()&fs.ModeSymlink != 0 || (deeper && entry.IsDir() && mayMatchLink(dir+"/"+entry.Name(), rest, budget))
-	})
 }
