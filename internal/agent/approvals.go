@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/runok/runok/internal/fileedit"
+	"github.com/runok/runok/internal/places"
 )
 
 // approvalLife is how long a question, an approval or a ticket holds.
@@ -28,7 +29,7 @@ const (
 type Approvals string
 
 // ApprovalsOf returns the user's approvals.
-func ApprovalsOf(home string) Approvals { return Approvals(filepath.Join(StateDir(home), "approvals")) }
+func ApprovalsOf(home string) Approvals { return Approvals(places.Approvals.In(home)) }
 
 // Question is a line that waits for a person. An approval holds for all of it,
 // and for nothing else.

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/agent/wire"
+	"github.com/runok/runok/internal/places"
 )
 
 const (
@@ -19,7 +21,7 @@ var claude = Client{
 	Name:       claudeName,
 	Title:      "Claude Code",
 	programs:   []string{"claude"},
-	home:       claudeHome,
+	home:       places.ClaudeHome,
 	decode:     decodeClaude,
 	encode:     encodeClaude,
 	asking:     func(*Request, bool) Asking { return AskByReply },
@@ -35,35 +37,39 @@ var claude = Client{
 // The payload's cwd and the hook's own both follow a cd; the variable stays.
 func decodeClaude(r *Request) {
 	r.Start = os.Getenv(claudeProjectDir)
-	r.KeepsDir = r.Tool == "Bash" && !r.input.Get("run_in_background").IsLiteral("true")
+	r.KeepsDir = r.Tool == "Bash" && !r.input.Get("run_in_background").IsTrue()
 }
 
-func encodeClaude(r *Request, reply Reply) string {
+func encodeClaude(r *Request, reply Reply) wire.Value {
 	if reply == (Reply{}) || r.Event != Before {
-		return ""
+		return nil
 	}
-	return object("hookSpecificOutput", object(
-		"hookEventName", text("PreToolUse"),
-		"permissionDecision", text(reply.Action.String()),
-		"permissionDecisionReason", text(reply.Reason),
-		"updatedInput", r.rewritten(reply.Command)))
+	return hookSpecific(nil, "PreToolUse", wire.Object{}.
+		WithText("permissionDecision", reply.Action.String()).
+		WithText("permissionDecisionReason", reply.Reason).
+		With("updatedInput", r.rewritten(reply.Command)))
+}
+
+// hookSpecific adds the envelope that several clients have from Claude Code.
+func hookSpecific(reply wire.Object, event string, fields wire.Object) wire.Value {
+	return reply.With("hookSpecificOutput", append(wire.Object{}.WithText("hookEventName", event), fields...).Value()).Value()
 }
 
 func claudeSettings(s Site) string {
-	return filepath.Join(s.dir(claudeHome, ".claude"), "settings.json")
+	return filepath.Join(s.dir(places.ClaudeHome, ".claude"), "settings.json")
 }
 
 // claudeFiles returns the shared and the local settings of a scope.
 func claudeFiles(s Site) []string {
-	return []string{claudeSettings(s), filepath.Join(s.dir(claudeHome, ".claude"), "settings.local.json")}
+	return []string{claudeSettings(s), filepath.Join(s.dir(places.ClaudeHome, ".claude"), "settings.local.json")}
 }
 
 // claudeProjectFiles returns the settings that Claude Code reads when it starts
 // in dir. The local ones of a repository hold in its subfolders and worktrees.
 func claudeProjectFiles(dir string) []string {
 	files := claudeFiles(Site{Project: dir})
-	if top := mainWorktree(dir); top != dir {
-		files = append(files, claudeFiles(Site{Project: top})[1])
+	if top := places.Top(dir); top != "" && places.MainTree(nil, top) != dir {
+		files = append(files, claudeFiles(Site{Project: places.MainTree(nil, top)})[1])
 	}
 	return files
 }
@@ -128,7 +134,7 @@ func inspectClaude(s Site) []Finding {
 	if len(findings) > 0 {
 		everywhere := slices.Concat(claudeFiles(Site{Home: s.Home}), claudeProjectFiles(s.Here))
 		findings = append(findings, rd.switchedOff(everywhere, "true", "disableAllHooks")...)
-		managed := []string{filepath.Join(claudeSystemDir(), "managed-settings.json")}
+		managed := []string{filepath.Join(places.ClaudeSystemDir(), "managed-settings.json")}
 		findings = append(findings, rd.switchedOff(managed, "true", "disableAllHooks")...)
 		findings = append(findings, rd.switchedOff(managed, "true", "allowManagedHooksOnly")...)
 	}

@@ -1,7 +1,6 @@
 package agent
 
 import (
-	"os"
 	"path"
 	"path/filepath"
 	"slices"
@@ -11,18 +10,17 @@ import (
 
 	"github.com/runok/runok/internal/agent/settings"
 	"github.com/runok/runok/internal/fspath"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/schema"
 	"github.com/runok/runok/shparse"
 )
-
-func claudeSystemDir() string { return systemDir("claude-code", "ClaudeCode") }
 
 // claudeRules reads the deny and ask rules of every settings file and flag.
 // They beat any allow rule, so those are not read.
 func claudeRules(r *Request) (ruleSet, error) {
 	var rd reader
 	var set ruleSet
-	home := os.Getenv("HOME")
+	home := places.Home()
 	add := func(action schema.Action, origin, base string, entries []string) {
 		for _, entry := range entries {
 			if matches := claudeMatcher(r, entry, home, base); matches != nil {
@@ -34,10 +32,10 @@ func claudeRules(r *Request) (ruleSet, error) {
 		add(schema.Deny, origin, base, root.Get("permissions", "deny").Strings())
 		add(schema.Ask, origin, base, root.Get("permissions", "ask").Strings())
 	}
-	user := claudeHome(home)
+	user := places.ClaudeHome(home)
 	files := []string{filepath.Join(user, "settings.json"), filepath.Join(user, "remote-settings.json")}
-	files = append(files, rd.files(claudeSystemDir(), "managed-settings.json")...)
-	files = append(files, rd.files(filepath.Join(claudeSystemDir(), "managed-settings.d"), ".json")...)
+	files = append(files, rd.files(places.ClaudeSystemDir(), "managed-settings.json")...)
+	files = append(files, rd.files(filepath.Join(places.ClaudeSystemDir(), "managed-settings.d"), ".json")...)
 	for _, file := range files {
 		addSettings(file, filepath.Dir(file), rd.json(file))
 	}
@@ -165,17 +163,17 @@ func placesOf(file shparse.Word, moves [][]shparse.Word, dir, home string) []str
 	if moves == nil {
 		moves = [][]shparse.Word{nil}
 	}
-	var places []string
+	var paths []string
 	for _, chain := range moves {
 		at := dir
 		for _, step := range chain {
 			at = resolve(at, step)
 		}
-		places = append(places, resolve(at, file))
+		paths = append(paths, resolve(at, file))
 		if file.Pattern != "" {
 			expanded, _ := filepath.Glob(resolve(at, file))
-			places = append(places, expanded...)
+			paths = append(paths, expanded...)
 		}
 	}
-	return places
+	return paths
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/agent/wire"
 )
 
 // Client is one coding agent. To add one, write its file and list it in [Clients].
@@ -17,11 +18,11 @@ type Client struct {
 	home func(home string) string
 
 	// sent reports whether a payload bears this client's mark.
-	sent func(payload *settings.Value) bool
+	sent func(payload wire.Object) bool
 	// decode corrects what [Decode] assumed from Claude Code's format.
 	decode func(r *Request)
-	// encode returns the text of a reply, or "" to say nothing.
-	encode func(r *Request, reply Reply) string
+	// encode returns the text of a reply, or nil to say nothing.
+	encode func(r *Request, reply Reply) wire.Value
 	// asking says how a person can be asked about a command that is to be
 	// rewritten, or left as it is.
 	asking func(r *Request, rewritten bool) Asking
@@ -29,6 +30,15 @@ type Client struct {
 	rules func(r *Request) (ruleSet, error)
 	// allowOverrides says that the hook's allow beats those rules.
 	allowOverrides bool
+	// promptsForRewrite says that it matches its ask rules against a rewrite too.
+	promptsForRewrite bool
+	// hasTicketRule reports whether init's rule is in force, which runs a rewrite
+	// that has a ticket with no prompt.
+	hasTicketRule func(r *Request) bool
+	// askedAlready reports whether another hook of runok has seen this very call.
+	askedAlready func(r *Request) bool
+	// edits returns the files of a command that the client carries out itself.
+	edits func(command, dir string) (files []string, ok bool)
 	// shell returns the shell that the client is set to use. It is nil where the
 	// hook can't tell.
 	shell func() string
@@ -71,7 +81,7 @@ func Lookup(name string) (*Client, error) {
 
 // caller tells the client by its payload, since some run each other's hooks and
 // set each other's variables. Claude Code's payload has no mark.
-func caller(payload *settings.Value, named *Client) *Client {
+func caller(payload wire.Object, named *Client) *Client {
 	for _, client := range Clients() {
 		if client.sent != nil && client.sent(payload) {
 			return client

@@ -1,12 +1,13 @@
 package agent
 
 import (
-	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/agent/wire"
 	"github.com/runok/runok/internal/fspath"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/schema"
 )
 
@@ -19,14 +20,15 @@ var codex = Client{
 	Name:     codexName,
 	Title:    "Codex",
 	programs: []string{"codex"},
-	home:     codexHome,
-	sent:     func(payload *settings.Value) bool { return payload.Get("turn_id") != nil },
+	home:     places.CodexHome,
+	sent:     func(payload wire.Object) bool { return payload.Get("turn_id") != nil },
 	// The payload's cwd is the model's choice. The hook itself runs in the
 	// session's folder, which is what Decode falls back on.
 	decode:   func(*Request) {},
 	encode:   encodeCodex,
 	asking:   codexAsking,
 	rules:    codexRules,
+	edits:    codexPatch,
 	hookFile: codexHooks,
 	install:  installCodex,
 	remove:   removeCodex,
@@ -34,17 +36,16 @@ var codex = Client{
 }
 
 // encodeCodex gives the only replies that Codex does not count as failures.
-func encodeCodex(r *Request, reply Reply) string {
+func encodeCodex(r *Request, reply Reply) wire.Value {
 	switch {
 	case r.Event == Permission && reply.Action == schema.Allow:
-		return object("hookSpecificOutput", object(
-			"hookEventName", text("PermissionRequest"), "decision", object("behavior", text("allow"))))
+		return hookSpecific(nil, "PermissionRequest", wire.Object{}.With("decision", wire.Value(`{"behavior":"allow"}`)))
 	case reply.Action == schema.Deny:
 		return encodeClaude(r, reply)
 	case reply.Command != "":
 		return encodeClaude(r, Reply{Action: schema.Allow, Command: reply.Command})
 	}
-	return ""
+	return nil
 }
 
 // codexAsking counts only on a rule in the user's own folder: a project's are
@@ -52,7 +53,7 @@ func encodeCodex(r *Request, reply Reply) string {
 func codexAsking(r *Request, _ bool) Asking {
 	unattended := r.payload.Get("permission_mode").Str() == "bypassPermissions" ||
 		r.clientProcess().has("exec", "e", "--ignore-rules")
-	if unattended || !codexPrompts(os.Getenv("HOME"), r.Binary) {
+	if unattended || !codexPrompts(places.Home(), r.Binary) {
 		return CannotAsk
 	}
 	return AskByPrefix
@@ -60,14 +61,16 @@ func codexAsking(r *Request, _ bool) Asking {
 
 func codexPrompts(home, binary string) bool {
 	var rd reader
-	set := rd.codexRulesIn(codexHome(home))
+	set := rd.codexRulesIn(places.CodexHome(home))
 	// One file that Codex can't read makes it drop them all.
 	return rd.err == nil && quote(binary) == binary && set.winner(plainSubject(binary, "sandbox", "--ask")).action == schema.Ask
 }
 
-func codexHooks(s Site) string     { return filepath.Join(s.dir(codexHome, ".codex"), "hooks.json") }
-func codexConfig(s Site) string    { return filepath.Join(codexHome(s.Home), "config.toml") }
-func codexRulesFile(s Site) string { return filepath.Join(codexHome(s.Home), "rules", "runok.rules") }
+func codexHooks(s Site) string  { return filepath.Join(s.dir(places.CodexHome, ".codex"), "hooks.json") }
+func codexConfig(s Site) string { return filepath.Join(places.CodexHome(s.Home), "config.toml") }
+func codexRulesFile(s Site) string {
+	return filepath.Join(places.CodexHome(s.Home), "rules", "runok.rules")
+}
 
 func installCodex(p *Plan, s Site) {
 	before := p.text(codexHooks(s))
@@ -128,14 +131,10 @@ func inspectCodex(s Site) []Finding {
 	return append(findings, rd.findings()...)
 }
 
-// Patch returns the files that the command changes if it is nothing but an
+// codexPatch returns the files that a command changes if it is nothing but an
 // apply_patch call, which Codex carries out itself unless it is rewritten.
-func (r *Request) Patch() (files []string, ok bool) {
-	if r.Client != &codex {
-		return nil, false
-	}
-	first, body, _ := strings.Cut(strings.TrimSpace(r.Command), "\n")
-	dir := r.Dir
+func codexPatch(command, dir string) (files []string, ok bool) {
+	first, body, _ := strings.Cut(strings.TrimSpace(command), "\n")
 	if move, rest, found := strings.Cut(first, " && "); found {
 		target, isMove := strings.CutPrefix(move, "cd ")
 		word, _ := nextWord(target)

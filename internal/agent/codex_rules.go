@@ -1,29 +1,27 @@
 package agent
 
 import (
-	"os"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/schema"
 )
-
-const codexSystemDir = "/etc/codex"
 
 // codexRules reads the prefix rules of the administrator, the user and the project.
 func codexRules(r *Request) (ruleSet, error) {
 	var rd reader
-	user := codexHome(os.Getenv("HOME"))
-	set := slices.Concat(rd.codexRulesIn(codexSystemDir), rd.codexRulesIn(user))
+	user := places.CodexHome(places.Home())
+	set := slices.Concat(rd.codexRulesIn(places.CodexSystemDir), rd.codexRulesIn(user))
 	for _, dir := range upToRepository(r.Start) {
 		if project := filepath.Join(dir, ".codex"); project != user {
 			set = append(set, rd.codexRulesIn(project)...)
 		}
 	}
-	required := filepath.Join(codexSystemDir, "requirements.toml")
+	required := filepath.Join(places.CodexSystemDir, "requirements.toml")
 	for _, entry := range rd.toml(required).Get("rules", "prefix_rules").List() {
 		var pattern [][]string
 		for _, token := range entry.Get("pattern").List() {

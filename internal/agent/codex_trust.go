@@ -92,7 +92,7 @@ func (p *Plan) syncCodexTrust(s Site, before string) {
 // editTrust renames the tables of hooks.state, drops those renamed to "", and
 // adds one for each key and hash in trusted.
 func editTrust(config string, renamed map[string]string, trusted [][2]string) (string, error) {
-	root, tables, err := settings.ParseTOML(config)
+	root, err := settings.ParseTOML(config)
 	if err != nil {
 		return "", err
 	}
@@ -113,7 +113,7 @@ func editTrust(config string, renamed map[string]string, trusted [][2]string) (s
 	}
 	header := func(key string) string { return "[hooks.state." + settings.Quote(key) + "]" + newline }
 	inline := len(root.Get("hooks", "state").List())
-	for _, table := range slices.Backward(tables) {
+	for _, table := range slices.Backward(settings.Tables(config)) {
 		if len(table.Keys) != 3 || table.Keys[0] != "hooks" || table.Keys[1] != "state" {
 			continue
 		}

@@ -1,12 +1,13 @@
 package agent
 
 import (
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/agent/wire"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/schema"
 )
 
@@ -21,8 +22,8 @@ var copilot = Client{
 	Name:     copilotName,
 	Title:    "Copilot CLI",
 	programs: []string{"copilot"},
-	home:     copilotHome,
-	sent: func(payload *settings.Value) bool {
+	home:     places.CopilotHome,
+	sent: func(payload wire.Object) bool {
 		return payload.Get("toolName") != nil || payload.Get("timestamp") != nil && payload.Get("transcript_path") == nil
 	},
 	decode:         decodeCopilot,
@@ -31,6 +32,7 @@ var copilot = Client{
 	rules:          copilotRules,
 	shell:          alwaysBash,
 	allowOverrides: true,
+	askedAlready:   copilotAskedAlready,
 	hookFile:       copilotHooks,
 	install:        installCopilot,
 	remove:         removeCopilot,
@@ -46,22 +48,23 @@ func decodeCopilot(r *Request) {
 	if runsClaudeHook(r) {
 		return
 	}
-	r.Tool, r.SessionID, r.input = r.payload.Get("toolName").Str(), r.payload.Get("sessionId").Str(), r.payload.Get("toolArgs")
+	r.Tool, r.SessionID, r.arguments = r.payload.Get("toolName").Str(), r.payload.Get("sessionId").Str(), r.payload.Get("toolArgs")
 	if r.EventName = "preToolUse"; r.payload.Get("toolResult") != nil {
 		r.EventName = "postToolUse"
 	}
 	// Older versions send the arguments as JSON in a string.
-	if r.input.Is(settings.String) {
-		r.input, _ = settings.ParseJSON(r.input.Text)
+	if inner := wire.Value(r.arguments.Str()); inner.IsObject() {
+		r.arguments = inner
 	}
+	r.input, _ = r.arguments.Object()
 }
 
-func encodeCopilot(r *Request, reply Reply) string {
+func encodeCopilot(r *Request, reply Reply) wire.Value {
 	if runsClaudeHook(r) {
 		return encodeClaude(r, reply)
 	}
-	return object("permissionDecision", text(reply.Action.String()), "permissionDecisionReason", text(reply.Reason),
-		"modifiedArgs", r.rewritten(reply.Command))
+	return wire.Object{}.WithText("permissionDecision", reply.Action.String()).WithText("permissionDecisionReason", reply.Reason).
+		With("modifiedArgs", r.rewritten(reply.Command)).Value()
 }
 
 func copilotAsking(r *Request, rewritten bool) Asking {
@@ -71,11 +74,9 @@ func copilotAsking(r *Request, rewritten bool) Asking {
 	return AskByReply
 }
 
-func copilotSystemDir() string { return systemDir("github-copilot", "GitHubCopilot") }
-
 func copilotRules(r *Request) (ruleSet, error) {
 	var rd reader
-	managed := filepath.Join(copilotSystemDir(), "managed-settings.json")
+	managed := filepath.Join(places.CopilotSystemDir(), "managed-settings.json")
 	permissions := rd.json(managed).Get("permissions")
 	return slices.Concat(
 		shellRules(schema.Deny, "--deny-tool", toolList(r.clientProcess().values("--deny-tool"))),
@@ -102,7 +103,7 @@ func shellRules(action schema.Action, origin string, entries []string) ruleSet {
 }
 
 func copilotHooks(s Site) string {
-	return filepath.Join(s.dir(copilotHome, ".github"), "hooks", "runok.json")
+	return filepath.Join(s.dir(places.CopilotHome, ".github"), "hooks", "runok.json")
 }
 
 // ensureVersion adds the format's version, which Copilot and Cursor require.
@@ -140,7 +141,7 @@ func inspectCopilot(s Site) []Finding {
 	case !strings.Contains(hooks[0].command, copilotFirstEntry):
 		findings = append(findings, Finding{Warn, "the entry that rewrites is missing, so an ask needs `runok approve`", s.reinstall()})
 	}
-	files := []string{path, filepath.Join(copilotHome(s.Home), "settings.json"), filepath.Join(copilotHome(s.Home), "config.json"),
+	files := []string{path, filepath.Join(places.CopilotHome(s.Home), "settings.json"), filepath.Join(places.CopilotHome(s.Home), "config.json"),
 		filepath.Join(s.Here, ".github/copilot/settings.json"), filepath.Join(s.Here, ".github/copilot/settings.local.json")}
 	findings = append(findings, rd.switchedOff(files, "true", "disableAllHooks")...)
 	if s.Project != "" {
@@ -149,17 +150,19 @@ func inspectCopilot(s Site) []Finding {
 	return append(findings, rd.findings()...)
 }
 
-// AskedAlready reports whether this call is Copilot running Claude Code's hook
-// after its own, which has then put the same question.
-func (r *Request) AskedAlready() bool {
-	if r.Client != &copilot || !runsClaudeHook(r) || r.clientProcess().pid == 0 {
+// copilotAskedAlready reports whether this call is Copilot running Claude Code's
+// hook after its own, which has then put the same question.
+func copilotAskedAlready(r *Request) bool {
+	if !runsClaudeHook(r) || r.clientProcess().pid == 0 {
 		return false
 	}
 	var rd reader
-	return slices.ContainsFunc([]Site{{Home: os.Getenv("HOME")}, {Project: r.Start}}, func(s Site) bool {
-		s.Binary = r.Binary
-		return slices.ContainsFunc(s.hooksIn(rd.json(copilotHooks(s)).Get("hooks", "preToolUse")), func(h hook) bool {
-			return h.command == s.hookCommand(copilotName, nil) && matcherCovers(h.matcher, "bash")
-		})
+	decides := func(entry *settings.Value) bool {
+		matcher := entry.Get("matcher").Str()
+		seesTool := matcher == "" || matcher == "bash" && r.Tool == "Bash"
+		return seesTool && entry.Get("bash").Str() == quote(r.Binary)+" hook --agent "+copilotName
+	}
+	return slices.ContainsFunc([]string{places.CopilotHome(places.Home()), filepath.Join(r.Start, ".github")}, func(dir string) bool {
+		return slices.ContainsFunc(rd.json(filepath.Join(dir, "hooks", "runok.json")).Get("hooks", "preToolUse").List(), decides)
 	})
 }

@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 
 	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/agent/wire"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/schema"
 )
 
@@ -19,8 +21,8 @@ var cursor = Client{
 	Name:     cursorName,
 	Title:    "Cursor",
 	programs: []string{"cursor-agent", "cursor"},
-	home:     cursorHome,
-	sent:     func(payload *settings.Value) bool { return payload.Get("cursor_version") != nil },
+	home:     places.CursorHome,
+	sent:     func(payload wire.Object) bool { return payload.Get("cursor_version") != nil },
 	decode:   decodeCursor,
 	encode:   encodeCursor,
 	asking: func(r *Request, rewritten bool) Asking {
@@ -45,29 +47,35 @@ func decodeCursor(r *Request) {
 		r.Tool, r.input, r.Fixed = "Shell", r.payload, true
 	}
 	r.SessionID = cmp.Or(r.payload.Get("conversation_id").Str(), r.SessionID)
-	r.Start = append(r.payload.Get("workspace_roots").Strings(), os.Getenv("CURSOR_PROJECT_DIR"))[0]
+	roots, _ := r.payload.Get("workspace_roots").Strings()
+	r.Start = append(roots, os.Getenv("CURSOR_PROJECT_DIR"))[0]
 	r.Dir = cmp.Or(r.input.Get("working_directory").Str(), r.input.Get("cwd").Str(), r.Dir)
 }
 
 // encodeCursor always answers before a tool: with failClosed, silence blocks.
-func encodeCursor(r *Request, reply Reply) string {
+func encodeCursor(r *Request, reply Reply) wire.Value {
 	if eventNamed(r.EventName) != Before {
-		return ""
+		return nil
 	}
-	return cmp.Or(object("permission", text(reply.Action.String()), "user_message", text(reply.Reason),
-		"agent_message", text(reply.Reason), "updated_input", r.rewritten(reply.Command)), "{}")
+	if reply == (Reply{}) {
+		return wire.Value("{}")
+	}
+	return wire.Object{}.WithText("permission", reply.Action.String()).WithText("user_message", reply.Reason).
+		WithText("agent_message", reply.Reason).With("updated_input", r.rewritten(reply.Command)).Value()
 }
 
 func cursorRules(r *Request) (ruleSet, error) {
 	var rd reader
 	var set ruleSet
-	for _, file := range []string{filepath.Join(cursorHome(os.Getenv("HOME")), "cli-config.json"), filepath.Join(r.Start, ".cursor", "cli.json")} {
+	for _, file := range []string{filepath.Join(places.CursorHome(places.Home()), "cli-config.json"), filepath.Join(r.Start, ".cursor", "cli.json")} {
 		set = append(set, shellRules(schema.Deny, file, rd.json(file).Get("permissions", "deny").Strings())...)
 	}
 	return set, rd.err
 }
 
-func cursorHooks(s Site) string { return filepath.Join(s.dir(cursorHome, ".cursor"), "hooks.json") }
+func cursorHooks(s Site) string {
+	return filepath.Join(s.dir(places.CursorHome, ".cursor"), "hooks.json")
+}
 
 func installCursor(p *Plan, s Site) {
 	p.editJSON(cursorHooks(s), func(d *settings.Document) {

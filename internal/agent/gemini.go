@@ -7,7 +7,9 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/agent/wire"
 	"github.com/runok/runok/internal/fspath"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/schema"
 )
 
@@ -23,21 +25,22 @@ var gemini = Client{
 	Name:     geminiName,
 	Title:    "Gemini CLI",
 	programs: []string{"gemini"},
-	home:     geminiHome,
-	sent: func(payload *settings.Value) bool {
+	home:     places.GeminiHome,
+	sent: func(payload wire.Object) bool {
 		event := payload.Get("hook_event_name").Str()
 		return event == "BeforeTool" || event == "AfterTool"
 	},
-	decode:   decodeGemini,
-	encode:   encodeGemini,
-	asking:   geminiAsking,
-	rules:    geminiRules,
-	shell:    alwaysBash,
-	hookFile: geminiSettings,
-	dialect:  settings.Dialect{Comments: true},
-	install:  installGemini,
-	remove:   removeGemini,
-	inspect:  inspectGemini,
+	decode:        decodeGemini,
+	encode:        encodeGemini,
+	asking:        geminiAsking,
+	rules:         geminiRules,
+	hasTicketRule: geminiHasTicketRule,
+	shell:         alwaysBash,
+	hookFile:      geminiSettings,
+	dialect:       settings.Dialect{Comments: true},
+	install:       installGemini,
+	remove:        removeGemini,
+	inspect:       inspectGemini,
 }
 
 func decodeGemini(r *Request) {
@@ -45,15 +48,22 @@ func decodeGemini(r *Request) {
 	r.Dir = fspath.Dir(r.Dir).Join(r.input.Get("dir_path").Str())
 }
 
-func encodeGemini(r *Request, reply Reply) string {
-	reasonKey, rewrite := "reason", ""
+func encodeGemini(r *Request, reply Reply) wire.Value {
+	reasonKey := "reason"
 	if reply.Action == schema.Ask {
 		reasonKey = "systemMessage"
 	}
-	if reply.Command != "" {
-		rewrite = object("hookEventName", text("BeforeTool"), "tool_input", r.rewritten(reply.Command))
+	decision := wire.Object{}.WithText("decision", reply.Action.String()).WithText(reasonKey, reply.Reason)
+	if reply.Command == "" {
+		return decision.Value()
 	}
-	return object("decision", text(reply.Action.String()), reasonKey, text(reply.Reason), "hookSpecificOutput", rewrite)
+	return hookSpecific(decision, "BeforeTool", wire.Object{}.With("tool_input", r.rewritten(reply.Command)))
+}
+
+func geminiHasTicketRule(r *Request) bool {
+	set, _ := r.rules()
+	found := set.winner(plainSubject(r.Binary, "sandbox", "--allowed"))
+	return found.action == schema.Allow && filepath.Base(found.origin) == geminiPolicyName
 }
 
 // geminiAsking avoids an ask when nobody is there: Gemini would wait for ever.
@@ -71,10 +81,10 @@ func geminiIsHeadless(r *Request) bool {
 }
 
 func geminiSettings(s Site) string {
-	return filepath.Join(s.dir(geminiHome, ".gemini"), "settings.json")
+	return filepath.Join(s.dir(places.GeminiHome, ".gemini"), "settings.json")
 }
 func geminiPolicy(s Site) string {
-	return filepath.Join(geminiHome(s.Home), "policies", geminiPolicyName)
+	return filepath.Join(places.GeminiHome(s.Home), "policies", geminiPolicyName)
 }
 
 func installGemini(p *Plan, s Site) {
@@ -124,7 +134,7 @@ func inspectGemini(s Site) []Finding {
 	}
 	if !rd.json(user).Get("security", "folderTrust", "enabled").IsLiteral("false") && os.Getenv("GEMINI_CLI_TRUST_WORKSPACE") != "true" {
 		const fix = "start gemini here and trust the folder, or use /permissions in it"
-		switch geminiTrust(rd.json(filepath.Join(geminiHome(s.Home), "trustedFolders.json")), s.Here) {
+		switch geminiTrust(rd.json(filepath.Join(places.GeminiHome(s.Home), "trustedFolders.json")), s.Here) {
 		case "":
 			findings = append(findings, Finding{Warn, "Gemini runs hooks only in folders that it trusts, and has not been asked about this one", fix})
 		case "DO_NOT_TRUST":

@@ -2,7 +2,6 @@ package agent
 
 import (
 	"cmp"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -10,7 +9,9 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/agent/wire"
 	"github.com/runok/runok/internal/fspath"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/schema"
 )
 
@@ -23,13 +24,11 @@ const (
 	geminiExcludeRank   = geminiUserTier + 400
 )
 
-func geminiSystemDir() string { return systemDir("gemini-cli", "GeminiCli") }
-
 // geminiRules reads the policy files, and the older lists in the settings.
 func geminiRules(r *Request) (ruleSet, error) {
 	var rd reader
 	var set ruleSet
-	home, system := os.Getenv("HOME"), geminiSystemDir()
+	home, system := places.Home(), places.GeminiSystemDir()
 	addPolicies := func(tier int, paths ...string) {
 		for _, path := range paths {
 			if rest, ok := strings.CutPrefix(path, "~/"); ok {
@@ -46,11 +45,11 @@ func geminiRules(r *Request) (ruleSet, error) {
 			}
 		}
 	}
-	addPolicies(geminiUserTier, filepath.Join(geminiHome(home), "policies"))
+	addPolicies(geminiUserTier, filepath.Join(places.GeminiHome(home), "policies"))
 	addPolicies(geminiUserTier, toolList(r.clientProcess().values("--policy"))...)
 	addPolicies(geminiAdminTier, filepath.Join(system, "policies"))
 	addPolicies(geminiAdminTier, toolList(r.clientProcess().values("--admin-policy"))...)
-	extensions, _ := filepath.Glob(filepath.Join(geminiHome(home), "extensions", "*", "policies"))
+	extensions, _ := filepath.Glob(filepath.Join(places.GeminiHome(home), "extensions", "*", "policies"))
 	addPolicies(geminiExtensionTier, extensions...)
 	for _, file := range []string{filepath.Join(system, "settings.json"), geminiSettings(Site{Home: home}), geminiSettings(Site{Project: r.Start})} {
 		root := rd.json(file)
@@ -127,11 +126,11 @@ func geminiMode(r *Request) string {
 }
 
 // geminiArguments writes the tool's input as a policy's pattern sees it.
-func geminiArguments(input *settings.Value, command string) string {
+func geminiArguments(input wire.Object, command string) string {
 	members := []string{`"command":` + settings.Quote(command)}
-	for _, item := range input.List() {
-		if item.Key != "command" {
-			members = append(members, settings.Quote(item.Key)+":"+item.Compact())
+	for name, value := range input.All {
+		if name != "command" {
+			members = append(members, settings.Quote(name)+":"+string(value))
 		}
 	}
 	slices.Sort(members)

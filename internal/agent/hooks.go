@@ -165,3 +165,26 @@ func (s Site) dropHooks(d *settings.Document) {
 		}
 	}
 }
+
+// object joins keys and JSON texts, leaving out the empty ones. It is "" if
+// all are.
+func object(pairs ...string) string {
+	var members []string
+	for i := 0; i < len(pairs); i += 2 {
+		if pairs[i+1] != "" {
+			members = append(members, `"`+pairs[i]+`":`+pairs[i+1])
+		}
+	}
+	if members == nil {
+		return ""
+	}
+	return "{" + strings.Join(members, ",") + "}"
+}
+
+// text returns a JSON string, or "" for an empty one.
+func text(s string) string {
+	if s == "" {
+		return ""
+	}
+	return settings.Quote(s)
+}

@@ -2,17 +2,23 @@ package agent
 
 import (
 	_ "embed"
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/agent/wire"
 	"github.com/runok/runok/internal/fspath"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/schema"
 )
 
-const opencodeName = "opencode"
+const (
+	opencodeName   = "opencode"
+	maxPermissions = 1 << 20
+)
 
 // opencodePlugin speaks Claude Code's protocol to the hook.
 //
@@ -20,15 +26,16 @@ const opencodeName = "opencode"
 var opencodePlugin string
 
 var opencode = Client{
-	Name:     opencodeName,
-	Title:    "OpenCode",
-	programs: []string{"opencode"},
-	home:     opencodeHome,
-	sent:     func(payload *settings.Value) bool { return payload.Get("client").Str() == opencodeName },
-	decode:   decodeOpencode,
-	encode:   encodeClaude,
-	rules:    opencodeRules,
-	hookFile: opencodePluginFile,
+	Name:              opencodeName,
+	Title:             "OpenCode",
+	programs:          []string{"opencode"},
+	home:              places.OpencodeHome,
+	sent:              func(payload wire.Object) bool { return payload.Get("client").Str() == opencodeName },
+	decode:            decodeOpencode,
+	encode:            encodeClaude,
+	rules:             opencodeRules,
+	promptsForRewrite: true,
+	hookFile:          opencodePluginFile,
 	install: func(p *Plan, s Site) {
 		p.write(opencodePluginFile(s), opencodePluginFor(s, p.text(opencodePluginFile(s))))
 	},
@@ -60,13 +67,15 @@ func opencodeRules(r *Request) (ruleSet, error) {
 			}
 		}
 	}
-	if passed := r.payload.Get("permissions"); passed.Is(settings.Array) {
-		for _, permission := range passed.Items {
+	if passed := r.payload.Get("permissions"); len(passed) > maxPermissions {
+		return nil, errors.New("its permissions are longer than 1 MiB")
+	} else if !passed.IsMissing() {
+		for _, permission := range rd.parseJSON("its config", string(passed)).List() {
 			add("its config", permission)
 		}
-		return set, nil
+		return set, rd.err
 	}
-	dirs := []string{opencodeHome(os.Getenv("HOME"))}
+	dirs := []string{places.OpencodeHome(places.Home())}
 	for _, dir := range slices.Backward(upToRepository(r.Start)) {
 		dirs = append(dirs, dir, filepath.Join(dir, ".opencode"))
 	}
@@ -92,7 +101,7 @@ func patternsOf(permission *settings.Value) []*settings.Value {
 }
 
 func opencodePluginFile(s Site) string {
-	return filepath.Join(s.dir(opencodeHome, ".opencode"), "plugins", "runok.js")
+	return filepath.Join(s.dir(places.OpencodeHome, ".opencode"), "plugins", "runok.js")
 }
 
 // opencodePluginFor keeps the -c of the plugin that it replaces.

@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"syscall"
 
@@ -51,7 +50,7 @@ func (rd *reader) parseJSON(origin, text string) *settings.Value {
 }
 
 func (rd *reader) toml(path string) *settings.Value {
-	root, _, err := settings.ParseTOML(rd.text(path))
+	root, err := settings.ParseTOML(rd.text(path))
 	rd.fail(path, err)
 	return root
 }
@@ -67,14 +66,6 @@ func (rd *reader) files(dir, suffix string) []string {
 		}
 	}
 	return paths
-}
-
-// systemDir picks the place of an administrator's settings on this system.
-func systemDir(linux, mac string) string {
-	if runtime.GOOS == "darwin" {
-		return "/Library/Application Support/" + mac
-	}
-	return "/etc/" + linux
 }
 
 // maxSettings bounds a settings file, which may be a link to anything.

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 
 	"github.com/runok/runok/internal/fileedit"
+	"github.com/runok/runok/internal/places"
 )
 
 const recordVersion = 1
@@ -28,7 +29,7 @@ type record struct {
 func digest(data []byte) string { return fmt.Sprintf("%x", sha256.Sum256(data)) }
 
 func recordPath(home, path string) string {
-	return filepath.Join(StateDir(home), "installed", digest([]byte(path))[:16]+".json")
+	return filepath.Join(places.Installed.In(home), digest([]byte(path))[:16]+".json")
 }
 
 func loadRecord(home, path string) (*record, error) {

@@ -1,9 +1,7 @@
 package agent
 
 import (
-	"strings"
-
-	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/agent/wire"
 	"github.com/runok/runok/schema"
 )
 
@@ -40,40 +38,17 @@ func (r *Request) Asking(rewritten bool) Asking {
 
 // Encode returns the line to print, or "" for none.
 func (r *Request) Encode(reply Reply) string {
-	if text := r.Client.encode(r, reply); text != "" {
-		return text + "\n"
+	if text := r.Client.encode(r, reply); text != nil {
+		return string(text) + "\n"
 	}
 	return ""
 }
 
-// rewritten returns the tool's input with another command, or "" if there is
+// rewritten returns the tool's input with another command, or nil if there is
 // none. Clients replace the input, so every other field must be in it.
-func (r *Request) rewritten(command string) string {
+func (r *Request) rewritten(command string) wire.Value {
 	if command == "" {
-		return ""
+		return nil
 	}
-	return r.input.With("command", settings.Quote(command))
-}
-
-// object joins keys and JSON texts, leaving out the empty ones. It is "" if
-// all are.
-func object(pairs ...string) string {
-	var members []string
-	for i := 0; i < len(pairs); i += 2 {
-		if pairs[i+1] != "" {
-			members = append(members, `"`+pairs[i]+`":`+pairs[i+1])
-		}
-	}
-	if members == nil {
-		return ""
-	}
-	return "{" + strings.Join(members, ",") + "}"
-}
-
-// text returns a JSON string, or "" for an empty one.
-func text(s string) string {
-	if s == "" {
-		return ""
-	}
-	return settings.Quote(s)
+	return append(wire.Object{}.WithText("command", command), r.input.Without("command")...).Value()
 }

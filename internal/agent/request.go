@@ -6,8 +6,9 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
-	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/agent/wire"
 	"github.com/runok/runok/internal/fspath"
 )
 
@@ -43,14 +44,16 @@ type Request struct {
 	// Binary is the path of runok, for a rewrite. The caller sets it.
 	Binary string
 
-	payload, input *settings.Value
+	// input is arguments taken apart, or nil if they are no object.
+	payload, input wire.Object
+	arguments      wire.Value
 	loaded         *loadedRules
 	process        *process
 }
 
 // Decode reads a hook's input. named is the client given by --agent, or nil.
 func Decode(text string, named *Client) (*Request, error) {
-	payload, err := settings.ParseJSON(text)
+	payload, err := wire.Value(strings.TrimPrefix(text, "\ufeff")).Object()
 	if err != nil {
 		return nil, fmt.Errorf("the hook's input is not JSON: %w", err)
 	}
@@ -62,8 +65,9 @@ func Decode(text string, named *Client) (*Request, error) {
 		ToolUseID: payload.Get("tool_use_id").Str(),
 		Dir:       payload.Get("cwd").Str(),
 		payload:   payload,
-		input:     payload.Get("tool_input"),
+		arguments: payload.Get("tool_input"),
 	}
+	r.input, _ = r.arguments.Object()
 	if r.EventName == "" {
 		r.EventName = "PreToolUse"
 	}
@@ -75,13 +79,13 @@ func Decode(text string, named *Client) (*Request, error) {
 	switch {
 	case r.Tool == "":
 		return nil, errors.New("the hook's input names no tool")
-	case !runsShell(r.Tool), r.Tool == "Monitor" && r.input.Is(settings.Object) && command == nil:
+	case !runsShell(r.Tool), r.Tool == "Monitor" && r.input != nil && command == nil:
 		r.Event = Other
 		return r, nil
-	case !command.Is(settings.String):
+	case !command.IsString():
 		return nil, fmt.Errorf("the hook's input for %s holds no command", r.Tool)
 	}
-	r.Command = command.Text
+	r.Command = command.Str()
 	if !filepath.IsAbs(r.Start) {
 		if r.Start, err = os.Getwd(); err != nil {
 			return nil, fmt.Errorf("can't tell where the agent was started: %w", err)
@@ -126,4 +130,18 @@ func (r *Request) startFrom(variables ...string) {
 func isDir(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && info.IsDir()
+}
+
+// Patch returns the files that the command changes if it is an edit that the
+// client carries out itself, unless it is rewritten.
+func (r *Request) Patch() (files []string, ok bool) {
+	if r.Client.edits == nil {
+		return nil, false
+	}
+	return r.Client.edits(r.Command, r.Dir)
+}
+
+// AskedAlready reports whether another hook of runok has put the same question.
+func (r *Request) AskedAlready() bool {
+	return r.Client.askedAlready != nil && r.Client.askedAlready(r)
 }

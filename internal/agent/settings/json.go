@@ -1,12 +1,15 @@
 package settings
 
 import (
-	"fmt"
-	"strconv"
+	"errors"
 	"strings"
-	"unicode/utf16"
-	"unicode/utf8"
+
+	"github.com/go-json-experiment/json/jsontext"
+	"github.com/tailscale/hujson"
 )
+
+// maxBrackets bounds the stack of hujson, which has no limit on nesting.
+const maxBrackets = 100_000
 
 // Dialect is what a reader takes beyond plain JSON.
 type Dialect struct{ Comments, TrailingCommas bool }
@@ -19,177 +22,95 @@ func ParseJSON(text string) (*Value, error) {
 
 // Parse is [ParseJSON] for a stricter reader.
 func (d Dialect) Parse(text string) (*Value, error) {
-	s := jsonScanner{scanner{text: text}, d}
-	s.take("\ufeff")
-	root := s.value()
-	if s.skip(); s.more() {
-		s.fail("text after the end of the JSON value")
+	if strings.Count(text, "[")+strings.Count(text, "{") > maxBrackets {
+		return nil, errors.New("too many lists and objects")
 	}
-	if s.err != nil {
-		return nil, s.err
+	source := withoutMark(text)
+	if lastLine := source[strings.LastIndexByte(source, '\n')+1:]; strings.Contains(lastLine, "//") {
+		source += "\n" // hujson wants a comment's line ended
+	}
+	tree, err := hujson.Parse([]byte(source))
+	if err != nil {
+		return nil, errors.New(strings.TrimPrefix(err.Error(), "hujson: "))
+	}
+	r := jsonTree{Dialect: d, text: text}
+	root := r.value(&tree, 0)
+	if r.err != nil {
+		return nil, r.err
 	}
 	return root, nil
 }
 
-type jsonScanner struct {
-	scanner
+// jsonTree turns hujson's tree into values, and keeps the first error.
+type jsonTree struct {
 	Dialect
+	text string
+	err  error
 }
 
-func (s *jsonScanner) skip() {
-	for s.more() {
-		switch {
-		case isSpace(s.peek()):
-			s.pos++
-		case s.peek() == '/' && !s.Comments:
-			s.fail("a comment")
-		case s.take("//"):
-			s.skipLine()
-		case s.take("/*"):
-			length := strings.Index(s.text[s.pos:], "*/")
-			if length < 0 {
-				s.fail("the comment has no end")
-				return
-			}
-			s.pos += length + len("*/")
-		default:
-			return
-		}
+func (r *jsonTree) fail(offset int, cause string) {
+	if r.err == nil {
+		r.err = errorAt(r.text, offset, cause)
 	}
 }
 
-func (s *jsonScanner) value() *Value {
-	s.skip()
-	v := &Value{head: s.pos, start: s.pos}
-	switch s.peek() {
-	case '{':
-		v.Kind = Object
-		s.items(v, "}")
-	case '[':
-		v.Kind = Array
-		s.items(v, "]")
-	case '"':
-		v.Kind, v.Text = String, s.string()
-	default:
-		v.Kind, v.Text = Literal, s.literal()
+// blanks checks what stands between two tokens, from offset on.
+func (r *jsonTree) blanks(extra hujson.Extra, offset int) {
+	if !r.Comments && !extra.IsStandard() {
+		r.fail(offset+strings.IndexByte(string(extra), '/'), "a comment")
 	}
-	v.Source = s.text[v.start:s.pos]
-	return v
 }
 
-func (s *jsonScanner) items(v *Value, closer string) {
-	s.enter()
-	s.pos++
-	for s.skip(); s.err == nil && !s.take(closer); s.skip() {
-		head, key := s.pos, ""
-		if v.Kind == Object {
-			key = s.string()
-			s.skip()
-			s.expect(":")
+func (r *jsonTree) value(node *hujson.Value, depth int) *Value {
+	v := &Value{Source: r.text[node.StartOffset:node.EndOffset], head: node.StartOffset, start: node.StartOffset}
+	if depth > maxDepth {
+		r.fail(v.start, "nested too deeply")
+		return v
+	}
+	r.blanks(node.BeforeExtra, v.start-len(node.BeforeExtra))
+	add := func(child *hujson.Value, last bool) *Value {
+		item := r.value(child, depth+1)
+		// hujson gives a last item an AfterExtra only if a comma follows it.
+		if !last || child.AfterExtra != nil {
+			item.comma = child.EndOffset + len(child.AfterExtra)
 		}
-		item := s.value()
-		item.head, item.Key = head, key
+		if last && item.comma > 0 && !r.TrailingCommas {
+			r.fail(item.comma, "a comma after the last item")
+		}
 		v.Items = append(v.Items, item)
-		if s.skip(); s.take(",") {
-			item.comma = s.pos - 1
-			if s.skip(); s.peek() == closer[0] && !s.TrailingCommas {
-				s.pos = item.comma
-				s.fail("a comma after the last item")
-			}
-		} else if s.peek() != closer[0] {
-			s.fail("expected , or " + closer)
+		return item
+	}
+	switch content := node.Value.(type) {
+	case *hujson.Object:
+		v.Kind = Object
+		for i := range content.Members {
+			name := r.value(&content.Members[i].Name, depth)
+			item := add(&content.Members[i].Value, i == len(content.Members)-1)
+			item.Key, item.head = name.Text, name.start
+		}
+		r.blanks(content.AfterExtra, v.end()-1-len(content.AfterExtra))
+	case *hujson.Array:
+		v.Kind = Array
+		for i := range content.Elements {
+			add(&content.Elements[i], i == len(content.Elements)-1)
+		}
+		r.blanks(content.AfterExtra, v.end()-1-len(content.AfterExtra))
+	case hujson.Literal:
+		v.Kind, v.Text = Literal, v.Source
+		if content.Kind() == '"' {
+			// The error is for invalid UTF-8, which is replaced, as in the clients.
+			decoded, _ := jsontext.AppendUnquote(nil, content)
+			v.Kind, v.Text = String, string(decoded)
 		}
 	}
-	s.depth--
-}
-
-func (s *jsonScanner) literal() string {
-	start := s.pos
-	if s.take("true") || s.take("false") || s.take("null") {
-		return s.text[start:s.pos]
-	}
-	for s.more() && strings.IndexByte("+-.0123456789eE", s.peek()) >= 0 {
-		s.pos++
-	}
-	if !strings.ContainsAny(s.text[start:s.pos], "0123456789") {
-		s.pos = start
-		s.fail("expected a JSON value")
-	}
-	return s.text[start:s.pos]
-}
-
-func (s *jsonScanner) string() string {
-	s.expect(`"`)
-	var decoded []byte
-	for start := s.pos; s.more(); {
-		switch c := s.text[s.pos]; {
-		case c == '"':
-			s.pos++
-			if decoded == nil {
-				return s.text[start : s.pos-1]
-			}
-			return string(append(decoded, s.text[start:s.pos-1]...))
-		case c == '\\':
-			decoded = append(decoded, s.text[start:s.pos]...)
-			decoded = utf8.AppendRune(decoded, s.escape())
-			start = s.pos
-		case c < ' ':
-			s.fail("a control character in a string")
-		default:
-			s.pos++
-		}
-	}
-	s.fail("the string has no end")
-	return ""
-}
-
-// escape reads a backslash and what follows it.
-func (s *scanner) escape() rune {
-	s.pos++
-	if s.take("u") {
-		r := s.hex(4)
-		if rewind := s.pos; utf16.IsSurrogate(r) && s.take(`\u`) {
-			if pair := utf16.DecodeRune(r, s.hex(4)); pair != utf8.RuneError {
-				return pair
-			}
-			s.pos = rewind
-		}
-		return r
-	}
-	i := strings.IndexByte(`"\/bfnrt`, s.peek())
-	if i < 0 {
-		s.fail("an unknown escape in a string")
-		return 0
-	}
-	s.pos++
-	return rune("\"\\/\b\f\n\r\t"[i])
-}
-
-func (s *scanner) hex(digits int) rune {
-	end := min(s.pos+digits, len(s.text))
-	n, err := strconv.ParseUint(s.text[s.pos:end], 16, 31)
-	if err != nil {
-		s.fail("a malformed escape in a string")
-	}
-	s.pos = end
-	return rune(n)
+	r.blanks(node.AfterExtra, v.end())
+	return v
 }
 
 // Quote returns text as a JSON string, which TOML and JavaScript read too.
 func Quote(text string) string {
-	out := make([]byte, 0, len(text)+2)
-	out = append(out, '"')
-	for _, r := range text {
-		switch i := strings.IndexRune("\"\\\n\r\t", r); {
-		case i >= 0:
-			out = append(out, '\\', `"\nrt`[i])
-		case r < ' ' || r == 0x7f:
-			out = fmt.Appendf(out, `\u%04x`, r)
-		default:
-			out = utf8.AppendRune(out, r)
-		}
-	}
-	return string(append(out, '"'))
+	quoted, _ := jsontext.AppendQuote(nil, text)
+	return strings.ReplaceAll(string(quoted), "\x7f", `\u007f`) // TOML takes no raw DEL
 }
 
 // Compact returns a JSON value without its blanks and comments.
@@ -226,24 +147,4 @@ func label(parent *Value, key, newline string) string {
 		return Quote(key) + ":"
 	}
 	return Quote(key) + ": "
-}
-
-// With returns a JSON object with the member key set to the JSON text value.
-// Every other member stays as it was written.
-func (v *Value) With(key, value string) string {
-	members := make([]string, 0, len(v.Items)+1)
-	members = append(members, Quote(key)+":"+value)
-	for _, item := range v.Items {
-		if item.Key != key {
-			members = append(members, Quote(item.Key)+":"+oneLine(item))
-		}
-	}
-	return "{" + strings.Join(members, ",") + "}"
-}
-
-func oneLine(v *Value) string {
-	if v.Kind == String {
-		return v.Source
-	}
-	return v.Compact()
 }

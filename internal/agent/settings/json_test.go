@@ -42,31 +42,26 @@ func FuzzJSONAgreesWithTheStandardLibrary(f *testing.F) {
 
 func TestJSONErrorsHaveAPosition(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                        "line 1, column 1: expected a JSON value",
-		"{\n  \"a\": 1\n  \"b\"}": "line 3, column 3: expected , or }",
-		`{"a":"b`:                 "the string has no end",
-		`{a:1}`:                   `expected "`,
-		`{} {}`:                   "text after the end",
-		`["\x"]`:                  "unknown escape",
-		"[\"a\nb\"]":              "control character",
-		`{} /* `:                  "the comment has no end",
-		strings.Repeat("[", 1e6):  "nested too deeply",
+		"":                        "line 1, column 1: ",
+		"{\n  \"a\": 1\n  \"b\"}": "line 3, column 3: ",
+		`{} {}`:                   "line 1, column 4: ",
+		"{\"a\":[1 /* c */ ]}":    "line 1, column 9: a comment",
+		"[1,\n2 ,]":               "line 2, column 3: a comma after the last item",
+		strings.Repeat("[", 1e6):  "too many lists",
+		strings.Repeat("[", 300) + strings.Repeat("]", 300): "nested too deeply",
 	} {
-		if _, err := ParseJSON(text); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("ParseJSON(%.20q) = %v, want %q", text, err, want)
+		if _, err := (Dialect{}).Parse(text); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("Parse(%.20q) = %v, want %q", text, err, want)
 		}
 	}
 }
 
 func TestKeysMatchExactlyAndTheLastCounts(t *testing.T) {
-	v, err := ParseJSON("\ufeff// hi\n" + `{"command":"a","command":"b","Command":"c", /* x */ "n":[1, 2],}`)
+	v, err := ParseJSON("\ufeff// hi\n" + `{"command":"a","command":"b","Command":"c", /* x */ "n":[1, 2],} // end`)
 	if err != nil {
 		t.Fatal(err)
 	}
 	if got := v.Get("command").Str(); got != "b" {
 		t.Errorf("command = %q", got)
-	}
-	if got, want := v.With("command", `"x"`), `{"command":"x","Command":"c","n":[1,2]}`; got != want {
-		t.Errorf("With = %s, want %s", got, want)
 	}
 }

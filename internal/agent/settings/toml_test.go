@@ -39,19 +39,20 @@ n = 2
 `
 
 func TestParseTOML(t *testing.T) {
-	root, tables, err := ParseTOML(sampleTOML)
+	root, err := ParseTOML(sampleTOML)
+	tables := Tables(sampleTOML)
 	if err != nil {
 		t.Fatal(err)
 	}
-	want := `(top=1979-05-27 07:32:00 a=(b=x\y) text=[not.a.table]éé" t=(k.1=(list=(a (b) (k=true)))) rule=((n=1) (n=2 sub=())))`
+	want := `(a=(b=x\y) rule=((n=1) (n=2 sub=())) t=(k.1=(list=(a (b) (k=true)))) text=[not.a.table]éé" top=1979-05-27T07:32:00)`
 	if got := outline(root); got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 	if got := sampleTOML[tables[0].Start:tables[0].End]; len(tables) != 4 || !strings.HasPrefix(got, "[t.") || !strings.HasSuffix(got, "}, ]\n") {
 		t.Errorf("%d tables, the first %q", len(tables), got)
 	}
-	for _, text := range []string{"a", "a = ", "[a", `a = "b`, "a = 1 2", "a = [1 2]", "a = " + strings.Repeat("[", 1e5)} {
-		if _, _, err := ParseTOML(text); err == nil {
+	for _, text := range []string{"a", "a = ", "[a", `a = "b`, "a = 1 2", "a = 1\na = 2", "a = [1 2]", "a = " + strings.Repeat("[", 1e5)} {
+		if _, err := ParseTOML(text); err == nil {
 			t.Errorf("%.20q was read", text)
 		}
 	}
@@ -89,7 +90,7 @@ func FuzzReadersEnd(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if root, _, err := ParseTOML(text); (root == nil) == (err == nil) {
+		if root, err := ParseTOML(text); (root == nil) == (err == nil) {
 			t.Errorf("ParseTOML(%q) = %v, %v", text, root, err)
 		}
 		if calls, err := ParseCalls(text); calls != nil && err != nil {

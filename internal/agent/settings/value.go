@@ -94,58 +94,17 @@ func (v *Value) Strings() []string {
 	return texts
 }
 
-// scanner is a position in a document, and the first error met.
-type scanner struct {
-	text  string
-	pos   int
-	depth int
-	err   error
-}
-
-// peek returns the next byte, or 0 at the end or after an error.
-func (s *scanner) peek() byte {
-	if s.pos >= len(s.text) || s.err != nil {
-		return 0
-	}
-	return s.text[s.pos]
-}
-
-func (s *scanner) more() bool { return s.pos < len(s.text) && s.err == nil }
-
-func (s *scanner) take(prefix string) bool {
-	if s.err != nil || !strings.HasPrefix(s.text[s.pos:], prefix) {
-		return false
-	}
-	s.pos += len(prefix)
-	return true
-}
-
-func (s *scanner) expect(prefix string) {
-	if !s.take(prefix) {
-		s.fail("expected " + prefix)
-	}
-}
-
-func (s *scanner) skipLine() {
-	for s.more() && s.peek() != '\n' {
-		s.pos++
-	}
-}
-
-// enter counts one level of nesting; the caller takes it back.
-func (s *scanner) enter() {
-	if s.depth++; s.depth > maxDepth {
-		s.fail("nested too deeply")
-	}
-}
-
-func (s *scanner) fail(cause string) {
-	if s.err != nil {
-		return
-	}
-	before := s.text[:min(s.pos, len(s.text))]
+// errorAt puts the position of an offset before a cause.
+func errorAt(text string, offset int, cause string) error {
+	before := text[:min(offset, len(text))]
 	line, column := 1+strings.Count(before, "\n"), len(before)-strings.LastIndexByte(before, '\n')
-	s.err = fmt.Errorf("line %d, column %d: %s", line, column, cause)
+	return fmt.Errorf("line %d, column %d: %s", line, column, cause)
 }
 
-func isSpace(c byte) bool { return c == ' ' || c == '\t' || c == '\n' || c == '\r' }
+// withoutMark blanks a byte order mark, so that offsets still hold.
+func withoutMark(text string) string {
+	if rest, marked := strings.CutPrefix(text, "\ufeff"); marked {
+		return "   " + rest
+	}
+	return text
+}

@@ -133,6 +133,10 @@ func TestClaudesLocalRulesHoldInSubfoldersAndWorktrees(t *testing.T) {
 	put(t, s.Here, ".claude/settings.local.json", `{"permissions":{"deny":["Bash(make:*)"]}}`)
 	put(t, s.Home, "absolute/.git", "gitdir: "+s.Here+"/.git/worktrees/absolute\n")
 	put(t, s.Home, "relative/.git", "gitdir: ../../project/.git/worktrees/relative\n")
+	for _, name := range []string{"absolute", "relative"} {
+		put(t, s.Here, ".git/worktrees/"+name+"/gitdir", s.Home+"/"+name+"/.git\n")
+		put(t, s.Here, ".git/worktrees/"+name+"/commondir", "../..\n")
+	}
 	put(t, s.Here, "module/.git", "gitdir: ../.git/modules/module\n")
 	for start, denied := range map[string]bool{
 		s.Here + "/src/deep": true, s.Home + "/absolute/src": true, s.Home + "/relative": true, s.Here + "/module": false, s.Home: false,

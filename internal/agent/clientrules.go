@@ -3,7 +3,6 @@ package agent
 import (
 	"fmt"
 	"path"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -122,19 +121,12 @@ func (r *Request) Objection(line string) Reply {
 // command to a person, whatever the hook replies.
 func (r *Request) PromptsFor(w Wrapper) bool {
 	set, err := r.rules()
-	return err == nil && r.Client == &opencode && set.winner(plainSubject(w.String())).action == schema.Ask
+	return err == nil && r.Client.promptsForRewrite && set.winner(plainSubject(w.String())).action == schema.Ask
 }
 
 // Passes reports whether the client has runok's rule that runs a rewrite to
 // [Wrapper.Allowed] with no prompt.
-func (r *Request) Passes() bool {
-	if r.Client != &gemini {
-		return false
-	}
-	set, _ := r.rules()
-	found := set.winner(plainSubject(r.Binary, "sandbox", "--allowed"))
-	return found.action == schema.Allow && filepath.Base(found.origin) == geminiPolicyName
-}
+func (r *Request) Passes() bool { return r.Client.hasTicketRule != nil && r.Client.hasTicketRule(r) }
 
 // spelled makes a matcher from a test of a command's text.
 func spelled(test func(string) bool) func(*subject) bool {
