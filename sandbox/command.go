@@ -20,6 +20,13 @@ type Options struct {
 	AcceptGaps []Gap
 	// NoSupervisor gives up the protection of denied names that don't exist yet.
 	NoSupervisor bool
+	// Project, if set, is a private folder that the sandboxes of one project
+	// share, to know each other's servers and processes. It is created if it is
+	// missing. No policy may let a command write there.
+	Project string
+	// NameRefusals has the supervisor see every write, also where the policy
+	// holds without it, so that [Result.Refusals] lacks none.
+	NameRefusals bool
 	// Hostname, if set, is the host name that the command sees.
 	Hostname string
 	// CheckProgram judges a program about to start when Exec.Check is on.
@@ -43,4 +50,7 @@ type Result struct {
 	Status int
 	// LimitHit names the limit that stopped the command, if one is known to have.
 	LimitHit Limit
+	// Refusals are the first few dozen, in order and without repeats. They take
+	// in those that the project's background processes met since its last run.
+	Refusals []Refusal
 }

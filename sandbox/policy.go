@@ -17,6 +17,8 @@ type Policy struct {
 	MakeRoots []string
 	// SignalOutside lets processes signal those outside the sandbox.
 	SignalOutside bool
+	// SignalProject lets them signal those of the other sandboxes of [Options.Project].
+	SignalProject bool
 }
 
 // Files limits one kind of access to the file system. Deny beats Roots.
@@ -39,13 +41,24 @@ type Names struct {
 	Deny  []string
 }
 
-// Network limits connections. Unix sockets with a path are never affected.
+// Network limits connections. Only NoServices affects unix sockets with a path.
 type Network struct {
 	Off bool
 	// Loopback, with Off, keeps loopback even without a network namespace.
 	Loopback bool
 	// Hosts, when it holds anything, makes a proxy the only way out.
 	Hosts Names
+	// NoServices closes the unix sockets that were opened outside the sandbox,
+	// and with Off such loopback ports too.
+	NoServices bool
+	// ProjectServers puts the command's TCP servers on this machine's loopback,
+	// and lets it reach the ports and sockets of the sandboxes of
+	// [Options.Project] that have it too.
+	ProjectServers bool
+	// Connect lists the exceptions to Off and NoServices.
+	Connect Connect
+	// Registries is for the caller of [Run], who finds them and adds them to Connect.
+	Registries Registries
 }
 
 // Exec limits the programs that may start.

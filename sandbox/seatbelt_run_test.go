@@ -35,12 +35,12 @@ func TestSeatbeltRun(t *testing.T) {
 		{Policy{}, `case $TMPDIR in */runok-*) test -d "$TMPDIR";; *) exit 1; esac`, Result{}},
 		{Policy{Env: Names{Deny: []string{"*_TOKEN"}}}, `test -z "$A_TOKEN"`, Result{}},
 		{Policy{Limits: Limits{Download: 1}}, `test -n "$HTTPS_PROXY"`, Result{}},
-		{Policy{Limits: Limits{Runtime: 50 * time.Millisecond}}, `exec sleep 60`, Result{124, LimitRuntime}},
+		{Policy{Limits: Limits{Runtime: 50 * time.Millisecond}}, `exec sleep 60`, Result{Status: 124, LimitHit: LimitRuntime}},
 		{Policy{Limits: Limits{FileSize: 4096}}, `head -c 4096 /dev/zero >f`, Result{}},
-		{Policy{Limits: Limits{FileSize: 4096}}, `exec head -c 4097 /dev/zero >f`, Result{128 + int(syscall.SIGXFSZ), LimitFileSize}},
+		{Policy{Limits: Limits{FileSize: 4096}}, `exec head -c 4097 /dev/zero >f`, Result{Status: 128 + int(syscall.SIGXFSZ), LimitHit: LimitFileSize}},
 	} {
 		command := Command{Args: []string{"sh", "-c", c.script}, Env: []string{"PATH=/usr/bin:/bin", "A_TOKEN=x"}, Dir: t.TempDir()}
-		if got, err := s.run(c.policy, command, Options{}); err != nil || got != c.want {
+		if got, err := s.run(c.policy, command, Options{}); err != nil || got.Status != c.want.Status || got.LimitHit != c.want.LimitHit {
 			t.Errorf("%s: got %+v, %v; want %+v", c.script, got, err, c.want)
 		}
 	}

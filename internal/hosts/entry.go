@@ -153,3 +153,10 @@ func joinPort(host string, port uint16) string {
 	}
 	return host + ":" + strconv.Itoa(int(port))
 }
+
+// LocalPort returns the port of an entry that means this machine's loopback, or
+// 0 for all its ports.
+func (e Entry) LocalPort() (port int, local bool) {
+	addr := e.addresses.Addr()
+	return int(e.port), isLocalhost(e.name) || e.addresses.IsSingleIP() && (addr.IsLoopback() || addr.IsUnspecified())
+}
