@@ -5,8 +5,14 @@ func (d *decoder) preset(parent field) Preset {
 	if parent.name() == NoSandbox {
 		d.fail(preset.Pos, `a preset cannot be named "none", which means no sandbox`, "rename it")
 	}
-	for _, f := range d.fields(parent, "fs", "network", "env", "exec", "limits", "signals") {
+	for _, f := range d.fields(parent, "description", "extends", "grants", "fs", "network", "env", "exec", "limits", "signals") {
 		switch f.name() {
+		case "description":
+			preset.Description = d.anyText(f).Value
+		case "extends":
+			preset.Extends = d.text(f)
+		case "grants":
+			preset.Grants = Grants(d.choice(f, "none", "hosts", "all") + 1)
 		case "fs":
 			preset.Read, preset.Write = d.fs(f)
 		case "network":

@@ -66,7 +66,7 @@ func (d *Definitions) add(stronger *Definitions) {
 	for name, paths := range stronger.Paths {
 		d.Paths[name] = append(d.Paths[name], paths...)
 	}
-	replace(&d.Sandbox, stronger.Sandbox)
+	d.addPresets(stronger.Sandbox)
 	replace(&d.Vars, stronger.Vars)
 	replace(&d.FlagGroups, stronger.FlagGroups)
 	replace(&d.Aliases, stronger.Aliases)

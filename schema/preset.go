@@ -4,7 +4,16 @@ import "time"
 
 // Preset is an entry of definitions.sandbox.
 type Preset struct {
-	Pos     Pos
+	Pos Pos
+	// Description says what it is for, to a person who is asked.
+	Description string
+	// Extends names the preset that it builds on. Inherited says that [Merge]
+	// has added that one's keys.
+	Extends   Text
+	Inherited bool
+	// Grants says which of the user's grants widen it.
+	Grants Grants
+
 	Read    Access // fs.read
 	Write   Access // fs.write
 	Network Network
@@ -13,6 +22,29 @@ type Preset struct {
 	Limits  Limits
 	// SignalOutside is signals.allow_outside: may processes outside be signalled?
 	SignalOutside Switch
+}
+
+// Grants is a preset's "grants" key. The zero value is "not set", and takes none.
+type Grants uint8
+
+// The values of [Grants].
+const (
+	NoGrants Grants = iota + 1
+	HostGrants
+	AllGrants
+)
+
+// String returns the value as a config file spells it, or "" when not set.
+func (g Grants) String() string {
+	switch g {
+	case NoGrants:
+		return "none"
+	case HostGrants:
+		return "hosts"
+	case AllGrants:
+		return "all"
+	}
+	return ""
 }
 
 // List is a list key for which left out and empty differ.

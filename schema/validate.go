@@ -34,7 +34,8 @@ func (c *Config) Validate() ([]Warning, error) {
 			}
 		}
 	}
-	for _, preset := range c.Definitions.Sandbox {
+	for name, preset := range c.Definitions.Sandbox {
+		v.parent(name, &preset)
 		v.preset(&preset)
 	}
 	for _, guard := range c.Definitions.Guards {

@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"encoding/hex"
+	"fmt"
 	"os"
 	"path/filepath"
+	"sync"
 	"time"
 
 	"github.com/runok/runok/internal/config/codec"
@@ -17,11 +19,11 @@ import (
 const minCachedSize = 1 << 10
 
 // decodeCached is schema.Decode without the tests. A large file's result is
-// kept on disk, sealed with a hash of its source, so a stale or damaged entry
-// is a miss.
+// kept on disk, sealed with a hash of its source and of this build, so a stale
+// or damaged entry is a miss.
 func decodeCached(f *file) (*schema.Config, []schema.Warning, error) {
 	path := ""
-	if len(f.data) >= minCachedSize {
+	if len(f.data) >= minCachedSize && thisBuild() != "" {
 		path = decodedPath(f.name)
 	}
 	if path != "" {
@@ -58,9 +60,20 @@ func decodedPath(name string) string {
 	return filepath.Join(dir, hex.EncodeToString(sum[:16]))
 }
 
+// thisBuild tells one binary from another, which may read the same YAML
+// differently. It is "" where the binary can't be found.
+var thisBuild = sync.OnceValue(func() string {
+	binary, _ := os.Executable()
+	info, err := os.Stat(binary)
+	if err != nil {
+		return ""
+	}
+	return fmt.Sprint(binary, info.Size(), info.ModTime().UnixNano())
+})
+
 func seal(f *file, encoded []byte) []byte {
 	hash := sha256.New()
-	hash.Write([]byte(codec.Version + "\x00" + f.name + "\x00"))
+	hash.Write([]byte(thisBuild() + "\x00" + f.name + "\x00"))
 	hash.Write(f.sum())
 	hash.Write(encoded)
 	return hash.Sum(nil)

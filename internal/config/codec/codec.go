@@ -1,6 +1,6 @@
 // Package codec stores a decoded config in a form that loads far faster than
 // YAML: no reflection, and every string is a slice of the input. It leaves out
-// tests. The form is private to one release: it serves caches only.
+// tests. The form is private to one build: it serves caches only.
 package codec
 
 import (
@@ -10,10 +10,6 @@ import (
 
 	"github.com/runok/runok/schema"
 )
-
-// Version must change with the form, and whenever schema.Decode reads the same
-// YAML differently, so that what an older release cached is a miss.
-const Version = "2"
 
 // Encode returns a config and its warnings in the stored form.
 func Encode(config *schema.Config, warnings []schema.Warning) []byte {

@@ -97,6 +97,10 @@ func (c *coder) guard(guard *schema.Guard) {
 
 func (c *coder) preset(preset *schema.Preset) {
 	c.pos(&preset.Pos)
+	c.string(&preset.Description)
+	c.text(&preset.Extends)
+	c.bool(&preset.Inherited)
+	number(c, &preset.Grants)
 	c.access(&preset.Read)
 	c.access(&preset.Write)
 	number(c, &preset.Network.Allow)
