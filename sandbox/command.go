@@ -1,8 +1,12 @@
 package sandbox
 
-import "os"
+import (
+	"cmp"
+	"os"
+	"syscall"
+)
 
-// Command is a process to start. It inherits stdin, stdout and stderr.
+// Command is a process to start.
 type Command struct {
 	// Args is the program, looked up on the PATH in Env, and its arguments.
 	Args []string
@@ -10,8 +14,15 @@ type Command struct {
 	Env []string
 	// Dir is the working directory; empty keeps the caller's.
 	Dir string
-	// Files stay open in the process as descriptors 3 and up.
+	// Stdin, Stdout and Stderr are the caller's own where they are nil.
+	Stdin, Stdout, Stderr *os.File
+	// Files stay open in the process as descriptors 3 and up. A nil one is closed.
 	Files []*os.File
+}
+
+// Descriptors lists the files that the process starts with, by their numbers.
+func (c Command) Descriptors() []*os.File {
+	return append([]*os.File{cmp.Or(c.Stdin, os.Stdin), cmp.Or(c.Stdout, os.Stdout), cmp.Or(c.Stderr, os.Stderr)}, c.Files...)
 }
 
 // Options are the caller's part in a run. The zero value accepts no gap.
@@ -48,6 +59,8 @@ type Options struct {
 type Result struct {
 	// Status is the exit code: 128+n after signal n, 124 at the runtime limit.
 	Status int
+	// Signal is the one that ended the command, unless a limit on time or memory did.
+	Signal syscall.Signal
 	// LimitHit names the limit that stopped the command, if one is known to have.
 	LimitHit Limit
 	// Refusals are the first few dozen, in order and without repeats. They take

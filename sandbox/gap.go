@@ -1,6 +1,7 @@
 package sandbox
 
 import (
+	"errors"
 	"slices"
 	"strings"
 )
@@ -87,6 +88,27 @@ func (e *GapError) Error() string {
 	}
 	text.WriteString("\n  to run anyway, put `enforcement: {accept_gaps: [" + strings.Join(names, ", ") + "]}` in your user config")
 	return text.String()
+}
+
+// UnavailableError says that no sandbox could be set up, whatever gaps are accepted.
+type UnavailableError struct {
+	// Cause is what failed. Fix says what to do about it; it may be empty.
+	Cause, Fix string
+}
+
+func (e *UnavailableError) Error() string {
+	if e.Fix == "" {
+		return e.Cause
+	}
+	return e.Cause + "; " + e.Fix
+}
+
+// Unenforceable says whether err is a [*GapError] or an [*UnavailableError]: the
+// command has not started, and the system is why.
+func Unenforceable(err error) bool {
+	var gaps *GapError
+	var unavailable *UnavailableError
+	return errors.As(err, &gaps) || errors.As(err, &unavailable)
 }
 
 // refuseGaps returns a *GapError for those of found that are not accepted.

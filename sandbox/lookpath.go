@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/runok/runok/internal/fspath"
 )
 
 // defaultPath is searched when a command's environment has no PATH.
@@ -19,10 +21,7 @@ func (c Command) locate() (program, dir string, err error) {
 	if len(c.Args) == 0 {
 		return "", "", errors.New("no command to run")
 	}
-	if dir, err = filepath.Abs(c.Dir); err != nil {
-		return "", "", err
-	}
-	if dir, err = filepath.EvalSymlinks(dir); err != nil {
+	if dir, err = c.workingDir(); err != nil {
 		return "", "", err
 	}
 	name := c.Args[0]
@@ -39,6 +38,20 @@ func (c Command) locate() (program, dir string, err error) {
 		}
 	}
 	return "", "", &exec.Error{Name: name, Err: exec.ErrNotFound}
+}
+
+// workingDir has no links. If the caller's own has been removed, it is where that was.
+func (c Command) workingDir() (string, error) {
+	dir, err := filepath.Abs(c.Dir)
+	if c.Dir == "" && errors.Is(err, fs.ErrNotExist) {
+		if former := os.Getenv("PWD"); filepath.IsAbs(former) {
+			return fspath.Real(former), nil
+		}
+	}
+	if err != nil {
+		return "", err
+	}
+	return filepath.EvalSymlinks(dir)
 }
 
 // onPath lists the places where a shell in dir would look for name.

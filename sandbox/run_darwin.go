@@ -12,6 +12,8 @@ func run(p Policy, c Command, o Options) (Result, error) {
 	return seatbelt{launcher: "/usr/bin/sandbox-exec", killTree: killTree}.run(p, c, o)
 }
 
+func foresee(p Policy, o Options) error { return o.refuseGaps(seatbeltGaps(p, o)) }
+
 func probe() Support {
 	return seatbelt{launcher: "/usr/bin/sandbox-exec"}.probe()
 }

@@ -49,7 +49,7 @@ type job struct {
 // so sys learns what does not, and the plan is made again without it.
 func (j *job) run(sys *system) (Result, error) {
 	if !keeper.Supported {
-		return Result{}, errors.New("runok has no sandbox for Linux on " + runtime.GOARCH)
+		return Result{}, &UnavailableError{Cause: "runok has no sandbox for Linux on " + runtime.GOARCH}
 	}
 	for {
 		result, err := j.attempt(*sys)
@@ -62,7 +62,7 @@ func (j *job) run(sys *system) (Result, error) {
 		case failed.event == keeper.NoSupervisor && sys.supervisor == nil:
 			sys.supervisor = whyNoSupervisor(failed.err)
 		default:
-			return Result{}, fmt.Errorf("can't set up the sandbox: %w", err)
+			return Result{}, &UnavailableError{Cause: "can't set up the sandbox: " + err.Error()}
 		}
 	}
 }
@@ -104,17 +104,30 @@ type setupError struct {
 
 func (e *setupError) Error() string { return e.step + ": " + e.err.Error() }
 
+// rehearsal is a job that ends with [os.ErrNotExist] once every step before the
+// command's start has worked.
+func rehearsal(p Policy, o Options) *job {
+	o.Warn, o.CheckProgram = nil, func([]string, string) error { return nil }
+	return &job{policy: p, options: o, command: Command{Args: []string{"probe"}}, program: "/proc/self/no-such-program", dir: "/"}
+}
+
+func foresee(p Policy, o Options) error {
+	sys := detect()
+	// With these two, either mode enforces all but what depends on the files.
+	if keeper.Supported && sys.supervisor == nil && sys.landlock >= abiPorts {
+		return nil
+	}
+	j := rehearsal(p, o)
+	j.roots = outermost(existing(p.Write.Roots, false))
+	if _, err := j.run(&sys); Unenforceable(err) {
+		return err
+	}
+	return nil
+}
+
 func probe() Support {
 	sys := detect()
-	j := &job{
-		policy:  Policy{Network: Network{Off: true}, Exec: Exec{Check: true}},
-		command: Command{Args: []string{"probe"}},
-		options: Options{AcceptGaps: Gaps(), CheckProgram: func([]string, string) error { return nil }},
-		// Failing to start this shows that every step before it has worked.
-		program: "/proc/self/no-such-program",
-		dir:     "/",
-	}
-	_, err := j.run(&sys)
+	_, err := rehearsal(Policy{Network: Network{Off: true}, Exec: Exec{Check: true}}, Options{AcceptGaps: Gaps()}).run(&sys)
 	support := Support{Mode: ModeNamespaces, LandlockABI: sys.landlock, Supervisor: sys.supervisor == nil, Nested: sys.nested}
 	if sys.namespaces != nil {
 		support.Mode, support.Cause, support.Fix = ModeLandlock, sys.namespaces.cause, sys.namespaces.fix

@@ -3,7 +3,6 @@
 package sandbox
 
 import (
-	"errors"
 	"runtime"
 )
 
@@ -13,7 +12,11 @@ const (
 )
 
 func run(Policy, Command, Options) (Result, error) {
-	return Result{}, errors.New(unsupportedCause + "; " + unsupportedFix)
+	return Result{}, foresee(Policy{}, Options{})
+}
+
+func foresee(Policy, Options) error {
+	return &UnavailableError{Cause: unsupportedCause, Fix: unsupportedFix}
 }
 
 func probe() Support {

@@ -82,14 +82,17 @@ func (s seatbelt) run(p Policy, c Command, o Options) (Result, error) {
 		args = append([]string{"/bin/bash", "-p", "-c", `ulimit -f "$0" && exec "$@"`, strconv.FormatInt(size/1024, 10)}, args...)
 	}
 	o.warnOfGaps(gaps)
-	result, err := s.wait(args, &os.ProcAttr{Dir: dir, Env: env, Files: append([]*os.File{os.Stdin, os.Stdout, os.Stderr}, c.Files...)}, p.Limits)
+	if c.Dir == "" {
+		dir = "" // The caller's own folder may have been removed.
+	}
+	result, err := s.wait(args, &os.ProcAttr{Dir: dir, Env: env, Files: c.Descriptors()}, p.Limits)
 	if downloadHit.Load() && result.LimitHit == "" {
 		result.LimitHit = LimitDownload
 	}
 	// The launcher's own failure looks like an exit status of the command.
 	if result.Status == seatbeltLaunchFailed {
 		if support := s.probe(); support.Mode == ModeNone {
-			return Result{}, fmt.Errorf("%s; %s", support.Cause, support.Fix)
+			return Result{}, &UnavailableError{Cause: support.Cause, Fix: support.Fix}
 		}
 	}
 	return result, err
@@ -133,7 +136,7 @@ func (s seatbelt) wait(args []string, attr *os.ProcAttr, limits Limits) (Result,
 	if err != nil {
 		return Result{}, fmt.Errorf("waiting for the command: %w", err)
 	}
-	result := Result{Status: exitStatus(state.Sys().(syscall.WaitStatus))}
+	result := resultOf(state.Sys().(syscall.WaitStatus))
 	if limits.FileSize > 0 && result.Status == 128+int(syscall.SIGXFSZ) {
 		result.LimitHit = LimitFileSize
 	}

@@ -130,14 +130,17 @@ func (s *session) run(p *plan) (Result, error) {
 	}
 }
 
-// sendPlan passes the command's extra descriptors along.
+// sendPlan passes the command's descriptors along.
 func (s *session) sendPlan(p *plan) error {
-	fds := make([]int, len(s.command.Files))
-	for i, file := range s.command.Files {
-		fds[i] = int(file.Fd())
+	c := s.command
+	var fds []int
+	for number, file := range append([]*os.File{c.Stdin, c.Stdout, c.Stderr}, c.Files...) {
+		if file != nil {
+			p.Descriptors, fds = append(p.Descriptors, number), append(fds, int(file.Fd()))
+		}
 	}
 	err := s.keeper.Control.Send(&p.Plan, fds...)
-	runtime.KeepAlive(s.command.Files)
+	runtime.KeepAlive(c)
 	// A keeper that has gone has already said why.
 	if err == nil || err == unix.EPIPE || err == unix.ECONNRESET {
 		return nil
@@ -167,7 +170,7 @@ func (s *session) warn(p *plan) {
 }
 
 func (s *session) result(report keeper.Report) Result {
-	result := Result{Status: exitStatus(syscall.WaitStatus(report.Status))}
+	result := resultOf(syscall.WaitStatus(report.Status))
 	switch report.Limit {
 	case keeper.RuntimeLimit:
 		result = Result{Status: statusTimeout, LimitHit: LimitRuntime}
@@ -185,15 +188,17 @@ func (s *session) result(report keeper.Report) Result {
 	return result
 }
 
-// lost handles a keeper that went without a word. The kernel has then killed
-// the command.
+// lost handles a keeper that went without a word. Nothing would hold its
+// processes to their limits, or answer their calls.
 func (s *session) lost(p *plan) (Result, error) {
 	status := s.keeper.Wait()
+	s.keeper.KillTree()
 	if p.Temp != "" {
 		keeper.RemoveTree(p.Temp)
 	}
 	if status.Signaled() {
-		return Result{Status: exitStatus(status)}, nil
+		s.options.warn("the sandbox's keeper was " + status.Signal().String() + ", so the command was ended with all that it started")
+		return resultOf(status), nil
 	}
 	return Result{}, errors.New("the sandbox's keeper failed, and the command with it; this is a bug in runok")
 }

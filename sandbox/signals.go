@@ -56,10 +56,10 @@ func keysSendSignals() bool {
 	return err != nil || settings.Lflag&unix.ISIG != 0
 }
 
-// exitStatus is the status that a shell would report.
-func exitStatus(status syscall.WaitStatus) int {
+// resultOf has the status that a shell would report.
+func resultOf(status syscall.WaitStatus) Result {
 	if status.Signaled() {
-		return 128 + int(status.Signal())
+		return Result{Status: 128 + int(status.Signal()), Signal: status.Signal()}
 	}
-	return status.ExitStatus()
+	return Result{Status: status.ExitStatus()}
 }

@@ -1,7 +1,6 @@
 package sandbox
 
 import (
-	"errors"
 	"os"
 	"strconv"
 	"strings"
@@ -82,12 +81,16 @@ func (sys system) usable() error {
 	case sys.namespaces == nil || sys.landlock > 0 || sys.parent != nil:
 		return nil
 	case sys.nested:
-		return errors.New("this is inside another runok sandbox, whose policy is unknown because " + recordVariable +
-			" was removed or changed; leave that variable as it is")
+		return &UnavailableError{
+			Cause: "this is inside another runok sandbox, whose policy is unknown because " + recordVariable + " was removed or changed",
+			Fix:   "leave that variable as it is",
+		}
 	}
 	landlock := sys.lacksLandlock(abiRename)
-	return errors.New("no sandbox works here: " + sys.namespaces.cause + ", and " + landlock.cause + "; " +
-		sys.namespaces.fix + ", or " + landlock.fix)
+	return &UnavailableError{
+		Cause: "no sandbox works here: " + sys.namespaces.cause + ", and " + landlock.cause,
+		Fix:   sys.namespaces.fix + ", or " + landlock.fix,
+	}
 }
 
 // lacksLandlock returns nil if Landlock has at least this version.

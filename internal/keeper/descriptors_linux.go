@@ -1,19 +1,17 @@
 package keeper
 
 import (
+	"slices"
 	"strconv"
 
 	"golang.org/x/sys/unix"
 )
 
-// closeStrays closes what runok's own caller left open, and keeps the sockets
-// from the command.
-func (k *keeper) closeStrays() error {
-	unix.CloseOnExec(int(k.control))
-	unix.CloseOnExec(int(k.checks))
+// closeStrays closes what runok's own caller left open, from descriptor first on.
+func closeStrays(first int) error {
 	open, err := numbersIn[int]("/proc/self/fd")
 	for _, fd := range open {
-		if fd <= int(k.checks) {
+		if fd < first {
 			continue
 		}
 		// Those that close on exec are the Go runtime's.
@@ -24,18 +22,24 @@ func (k *keeper) closeStrays() error {
 	return err
 }
 
-// inherit puts the descriptors that came with the plan after the standard
-// streams, and closes the places that were kept for more.
+// inherit puts the descriptors that came with the plan in their places, and
+// closes the places that stay empty.
 func (k *keeper) inherit(passed []int) error {
-	k.inherited = standardStreams + len(passed)
+	if len(passed) != len(k.plan.Descriptors) {
+		return unix.EMFILE
+	}
 	for i, fd := range passed {
-		if err := unix.Dup3(fd, standardStreams+i, 0); err != nil {
+		if err := unix.Dup3(fd, k.plan.Descriptors[i], 0); err != nil {
 			return err
 		}
 		unix.Close(fd)
 	}
-	for fd := k.inherited; fd < int(k.control); fd++ {
-		unix.Close(fd)
+	for fd := range int(k.control) {
+		if fd < standardStreams || slices.Contains(k.plan.Descriptors, fd) {
+			k.inherited = append(k.inherited, fd)
+		} else {
+			unix.Close(fd)
+		}
 	}
 	return nil
 }
@@ -56,7 +60,7 @@ type reopened struct {
 // reopenFiles runs before any path is hidden, as the caller may pass a denied
 // file on purpose.
 func (k *keeper) reopenFiles() {
-	for fd := range k.inherited {
+	for _, fd := range k.inherited {
 		stat, writable, ok := inheritedFile(fd)
 		if !ok || writable || kind(&stat) != unix.S_IFREG || stat.Nlink == 0 {
 			continue
@@ -92,7 +96,7 @@ func reopenReadOnly(fd int, stat *unix.Stat_t) error {
 
 // reopenFolders runs last, so that a lookup from a folder meets every mount.
 func (k *keeper) reopenFolders() {
-	for fd := range k.inherited {
+	for _, fd := range k.inherited {
 		if stat, _, ok := inheritedFile(fd); ok && kind(&stat) == unix.S_IFDIR {
 			path, err := readlink(ownFD(fd))
 			if err == nil {
@@ -161,7 +165,7 @@ func (k *keeper) releaseInherited() {
 	}
 	// The numbers stay taken, or a crash would be printed into a user's file.
 	null, err := unix.Open("/dev/null", unix.O_RDWR|unix.O_CLOEXEC, 0)
-	for fd := range k.inherited {
+	for _, fd := range k.inherited {
 		if err != nil || unix.Dup3(null, fd, 0) != nil {
 			unix.Close(fd)
 		}

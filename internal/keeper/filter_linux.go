@@ -33,16 +33,6 @@ const (
 // Supported says whether the filter knows this processor's system calls.
 const Supported = auditArch != 0
 
-// CanSupervise returns why the kernel would give no listener, or nil.
-func CanSupervise() error {
-	// The flags are checked before the missing program is noticed.
-	_, _, errno := unix.RawSyscall(unix.SYS_SECCOMP, unix.SECCOMP_SET_MODE_FILTER, listenerFlags, 0)
-	if errno == unix.EFAULT {
-		return nil
-	}
-	return errno
-}
-
 // ReadMark returns the mark of the sandbox that this process is in.
 func ReadMark() (mark Mark, inside bool) {
 	for i := range mark {

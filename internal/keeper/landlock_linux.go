@@ -47,7 +47,7 @@ func (k *keeper) ruleset(r Ruleset) int {
 
 // grantInherited keeps /dev/stdin, /dev/stderr and their kin working.
 func (k *keeper) grantInherited(ruleset int, handled uint64) {
-	for fd := range k.inherited {
+	for _, fd := range k.inherited {
 		stat, writable, ok := inheritedFile(fd)
 		if !ok || kind(&stat) == unix.S_IFDIR {
 			continue

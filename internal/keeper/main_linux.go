@@ -15,8 +15,11 @@ type keeper struct {
 	control, checks Conn
 	// namespaces says that the keeper has its own.
 	namespaces bool
-	// inherited is the number of descriptors that go to the command.
-	inherited int
+	// outside is the root folder as it is without the keeper's mounts. It leads
+	// around every read-only one, so the command must never get hold of it.
+	outside int
+	// inherited are the descriptors that go to the command.
+	inherited []int
 	reopened  []reopened
 	// outer is the Landlock ruleset of every thread that acts for the command.
 	outer int
@@ -41,22 +44,30 @@ func init() {
 	}
 	// The variable alone must not turn runok into something that runs a plan.
 	values := numbers[int](strings.Fields(role))
-	if len(values) == 0 || readFile("/proc/self/cmdline") != processName+"\x00" {
+	switch name := readFile("/proc/self/cmdline"); {
+	case len(values) == 1 && name == watcherName+"\x00":
+		tag(values[0]).watch()
+	case len(values) < 2 || name != processName+"\x00":
 		return
 	}
 	// Capabilities, Landlock and seccomp belong to a thread. Locking also has
 	// the runtime make its other threads from one that stays unconfined.
 	runtime.LockOSThread()
-	k := &keeper{control: Conn(values[0]), checks: Conn(values[0] + 1), namespaces: len(values) == 3, outer: -1}
+	first := values[1]
+	k := &keeper{control: Conn(first), checks: Conn(first + 1), outside: first + 2, namespaces: len(values) == 4, outer: -1}
 	if k.namespaces {
-		k.check(NoNamespaces, "mapping the user", mapIDs(values[1], values[2]))
+		k.check(NoNamespaces, "mapping the user", mapIDs(values[2], values[3]))
 	}
+	k.must("tagging the sandbox", tag(values[0]).wear())
 	k.run()
 }
 
 // run never returns.
 func (k *keeper) run() {
-	k.must("closing stray descriptors", k.closeStrays())
+	for _, fd := range []int{int(k.control), int(k.checks), k.outside} {
+		unix.CloseOnExec(fd)
+	}
+	k.must("closing stray descriptors", closeStrays(k.outside+1))
 	passed, err := k.control.Receive(&k.plan)
 	if err != nil {
 		k.exit()
@@ -87,8 +98,7 @@ func (k *keeper) prepare() {
 		k.isolate()
 		k.mount()
 	}
-	// By name, since the folder that the keeper started in lies under the mounts.
-	k.must("entering "+p.Dir, unix.Chdir(p.Dir))
+	k.must("entering "+p.Dir, k.enterDir())
 	if p.ProxyPort != 0 && k.namespaces {
 		listener, err := ListenOnLoopback(p.ProxyPort)
 		k.must("listening for the proxy", err)

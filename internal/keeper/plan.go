@@ -14,6 +14,8 @@ type Plan struct {
 	Args    []string
 	Env     []string
 	Dir     string
+	// Descriptors are the numbers, in the command, of those that come with the plan.
+	Descriptors []int
 	// Temp, if set, is a folder to create, and to remove at the end.
 	Temp string
 	// Mounts is used if the keeper has its own namespaces.
@@ -153,6 +155,7 @@ func (p *Plan) code(c *codec) {
 	c.strings(&p.Program, &p.Dir, &p.Temp, &p.Hostname)
 	c.lists(&p.Args, &p.Env)
 	number(c, &p.ProxyPort)
+	each(c, &p.Descriptors, func(fd *int) { number(c, fd) })
 	number(c, &p.Limits.Runtime, &p.Limits.Memory, &p.Limits.Processes, &p.Limits.FileSize)
 
 	m := &p.Mounts

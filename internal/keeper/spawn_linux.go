@@ -8,10 +8,12 @@ import (
 )
 
 const (
-	// processName is a keeper's only argument.
+	// processName is a keeper's only argument, and watcherName a watcher's.
 	processName = "runok-keeper"
-	// roleVariable holds the number of the control socket, which the socket for
-	// checks follows. A keeper in new namespaces also finds its user and group.
+	watcherName = "runok-watcher"
+	// roleVariable holds the sandbox's tag. A keeper also finds the number of
+	// the control socket, which the socket for checks and the root folder follow,
+	// and in new namespaces its user and group.
 	roleVariable = "RUNOK_KEEPER"
 	// standardStreams is the number of descriptors that every command inherits.
 	standardStreams = 3
@@ -25,7 +27,8 @@ type Process struct {
 	pid             int
 	reaped          bool
 	namespaces      bool
-	// room is how many descriptors may come with the plan.
+	tag             tag
+	// room is how many descriptors the command may have after the standard streams.
 	room int
 }
 
@@ -40,7 +43,7 @@ func Start(namespaces bool, room int) (*Process, error) {
 
 func spawn(namespaces bool, room int) (p *Process, err error) {
 	var ends []uintptr
-	p = &Process{Control: -1, Checks: -1, reaped: true, namespaces: namespaces, room: room}
+	p = &Process{Control: -1, Checks: -1, reaped: true, namespaces: namespaces, room: room, tag: newTag()}
 	for _, conn := range []*Conn{&p.Control, &p.Checks} {
 		pair, err := unix.Socketpair(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0)
 		if err != nil {
@@ -50,15 +53,21 @@ func spawn(namespaces bool, room int) (p *Process, err error) {
 		defer unix.Close(pair[1])
 		*conn, ends = Conn(pair[0]), append(ends, uintptr(pair[1]))
 	}
+	root, err := unix.Open("/", unix.O_PATH|unix.O_CLOEXEC, 0)
+	if err != nil {
+		p.Close()
+		return nil, err
+	}
+	defer unix.Close(root)
 	attr := &syscall.ProcAttr{Files: []uintptr{0, 1, 2}}
 	// These keep the keeper's runtime from taking the numbers.
 	for range room {
 		attr.Files = append(attr.Files, ends[0])
 	}
-	role := strconv.Itoa(len(attr.Files))
-	attr.Files = append(attr.Files, ends...)
+	role := []int{int(p.tag), len(attr.Files)}
+	attr.Files = append(attr.Files, ends[0], ends[1], uintptr(root))
 	if namespaces {
-		role += " " + strconv.Itoa(unix.Geteuid()) + " " + strconv.Itoa(unix.Getegid())
+		role = append(role, unix.Geteuid(), unix.Getegid())
 		attr.Sys = &syscall.SysProcAttr{
 			// Go copies this process for a user namespace, so as to map its ids
 			// from outside. The keeper maps them itself, which saves the copy.
@@ -70,14 +79,22 @@ func spawn(namespaces bool, room int) (p *Process, err error) {
 			AmbientCaps: []uintptr{unix.CAP_SYS_ADMIN, unix.CAP_NET_ADMIN, unix.CAP_SETPCAP, unix.CAP_DAC_OVERRIDE},
 		}
 	}
-	// It gets no variable of the user's, so there is none to read back from it.
-	attr.Env = []string{roleVariable + "=" + role, "GOMAXPROCS=2"}
+	attr.Env = roleEnvironment(role...)
 	if p.pid, err = syscall.ForkExec("/proc/self/exe", []string{processName}, attr); err != nil {
 		p.Close()
 		return nil, err
 	}
 	p.reaped = false
 	return p, nil
+}
+
+// roleEnvironment holds no variable of the user's, so there is none to read back.
+func roleEnvironment(values ...int) []string {
+	role := roleVariable + "="
+	for _, value := range values {
+		role += strconv.Itoa(value) + " "
+	}
+	return []string{role, "GOMAXPROCS=2"}
 }
 
 // Close ends the keeper and all that it confines, and leaves no zombie.
@@ -90,6 +107,7 @@ func (p *Process) Close() {
 // keeper. It takes the place of [Process.Close].
 func (p *Process) Release() {
 	_ = p.Control.Send(&Order{Release: true})
+	p.startWatcher()
 	p.hangUp()
 	go p.Wait()
 }
