@@ -138,7 +138,6 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"CR":                  strings.ReplaceAll(clean, "\n", "\r"),
 		"UTF-16LE":            utf16Of("\ufeff"+clean, 1),
 		"UTF-16BE":            utf16Of("\ufeff"+clean, 0),
-		"UTF-16 with no mark": utf16Of(clean, 1),
 		"trailing blanks":     strings.ReplaceAll(clean, "\n", " \t\n"),
 		"tabs on blank lines": strings.ReplaceAll(clean, "\n", "\n\t\n\t# note\n"),
 		"no last newline":     strings.TrimSpace(clean),

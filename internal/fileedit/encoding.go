@@ -2,61 +2,43 @@ package fileedit
 
 import (
 	"bytes"
-	"encoding/binary"
-	"unicode/utf16"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 // Encoding is how a text file was saved. The zero value is plain UTF-8.
-type Encoding struct {
-	bom bool
-	// order is set for UTF-16.
-	order byteOrder
-}
+type Encoding struct{ mark string }
 
-type byteOrder interface {
-	binary.ByteOrder
-	binary.AppendByteOrder
-}
-
-const bom = "\ufeff"
+const (
+	markUTF8    = "\xef\xbb\xbf"
+	markUTF16LE = "\xff\xfe"
+	markUTF16BE = "\xfe\xff"
+)
 
 // DecodeText returns a file's text as UTF-8 with no byte order mark, and the
-// encoding with which to save it again. Line ends stay as they are.
+// encoding with which to save it again. A file with no mark stays as it is, and
+// so do line ends.
 func DecodeText(data []byte) ([]byte, Encoding) {
-	var encoding Encoding
-	if len(data) >= 2 && len(data)%2 == 0 {
-		// Without a mark, UTF-16 shows in the zero byte of its first ASCII character.
-		switch first, second := data[0], data[1]; {
-		case first == 0xff && second == 0xfe, first != 0 && second == 0:
-			encoding.order = binary.LittleEndian
-		case first == 0xfe && second == 0xff, first == 0 && second != 0:
-			encoding.order = binary.BigEndian
+	for _, mark := range [...]string{markUTF8, markUTF16LE, markUTF16BE} {
+		if bytes.HasPrefix(data, []byte(mark)) {
+			// It cannot fail: what is malformed becomes U+FFFD.
+			text, _, _ := transform.Bytes(unicode.BOMOverride(transform.Nop), data)
+			return text, Encoding{mark}
 		}
 	}
-	if encoding.order != nil {
-		units := make([]uint16, len(data)/2)
-		for i := range units {
-			units[i] = encoding.order.Uint16(data[2*i:])
-		}
-		data = []byte(string(utf16.Decode(units)))
-	}
-	data, encoding.bom = bytes.CutPrefix(data, []byte(bom))
-	return data, encoding
+	return data, Encoding{}
 }
 
 // Encode is the inverse of [DecodeText].
 func (e Encoding) Encode(text []byte) []byte {
-	if e.bom {
-		text = append([]byte(bom), text...)
+	switch e.mark {
+	case markUTF16LE:
+		text, _ = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewEncoder().Bytes(text)
+	case markUTF16BE:
+		text, _ = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder().Bytes(text)
 	}
-	if e.order == nil {
-		return text
-	}
-	data := make([]byte, 0, 2*len(text))
-	for _, unit := range utf16.Encode(bytes.Runes(text)) {
-		data = e.order.AppendUint16(data, unit)
-	}
-	return data
+	return append([]byte(e.mark), text...)
 }
 
 // ClearBlankTabs blanks the tabs that indent nothing but a comment or a line's
