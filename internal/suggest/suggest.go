@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/configedit"
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/rules"
 	"github.com/runok/runok/schema"
@@ -26,12 +27,7 @@ type Prompt struct {
 }
 
 // Rule is a rule to write, with lines that must get its action.
-type Rule struct {
-	Action  schema.Action `json:"-"`
-	Pattern string        `json:"allow"`
-	Sandbox string        `json:"sandbox,omitempty"`
-	Tests   []string      `json:"tests"`
-}
+type Rule = configedit.Rule
 
 // Proposal is a rule, and what it would have done.
 type Proposal struct {

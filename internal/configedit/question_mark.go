@@ -1,4 +1,4 @@
-package migrate
+package configedit
 
 import (
 	"bytes"
@@ -10,14 +10,14 @@ import (
 	"github.com/runok/runok/schema"
 )
 
-// escapeQuestionMarks keeps a lone ? the plain word that it used to be.
-func escapeQuestionMarks(d *document) {
+// escapeQuestionMarks keeps a lone ? the plain word that it is in fohte/runok before 0.4.0.
+func escapeQuestionMarks(m *migration) {
 	type place struct{ line, column int }
 	patterns := map[place]bool{}
-	for _, pattern := range patternsOf(d.config) {
+	for _, pattern := range patternsOf(m.config) {
 		patterns[place{pattern.Pos.Line, pattern.Pos.Col}] = true
 	}
-	walk(&d.tree, func(node *yaml.Node) {
+	walk(&m.tree, func(node *yaml.Node) {
 		if node.Kind != yaml.ScalarNode || !patterns[place{node.Line, node.Column}] {
 			return
 		}
@@ -25,19 +25,19 @@ func escapeQuestionMarks(d *document) {
 		if len(marks) == 0 {
 			return
 		}
-		d.note("a lone ? in a pattern becomes \\?, a plain question mark. If you meant it as a flag's optional value, do not apply this")
+		m.change = "a lone ? in a pattern becomes \\?, a plain question mark. If you meant it as a flag's optional value, do not apply this"
 		backslash := `\`
 		if node.Style&yaml.DoubleQuotedStyle != 0 {
 			backslash = `\\`
 		}
 		// However a scalar is quoted or folded, its nth ? is the nth in the text.
 		var value strings.Builder
-		offset := d.offset(node)
+		offset := m.offset(node)
 		for i, c := range []byte(node.Value) {
 			if c == '?' {
-				offset += bytes.IndexByte(d.text[offset:], '?') + 1
+				offset += bytes.IndexByte(m.text[offset:], '?') + 1
 				if slices.Contains(marks, i) {
-					d.edits = append(d.edits, edit{offset - 1, 0, backslash})
+					m.edits = append(m.edits, edit{offset - 1, 0, backslash})
 					value.WriteByte('\\')
 				}
 			}

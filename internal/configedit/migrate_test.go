@@ -1,4 +1,4 @@
-package migrate
+package configedit
 
 import (
 	"strings"
@@ -7,7 +7,7 @@ import (
 
 const presets = "definitions:\n  sandbox:\n"
 
-func TestConfig(t *testing.T) {
+func TestMigrate(t *testing.T) {
 	for name, test := range map[string][2]string{
 		"block": {
 			presets + "    p:\n      fs:\n        writable: [./tmp] # why\n\n        # secrets\n        deny:\n        - .env\n      # net\n      network: {allow: true}\n",
@@ -42,24 +42,24 @@ func TestConfig(t *testing.T) {
 			"plain":   func(text string) string { return text },
 			"Windows": func(text string) string { return "\ufeff" + strings.ReplaceAll(text, "\n", "\r\n") },
 		} {
-			got, err := Config("f.yml", []byte(save(test[0])))
+			got, err := Migrate("f.yml", []byte(save(test[0])))
 			if want := save(test[1]); err != nil || string(got.Data) != want || len(got.Changes) != 1 {
 				t.Errorf("%s, %s: %v, %q\n got %q\nwant %q", name, form, err, got.Changes, got.Data, want)
 			}
-			if again, err := Config("f.yml", got.Data); err != nil || len(again.Changes) > 0 {
+			if again, err := Migrate("f.yml", got.Data); err != nil || len(again.Changes) > 0 {
 				t.Errorf("%s, %s: a second run gives %q, %v", name, form, again.Changes, err)
 			}
 		}
 	}
 }
 
-func TestConfigSaysWhatItCannotDo(t *testing.T) {
+func TestMigrateSaysWhatItCannotDo(t *testing.T) {
 	for input, want := range map[string]string{
 		"rules: [":                      "invalid YAML",
 		`rules: [{allow: "a -n \x3f"}]`: "by hand",
 		"x-a: &a {writable: [a]}\n" + presets + "    p: {fs: {<<: *a}}": "by hand",
 	} {
-		if got, err := Config("f.yml", []byte(input)); err == nil || !strings.Contains(err.Error(), want) || string(got.Data) != input {
+		if got, err := Migrate("f.yml", []byte(input)); err == nil || !strings.Contains(err.Error(), want) || string(got.Data) != input {
 			t.Errorf("%q: got %q, %v", input, got.Data, err)
 		}
 	}
@@ -67,9 +67,9 @@ func TestConfigSaysWhatItCannotDo(t *testing.T) {
 
 func TestClaudeSettings(t *testing.T) {
 	const old = "runok check --input-format claude-code-hook"
-	got := ClaudeSettings([]byte(`{"allow": ["Bash(` + old + `)"], "hooks": [{"command" : "/bin/` + old + ` --verbose"}, {"command": "my` + old + `"}]}`))
+	got := MigrateClaudeSettings([]byte(`{"allow": ["Bash(` + old + `)"], "hooks": [{"command" : "/bin/` + old + ` --verbose"}, {"command": "my` + old + `"}]}`))
 	want := `{"allow": ["Bash(` + old + `)"], "hooks": [{"command" : "/bin/runok hook --agent claude-code --verbose"}, {"command": "my` + old + `"}]}`
-	if string(got.Data) != want || len(got.Changes) != 1 || len(ClaudeSettings(got.Data).Changes) != 0 {
+	if string(got.Data) != want || len(got.Changes) != 1 || len(MigrateClaudeSettings(got.Data).Changes) != 0 {
 		t.Errorf("got %s", got.Data)
 	}
 }

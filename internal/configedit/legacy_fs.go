@@ -1,4 +1,4 @@
-package migrate
+package configedit
 
 import (
 	"bytes"
@@ -10,8 +10,8 @@ import (
 const legacyFSChange = "fs.writable and fs.deny become fs.write.allow and fs.write.deny"
 
 // nestLegacyFS turns fs: {writable, deny} into fs: {write: {allow, deny}}.
-func nestLegacyFS(d *document) {
-	walk(&d.tree, func(node *yaml.Node) {
+func nestLegacyFS(m *migration) {
+	walk(&m.tree, func(node *yaml.Node) {
 		for i := 0; node.Kind == yaml.MappingNode && i < len(node.Content); i += 2 {
 			key, fs := node.Content[i], node.Content[i+1]
 			step := 2
@@ -21,7 +21,7 @@ func nestLegacyFS(d *document) {
 				step = fs.Content[0].Column - key.Column
 			}
 			if key.Value == "fs" && isLegacyFS(fs) {
-				d.nest(fs, step)
+				m.nest(fs, step)
 			}
 		}
 	})
@@ -36,18 +36,18 @@ func isLegacyFS(fs *yaml.Node) bool {
 	return fs.Kind == yaml.MappingNode && len(fs.Content) > 0
 }
 
-func (d *document) nest(fs *yaml.Node, step int) {
-	d.note(legacyFSChange)
+func (m *migration) nest(fs *yaml.Node, step int) {
+	m.change = legacyFSChange
 	first := fs.Content[0]
-	if start := d.offset(first); fs.Style&yaml.FlowStyle != 0 {
-		d.edits = append(d.edits, edit{start, 0, "write: {"}, edit{start + flowEnd(d.text[start:]), 0, "}"})
+	if start := m.offset(first); fs.Style&yaml.FlowStyle != 0 {
+		m.edits = append(m.edits, edit{start, 0, "write: {"}, edit{start + flowEnd(m.text[start:]), 0, "}"})
 	} else {
-		d.indentBlock(start, first.Column-1, step)
+		m.indentBlock(start, first.Column-1, step)
 	}
 	for i := 0; i < len(fs.Content); i += 2 {
 		if key := fs.Content[i]; key.Value == "writable" {
-			offset := d.offset(key)
-			d.edits = append(d.edits, edit{offset + bytes.Index(d.text[offset:], []byte(key.Value)), len(key.Value), "allow"})
+			offset := m.offset(key)
+			m.edits = append(m.edits, edit{offset + bytes.Index(m.text[offset:], []byte(key.Value)), len(key.Value), "allow"})
 			key.Value = "allow"
 		}
 	}
@@ -55,19 +55,15 @@ func (d *document) nest(fs *yaml.Node, step int) {
 }
 
 // indentBlock puts "write:" at start, and moves the block that began there under it.
-func (d *document) indentBlock(start, indent, step int) {
-	newline := "\n"
-	if bytes.Contains(d.text, []byte("\r\n")) {
-		newline = "\r\n"
-	}
-	d.edits = append(d.edits, edit{start, 0, "write:" + newline + strings.Repeat(" ", indent+step)})
+func (m *migration) indentBlock(start, indent, step int) {
+	m.edits = append(m.edits, edit{start, 0, "write:\n" + strings.Repeat(" ", indent+step)})
 	offset := start
-	for line := range bytes.Lines(d.text[start:]) {
+	for line := range bytes.Lines(m.text[start:]) {
 		content := bytes.TrimSpace(line)
 		switch {
 		case offset == start || len(content) == 0:
 		case len(line)-len(bytes.TrimLeft(line, " ")) >= indent:
-			d.edits = append(d.edits, edit{offset, 0, strings.Repeat(" ", step)})
+			m.edits = append(m.edits, edit{offset, 0, strings.Repeat(" ", step)})
 		case content[0] != '#':
 			return
 		}

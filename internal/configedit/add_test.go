@@ -1,4 +1,4 @@
-package suggest
+package configedit
 
 import (
 	"bytes"
@@ -30,18 +30,19 @@ func TestAdd(t *testing.T) {
 			"# top\nrules:\n  # first\n  - deny: x   # ë\n    # message: off\n\n# next\naudit: {}\n",
 			"# top\nrules:\n  # first\n  - deny: x   # ë\n    # message: off\n" + block + "\n# next\naudit: {}\n",
 		},
-		"no last newline": {"rules:\n  - deny: x", "rules:\n  - deny: x\n" + block},
-		"unindented":      {"rules:\n- deny: x\n", "rules:\n- deny: x\n" + rule.YAML("")},
-		"lone dash":       {"rules:\n  -\n    deny: x\n", "rules:\n  -\n    deny: x\n" + block},
-		"anchor":          {"rules:\n  - &a-b {deny: x}\n", "rules:\n  - &a-b {deny: x}\n" + block},
-		"kept blanks":     {"rules:\n  - deny: x\n    message: |+\n      no\n\n", "rules:\n  - deny: x\n    message: |+\n      no\n\n" + block},
-		"flow list":       {"rules: [{deny: é}] # c\n", "rules: [" + flow + ", {deny: é}] # c\n"},
-		"JSON":            {`{"é": 1, "rules": []}`, `{"é": 1, "rules": [` + flow + "]}"},
-		"JSON, no rules":  {"{}", "{rules: [" + flow + "], }"},
-		"BOM and CRLF":    {"\ufeffrules:\r\n  - deny: x\r\n", "\ufeffrules:\r\n  - deny: x\r\n" + strings.ReplaceAll(block, "\n", "\r\n")},
-		"CRLF, null":      {"rules:\r\n", "rules:\r\n" + strings.ReplaceAll(block, "\n", "\r\n")},
+		"tab on a blank line": {"rules:\n\t\n  - deny: x\n", "rules:\n\t\n  - deny: x\n" + block},
+		"no last newline":     {"rules:\n  - deny: x", "rules:\n  - deny: x\n" + block},
+		"unindented":          {"rules:\n- deny: x\n", "rules:\n- deny: x\n" + rule.YAML("")},
+		"lone dash":           {"rules:\n  -\n    deny: x\n", "rules:\n  -\n    deny: x\n" + block},
+		"anchor":              {"rules:\n  - &a-b {deny: x}\n", "rules:\n  - &a-b {deny: x}\n" + block},
+		"kept blanks":         {"rules:\n  - deny: x\n    message: |+\n      no\n\n", "rules:\n  - deny: x\n    message: |+\n      no\n\n" + block},
+		"flow list":           {"rules: [{deny: é}] # c\n", "rules: [" + flow + ", {deny: é}] # c\n"},
+		"JSON":                {`{"é": 1, "rules": []}`, `{"é": 1, "rules": [` + flow + "]}"},
+		"JSON, no rules":      {"{}", "{rules: [" + flow + "], }"},
+		"BOM and CRLF":        {"\ufeffrules:\r\n  - deny: x\r\n", "\ufeffrules:\r\n  - deny: x\r\n" + strings.ReplaceAll(block, "\n", "\r\n")},
+		"CRLF, null":          {"rules:\r\n", "rules:\r\n" + strings.ReplaceAll(block, "\n", "\r\n")},
 	} {
-		if got, err := Add([]byte(c.before), []Rule{rule}); err != nil || string(got) != c.after {
+		if got, err := AddRules([]byte(c.before), []Rule{rule}); err != nil || string(got) != c.after {
 			t.Errorf("%s: got %q, %v\nwant %q", name, got, err, c.after)
 		}
 	}
@@ -50,7 +51,7 @@ func TestAdd(t *testing.T) {
 func TestAddWithoutTests(t *testing.T) {
 	rules := []Rule{{Action: schema.Deny, Pattern: "a"}, {Pattern: "b"}}
 	for before, after := range map[string]string{"": "rules:\n  - deny: 'a'\n  - ask: 'b'\n", "{rules: []}": "{rules: [{deny: 'a'}, {ask: 'b'}]}"} {
-		if got, err := Add([]byte(before), rules); err != nil || string(got) != after {
+		if got, err := AddRules([]byte(before), rules); err != nil || string(got) != after {
 			t.Errorf("got %q, %v, want %q", got, err, after)
 		}
 	}
@@ -65,7 +66,7 @@ func TestAddKeepsUTF16(t *testing.T) {
 		return data
 	}
 	rule := Rule{Action: schema.Allow, Pattern: "a", Tests: []string{"a"}}
-	if got, err := Add(wide("# c\n"), []Rule{rule}); err != nil || !bytes.Equal(got, wide("# c\nrules:\n"+rule.YAML("  "))) {
+	if got, err := AddRules(wide("# c\n"), []Rule{rule}); err != nil || !bytes.Equal(got, wide("# c\nrules:\n"+rule.YAML("  "))) {
 		t.Errorf("got %q, %v", got, err)
 	}
 }
@@ -79,7 +80,7 @@ func TestAddRefusesWhatItWouldChange(t *testing.T) {
 		"- a list\n",
 		"rules: [\n",
 	} {
-		if got, err := Add([]byte(text), []Rule{{Pattern: "a", Tests: []string{"a"}}}); err == nil {
+		if got, err := AddRules([]byte(text), []Rule{{Pattern: "a", Tests: []string{"a"}}}); err == nil {
 			t.Errorf("%q became %q", text, got)
 		}
 	}
@@ -95,7 +96,7 @@ func FuzzTextStaysText(f *testing.F) {
 			t.Skip()
 		}
 		rule := Rule{Action: schema.Allow, Pattern: text, Tests: []string{text}}
-		_, _ = Add([]byte(file), []Rule{rule})
+		_, _ = AddRules([]byte(file), []Rule{rule})
 		var rules []struct {
 			Allow string
 			Tests []struct{ Allow string }
