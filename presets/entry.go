@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path"
+	"runtime"
 	"strings"
 
 	"github.com/runok/runok/schema"
@@ -67,6 +68,9 @@ func reference(text, kind string) (name string, ok bool) {
 	return "", false
 }
 
+// osCacheDir is a variable that always has a value: where this system keeps caches.
+const osCacheDir = "OS_CACHE_DIR"
+
 var errUnset = errors.New("a variable is unset")
 
 // expandVariables replaces ${NAME} and ${NAME:-fallback}.
@@ -86,6 +90,12 @@ func expandVariables(text string, quote func(string) string) (string, error) {
 	after, err := expandVariables(rest[end+1:], quote)
 	if err != nil {
 		return "", err
+	}
+	if name == osCacheDir {
+		fallback, hasFallback = "${XDG_CACHE_HOME:-~/.cache}", true
+		if runtime.GOOS == "darwin" {
+			fallback = "~/Library/Caches"
+		}
 	}
 	value := quote(os.Getenv(name))
 	if value == "" {

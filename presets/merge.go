@@ -36,6 +36,7 @@ func Merge(policies ...sandbox.Policy) sandbox.Policy {
 	}
 	merged.SignalOutside = signals
 	merged.MakeRoots = sortedSet(inside(merged.MakeRoots, merged.Write.Roots))
+	merged.OwnFolders = mergeOwnFolders(policies, merged.Write.Roots)
 	return merged
 }
 

@@ -50,11 +50,15 @@ func (r *Resolver) Resolve(p schema.Preset) (sandbox.Policy, error) {
 		Limits:        sandbox.Limits(p.Limits),
 		SignalOutside: p.SignalOutside.Or(false),
 	}
+	p.Read.Deny, p.Write.Deny = r.without(p.Read.Deny, p.Folders.ReadExcept), r.without(p.Write.Deny, p.Folders.WriteExcept)
 	var err error
 	if policy.Read, err = r.read(p.Read); err != nil {
 		return sandbox.Policy{}, err
 	}
 	if policy.Write, policy.MakeRoots, err = r.write(p.Write); err != nil {
+		return sandbox.Policy{}, err
+	}
+	if err = r.addFolders(&policy, &p.Folders); err != nil {
 		return sandbox.Policy{}, err
 	}
 	policy.Read.Roots = append(policy.Read.Roots, readableWriteRoots(policy)...)

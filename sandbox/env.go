@@ -32,6 +32,7 @@ func (p Policy) environment(env []string) []string {
 			kept = append(kept, entry)
 		}
 	}
+	kept = setenv(kept, p.ownVariables()...)
 	if !p.Exec.NoInstallScripts {
 		return kept
 	}

@@ -15,6 +15,8 @@ type Policy struct {
 	// MakeRoots lists write roots to create when they are missing, such as a
 	// tool's cache. Any other missing root is an error.
 	MakeRoots []string
+	// OwnFolders each lie in one of MakeRoots.
+	OwnFolders []OwnFolder
 	// SignalOutside lets processes signal those outside the sandbox.
 	SignalOutside bool
 	// SignalProject lets them signal those of the other sandboxes of [Options.Project].

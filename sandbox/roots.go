@@ -17,6 +17,17 @@ func (p Policy) writeRoots() ([]string, error) {
 	if !p.Write.Limited {
 		return nil, nil
 	}
+	for _, root := range p.MakeRoots {
+		// A cache that can't be made, say in a read-only home, can't be written by the command either.
+		if fspath.Dirs(p.Write.Roots).Hold(root) {
+			_ = os.MkdirAll(root, 0o777)
+		}
+	}
+	for _, folder := range p.OwnFolders {
+		if err := folder.furnish(); err != nil {
+			return nil, err
+		}
+	}
 	var roots []string
 	for _, root := range p.Write.Roots {
 		if !filepath.IsAbs(root) {
@@ -24,12 +35,7 @@ func (p Policy) writeRoots() ([]string, error) {
 		}
 		resolved, err := filepath.EvalSymlinks(root)
 		if errors.Is(err, fs.ErrNotExist) && slices.Contains(p.MakeRoots, root) {
-			// A cache that can't be made, say in a read-only home, can't be
-			// written by the command either.
-			if os.MkdirAll(root, 0o777) != nil {
-				continue
-			}
-			resolved, err = filepath.EvalSymlinks(root)
+			continue
 		}
 		switch {
 		case err == nil:

@@ -65,7 +65,12 @@ type Rule struct {
 	// OverridesBuiltin lets an allow rule win over the ask rules of the
 	// built-in packs. It never wins over a deny.
 	OverridesBuiltin bool
-	Tests            []TestCase
+	// Fallback makes the rule stand in for defaults.action: it counts only for a
+	// command that no other rule matches. Not for deny rules.
+	Fallback bool
+	// Given and Unless name a trait that the command must have, or must lack.
+	Given, Unless Text
+	Tests         []TestCase
 }
 
 // Definitions holds the named things that rules refer to.
@@ -73,6 +78,7 @@ type Definitions struct {
 	Paths      map[string][]Text
 	Sandbox    map[string]Preset
 	Wrappers   []Text
+	Runners    []Text
 	Vars       map[string]Var
 	FlagGroups map[string]Text
 	Aliases    map[string][]Text
@@ -93,6 +99,10 @@ type Guard struct {
 	OtherReads Text
 	// Writes is the preset for writes to literal paths in the project or a temp folder.
 	Writes Text
+	// Sandbox is the preset for a command that needs none of those.
+	Sandbox Text
+	// Ask, if set, turns every command away, with this reason.
+	Ask string
 }
 
 // VarType says how a value of definitions.vars is compared with a word.

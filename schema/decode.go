@@ -94,7 +94,8 @@ func (d *decoder) rules(parent field) []Rule {
 
 func (d *decoder) rule(item field) (rule Rule) {
 	errorsBefore := len(d.errs)
-	fields := d.fields(item, "allow", "ask", "deny", "when", "message", "fix_suggestion", "sandbox", "guard", "overrides_builtin", "tests")
+	fields := d.fields(item, "allow", "ask", "deny", "when", "message", "fix_suggestion", "sandbox", "guard", "overrides_builtin",
+		"fallback", "given", "unless", "tests")
 	misspelt := len(d.errs) > errorsBefore
 	for _, f := range fields {
 		switch f.name() {
@@ -110,6 +111,12 @@ func (d *decoder) rule(item field) (rule Rule) {
 			rule.Guard = d.text(f)
 		case "overrides_builtin":
 			rule.OverridesBuiltin = d.toggle(f) == On
+		case "fallback":
+			rule.Fallback = d.toggle(f) == On
+		case "given":
+			rule.Given = d.text(f)
+		case "unless":
+			rule.Unless = d.text(f)
 		case "tests":
 			rule.Tests = d.testCases(f)
 		default:
@@ -131,6 +138,8 @@ func (d *decoder) rule(item field) (rule Rule) {
 		switch key := f.name(); {
 		case (key == "sandbox" || key == "guard") && rule.Action == Deny:
 			d.fail(d.pos(f.key), "a deny rule cannot have a "+key+", as its command never runs", "remove the "+key+" key")
+		case key == "fallback" && rule.Action == Deny:
+			d.fail(d.pos(f.key), "a deny rule cannot be a fallback", "remove the key, or set defaults.action")
 		case key == "overrides_builtin" && rule.Action != Allow:
 			d.fail(d.pos(f.key), key+" is for allow rules only", "remove it")
 		}

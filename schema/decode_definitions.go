@@ -3,7 +3,7 @@ package schema
 import "gopkg.in/yaml.v3"
 
 func (d *decoder) definitions(parent field) (defs Definitions) {
-	for _, f := range d.fields(parent, "paths", "sandbox", "wrappers", "vars", "flag_groups", "aliases", "guards") {
+	for _, f := range d.fields(parent, "paths", "sandbox", "wrappers", "runners", "vars", "flag_groups", "aliases", "guards") {
 		switch f.name() {
 		case "paths":
 			defs.Paths = named(d, f, d.texts)
@@ -11,6 +11,8 @@ func (d *decoder) definitions(parent field) (defs Definitions) {
 			defs.Sandbox = named(d, f, d.preset)
 		case "wrappers":
 			defs.Wrappers = d.patterns(d.texts(f))
+		case "runners":
+			defs.Runners = d.patterns(d.texts(f))
 		case "vars":
 			defs.Vars = named(d, f, d.variable)
 		case "flag_groups":
@@ -85,7 +87,7 @@ func (d *decoder) varValue(item field, kind VarType) VarValue {
 
 func (d *decoder) guard(parent field) Guard {
 	guard := Guard{Pos: d.pos(parent.key)}
-	for _, f := range d.fields(parent, "secrets", "protected", "project_reads", "other_reads", "writes") {
+	for _, f := range d.fields(parent, "secrets", "protected", "project_reads", "other_reads", "writes", "sandbox", "ask") {
 		switch f.name() {
 		case "secrets":
 			guard.Secrets = d.texts(f)
@@ -97,6 +99,10 @@ func (d *decoder) guard(parent field) Guard {
 			guard.OtherReads = d.text(f)
 		case "writes":
 			guard.Writes = d.text(f)
+		case "sandbox":
+			guard.Sandbox = d.text(f)
+		case "ask":
+			guard.Ask = d.text(f).Value
 		}
 	}
 	return guard

@@ -14,7 +14,7 @@ func (d *decoder) preset(parent field) Preset {
 		case "grants":
 			preset.Grants = Grants(d.choice(f, "none", "hosts", "all") + 1)
 		case "fs":
-			preset.Read, preset.Write = d.fs(f)
+			preset.Read, preset.Write = d.fs(f, &preset.Folders)
 		case "network":
 			preset.Network = d.network(f)
 		case "env":
@@ -32,19 +32,21 @@ func (d *decoder) preset(parent field) Preset {
 	return preset
 }
 
-func (d *decoder) fs(parent field) (read, write Access) {
+func (d *decoder) fs(parent field, folders *Folders) (read, write Access) {
 	var legacy field
 	current := false
-	for _, f := range d.fields(parent, "read", "write", "writable", "deny") {
+	for _, f := range d.fields(parent, "read", "write", "protect_repositories", "caches", "own", "writable", "deny") {
 		switch f.name() {
 		case "read":
-			read, current = d.access(f), true
+			read, current = d.fileAccess(f, &folders.ReadExcept), true
 		case "write":
-			write, current = d.access(f), true
+			write, current = d.fileAccess(f, &folders.WriteExcept), true
 		case "writable":
 			write.Allow, legacy = d.list(f), f
 		case "deny":
 			write.Deny, legacy = d.texts(f), f
+		default:
+			d.folders(folders, f)
 		}
 	}
 	switch {

@@ -76,7 +76,7 @@ func access(allow, deny string) Access { return Access{List{true, texts(allow)},
 
 func TestDecodeEveryKey(t *testing.T) {
 	got := mustDecode(t, everyKey(t))
-	if pos := got.Rules[1].Pattern.Pos.String(); pos != "f.yml:13:10" {
+	if pos := got.Rules[1].Pattern.Pos.String(); pos != "f.yml:16:10" {
 		t.Errorf("the second rule is at %s", pos)
 	}
 	if _, err := got.Validate(); err != nil {
@@ -88,7 +88,8 @@ func TestDecodeEveryKey(t *testing.T) {
 		Defaults:        Defaults{Deny, text("build")},
 		Rules: []Rule{
 			{Action: Allow, Pattern: text("make *"), When: text(`os == "linux"`), Sandbox: text("build"), Guard: text("files"),
-				OverridesBuiltin: true, Tests: []TestCase{{Allow, text("make all")}}},
+				OverridesBuiltin: true, Fallback: true, Given: text("local-urls"), Unless: text("disposable"),
+				Tests: []TestCase{{Allow, text("make all")}}},
 			{Action: Ask, Pattern: text("git push *"), Message: "Pushing is public", Sandbox: text(NoSandbox)},
 			{Action: Deny, Pattern: text("rm -rf *"), FixSuggestion: "trash"},
 		},
@@ -96,8 +97,13 @@ func TestDecodeEveryKey(t *testing.T) {
 			Paths: map[string][]Text{"keys": texts("~/.ssh/**")},
 			Sandbox: map[string]Preset{
 				"build": {
-					Read:          access(".", "<path:keys>"),
-					Write:         access("${TMPDIR:-/tmp}", ".env*"),
+					Read:  access(".", "<path:keys>"),
+					Write: access("${TMPDIR:-/tmp}", ".env*"),
+					Folders: Folders{
+						ReadExcept: texts("a"), WriteExcept: texts("b"), ProtectRepositories: On,
+						Caches: map[string][]Text{"go": texts("~/go/pkg/")},
+						Own:    map[string]OwnFolder{"TOOL_HOME": {Usual: text("~/.tool"), Link: texts("cache"), Copy: texts("db")}},
+					},
 					Network:       Network{On, Off, Access{List{true, texts("*.example.com", "<var:mirrors>")}, texts("192.0.2.0/24")}},
 					Env:           access("GO*", "*_TOKEN"),
 					Exec:          Exec{access("go", "curl"), On, Off},
@@ -107,6 +113,7 @@ func TestDecodeEveryKey(t *testing.T) {
 				"old": {Write: access(".", ".git")},
 			},
 			Wrappers:   texts("doas <cmd>"),
+			Runners:    texts("npx <cmd>"),
 			Vars:       map[string]Var{"mirrors": {[]VarValue{{text("mirror.example.com"), LiteralVar}, {text("./z"), PathVar}}}},
 			FlagGroups: map[string]Text{"header": text("-H|--header *")},
 			Aliases:    map[string][]Text{"k": texts("kubectl"), "g": texts("git", "git -C *")},

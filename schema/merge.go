@@ -60,6 +60,7 @@ func override[T comparable](value *T, stronger T) {
 
 func (d *Definitions) add(stronger *Definitions) {
 	d.Wrappers = append(d.Wrappers, stronger.Wrappers...)
+	d.Runners = append(d.Runners, stronger.Runners...)
 	if d.Paths == nil && len(stronger.Paths) > 0 {
 		d.Paths = make(map[string][]Text, len(stronger.Paths))
 	}

@@ -16,6 +16,7 @@ type Preset struct {
 
 	Read    Access // fs.read
 	Write   Access // fs.write
+	Folders Folders
 	Network Network
 	Env     Access
 	Exec    Exec

@@ -44,6 +44,7 @@ func (c *Config) Validate() ([]Warning, error) {
 		v.presetName(guard.ProjectReads)
 		v.presetName(guard.OtherReads)
 		v.presetName(guard.Writes)
+		v.presetName(guard.Sandbox)
 	}
 	slices.SortFunc(v.warnings, func(a, b Warning) int { return strings.Compare(a.String(), b.String()) })
 	return v.warnings, v.err()
@@ -132,6 +133,7 @@ func (v *validator) preset(p *Preset) {
 	v.paths(p.Write.Allow.Items, plainPath)
 	v.paths(p.Read.Deny, globPath)
 	v.paths(p.Write.Deny, globPath)
+	v.folders(&p.Folders)
 	v.hosts(p.Network.Hosts.Allow.Items)
 	v.hosts(p.Network.Hosts.Deny)
 	for _, names := range [][]Text{p.Env.Allow.Items, p.Env.Deny} {

@@ -9,6 +9,9 @@ rules:
     sandbox: build
     guard: files
     overrides_builtin: true
+    fallback: true
+    given: local-urls
+    unless: disposable
     tests: [{allow: make all}]
   - ask: 'git push *'
     message: Pushing is public
@@ -21,8 +24,11 @@ definitions:
   sandbox:
     build:
       fs:
-        read: {allow: [.], deny: ['<path:keys>']}
-        write: {allow: ['${TMPDIR:-/tmp}'], deny: ['.env*']}
+        read: {allow: [.], deny: ['<path:keys>'], except: [a]}
+        write: {allow: ['${TMPDIR:-/tmp}'], deny: ['.env*'], except: [b]}
+        protect_repositories: true
+        caches: {go: [~/go/pkg/]}
+        own: {TOOL_HOME: {usual: ~/.tool, link: [cache], copy: [db]}}
       network:
         allow: true
         loopback: false
@@ -34,6 +40,7 @@ definitions:
     old:
       fs: {writable: [.], deny: [.git]}
   wrappers: ['doas <cmd>']
+  runners: ['npx <cmd>']
   vars:
     mirrors:
       type: literal
@@ -41,7 +48,7 @@ definitions:
   flag_groups: {header: '-H|--header *'}
   aliases: {k: kubectl, g: [git, 'git -C *']}
   guards:
-    files: {secrets: ['<path:keys>'], protected: [.git], project_reads: build, other_reads: old, writes: none}
+    files: {secrets: ['<path:keys>'], protected: [.git], project_reads: build, other_reads: old, writes: none, sandbox: build, ask: why}
 audit: {enabled: false, path: ~/logs, rotation: {retention_days: 30}}
 experimental:
   require_command_in_path: {enabled: true, action: ask, ignore: [z]}

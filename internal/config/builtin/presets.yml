@@ -1,7 +1,9 @@
 # The paths, sandboxes and guards that the other packs share. It has no rules.
-#
-# Every preset can write the workspace, so merging them takes no part of it away.
 definitions:
+  vars:
+    # Hosts that an install may reach.
+    registries: {values: []}
+
   paths:
     # What git, gh and glab sign and log in with.
     git-secrets:
@@ -11,11 +13,12 @@ definitions:
       - ~/.git-credentials
       - ${XDG_CONFIG_HOME:-~/.config}/git/credentials
       - ${XDG_CONFIG_HOME:-~/.config}/{gh,glab-cli,hub}
-      - ~/Library/Keychains
+      - ~/Library/{Keychains,Application Support/glab-cli}
     # What package managers log in with.
     registry-secrets:
       - ~/.{npmrc,pypirc}
       - ${CARGO_HOME:-~/.cargo}/credentials{,.toml}
+      - ~/Library/Application Support/{pypoetry/auth.toml,dart/pub-credentials.json}
     home-secrets:
       - ~/.{aws,azure,kube,oci,vault-token,pgpass,my.cnf,s3cfg,password-store,env}
       - ~/.{bash,zsh,python,psql,mysql,node_repl}_history
@@ -30,7 +33,9 @@ definitions:
       - /etc/shadow{,-}
       - ${XDG_CONFIG_HOME:-~/.config}/{gcloud,github-copilot,op,sops,rclone,doctl,google-chrome,chromium}
       - ${XDG_DATA_HOME:-~/.local/share}/{keyrings,opencode/auth.json}
-      - ~/Library/Application Support/{Google/Chrome,Firefox}
+      - ~/Library/Application Support/{Google/Chrome,Firefox,Chromium,BraveSoftware,Microsoft Edge,Arc}
+      - ~/Library/Application Support/{sops,doctl,com.vercel.cli,ngrok,1Password,Bitwarden,Bitwarden CLI}
+      - ~/Library/{Cookies,Preferences/netlify,Preferences/.wrangler}
     # The glob leaves out .env.example, .env.sample, .env.template, .env.dist and .env.test.
     project-secrets:
       - '**/.env{,.[!dest]*,.dev*,.db*,.docker*,.sec*,.st*,.test.local}'
@@ -51,36 +56,39 @@ definitions:
       - /run/secrets
     # Each would run a command outside the sandbox, or log in for it.
     service-sockets:
-      - /run/{docker.sock,podman,containerd}
+      - /run/{docker.sock,podman,containerd,WSL}
+      - /var/run/docker.sock
       - ~/.docker/{run,desktop}
+      - ~/.{colima,lima,orbstack/run,rd/docker.sock}
+      - ~/Library/{Containers/com.docker.docker,Application Support/rancher-desktop}
       - ${XDG_RUNTIME_DIR}/{bus,systemd,docker.sock,podman,gnupg,keyring,gcr,openssh_agent}
+      - ${TMPDIR}/podman
       - ${SSH_AUTH_SOCK}
       - /tmp/tmux-[0-9]*
 
+    temp-folders: [/tmp, '${TMPDIR}', /dev/shm]
     # The project, the temp folders and the tools' caches. No folder on PATH.
     workspace:
       - .
       - /tmp
       - ${TMPDIR}
-      - /var/folders
       - /dev/shm
-      - ~/Library/Caches
-      - ${GOCACHE:-${XDG_CACHE_HOME:-~/.cache}/go-build}/
+      - ${GOCACHE:-${OS_CACHE_DIR}/go-build}/
       - ${GOMODCACHE:-${GOPATH:-~/go}/pkg/mod}
       - ${GOTMPDIR}
       - ${XDG_CONFIG_HOME:-~/.config}/go/telemetry
-      - ${GOLANGCI_LINT_CACHE:-${XDG_CACHE_HOME:-~/.cache}/golangci-lint}/
-      - ${XDG_CACHE_HOME:-~/.cache}/staticcheck/
-      - ${XDG_CACHE_HOME:-~/.cache}/gopls
-      - ${MISE_CACHE_DIR:-${XDG_CACHE_HOME:-~/.cache}/mise}
+      - ${GOLANGCI_LINT_CACHE:-${OS_CACHE_DIR}/golangci-lint}
+      - ${OS_CACHE_DIR}/staticcheck
+      - ${OS_CACHE_DIR}/gopls
+      - ${MISE_CACHE_DIR:-${OS_CACHE_DIR}/mise}
       - ${MISE_STATE_DIR:-${XDG_STATE_HOME:-~/.local/state}/mise}
       - ${npm_config_cache:-~/.npm}/
-      - ${XDG_CACHE_HOME:-~/.cache}/yarn
-      - ${XDG_CACHE_HOME:-~/.cache}/pnpm
-      - ${XDG_CACHE_HOME:-~/.cache}/pip
+      - ${OS_CACHE_DIR}/yarn
+      - ${OS_CACHE_DIR}/pnpm
+      - ${OS_CACHE_DIR}/pip
       - ${UV_CACHE_DIR:-${XDG_CACHE_HOME:-~/.cache}/uv}
-      - ${XDG_CACHE_HOME:-~/.cache}/pypoetry
-      - ${XDG_CACHE_HOME:-~/.cache}/ccache
+      - ${OS_CACHE_DIR}/pypoetry
+      - ${OS_CACHE_DIR}/ccache
       - ${CARGO_HOME:-~/.cargo}/registry
       - ${CARGO_HOME:-~/.cargo}/git
       - ${CARGO_TARGET_DIR}
@@ -99,38 +107,147 @@ definitions:
       # For a home folder that lies in a temp folder, as in some containers.
       - ~/.{bashrc,bash_profile,profile,zshrc,zshenv,zprofile,gitconfig,config/git,local/bin}
       - ${MISE_STATE_DIR:-${XDG_STATE_HOME:-~/.local/state}/mise}/trusted-configs
+      - ${TMPDIR}/xcrun_db
     # The same, but a repository may track them, so git must be able to write them.
-    tracked-run-later: [.husky, .githooks, .mcp.json]
+    tracked-run-later:
+      - .{husky,githooks,mcp.json}
+      - .{agents,claude,codex,cursor,gemini,github}/{agents,commands,hooks,skills}
+      - .{cursor,github,vscode}/mcp.json
+      - .gemini/extensions
+      - .opencode/{agent,command,skill,tool}{,s}
+      - .{vscode,zed}/{tasks,launch,debug,settings}.json
+      - .idea/{runConfigurations,workspace.xml,watcherTasks.xml}
+    # The parts of the caches from which programs start outside.
+    cached-run-later:
+      - ${npm_config_cache:-~/.npm}/_npx
+      - ${OS_CACHE_DIR}/pnpm/dlx
+      - ${UV_CACHE_DIR:-${XDG_CACHE_HOME:-~/.cache}/uv}
+      - ${GRADLE_USER_HOME:-~/.gradle}/{init.d,init.gradle,init.gradle.kts,gradle.properties}
+      - ${GRADLE_USER_HOME:-~/.gradle}/wrapper/dists/*/*/*/init.d/*.gradle{,.kts}
+      - ${PUB_CACHE:-~/.pub-cache}/{bin,global_packages}
 
   sandbox:
-    build:
+    read:
+      description: Reads all but the home folder's secrets, and writes only temp folders
+      grants: all
       fs:
         read:
           deny: ['<path:home-secrets>', '<path:registry-secrets>', '<path:git-secrets>', '<path:shallow-project-secrets>', '<path:service-sockets>']
-        write:
-          allow: ['<path:workspace>']
-          deny: [.git/config, '<path:run-later>', '<path:tracked-run-later>']
-      network: {allow: false, loopback: true}
+        write: &only-temp
+          allow: ['<path:temp-folders>']
+          # The project or the home folder may lie in a temp folder.
+          deny: [., '<path:run-later>']
+      network: {allow: false}
       env: &secret-variables
         deny: ['*_TOKEN', '*_SECRET', '*_SECRET_*', '*_API_KEY', '*_APIKEY', '*_ACCESS_KEY', '*_PRIVATE_KEY', '*PASSWORD', '*_PASSPHRASE']
+
+    build:
+      description: Writes the project and the tools' caches, and reaches the project's servers
+      grants: all
+      fs:
+        read:
+          deny: ['<path:home-secrets>', '<path:registry-secrets>', '<path:git-secrets>', '<path:shallow-project-secrets>', '<path:service-sockets>']
+        <<: &project-code
+          write:
+            allow: ['<path:workspace>']
+            deny: [.git/config, '<path:run-later>', '<path:tracked-run-later>', '<path:cached-run-later>']
+          protect_repositories: true
+          caches:
+            go: ['${GOMODCACHE:-${GOPATH:-~/go}/pkg/mod}/', '${GOPATH:-~/go}/pkg/sumdb/', '${OS_CACHE_DIR}/staticcheck/',
+              '${GOLANGCI_LINT_CACHE:-${OS_CACHE_DIR}/golangci-lint}/', '${OS_CACHE_DIR}/goimports']
+            cargo: ['${CARGO_HOME:-~/.cargo}/registry/', '${CARGO_HOME:-~/.cargo}/git/']
+            npm: ['${npm_config_cache:-~/.npm}/_cacache/', '${OS_CACHE_DIR}/node-gyp/', '${OS_CACHE_DIR}/prisma']
+            pnpm|pnpm-lock.yaml: ['${PNPM_HOME:-${XDG_DATA_HOME:-~/.local/share}/pnpm}/store/', ~/Library/pnpm/store, '${OS_CACHE_DIR}/pnpm/']
+            yarn|yarn.lock: [~/.yarn/berry/, '${OS_CACHE_DIR}/yarn/']
+            bun: ['${BUN_INSTALL:-~/.bun}/install/cache/']
+            deno: ['${DENO_DIR:-${OS_CACHE_DIR}/deno}/']
+            pip|pip3: ['${OS_CACHE_DIR}/pip/', '${OS_CACHE_DIR}/pip-tools', '${OS_CACHE_DIR}/black', '${OS_CACHE_DIR}/pylint',
+              '${OS_CACHE_DIR}/matplotlib', '${OS_CACHE_DIR}/pdm', '${OS_CACHE_DIR}/pipenv', '${XDG_DATA_HOME:-~/.local/share}/virtualenvs']
+            poetry: ['${OS_CACHE_DIR}/pypoetry/']
+            mvn|mvnw: [~/.m2/repository/, ~/.m2/wrapper/]
+            gradle|gradlew|android/gradlew: ['${GRADLE_USER_HOME:-~/.gradle}/', ~/.konan]
+            sbt: [~/.ivy2/, ~/.sbt/boot/, '${OS_CACHE_DIR}/coursier/']
+            bundle: [~/.bundle/cache/, '${XDG_CACHE_HOME:-~/.cache}/gem/', '${XDG_CACHE_HOME:-~/.cache}/rubocop_cache/']
+            composer: ['${COMPOSER_CACHE_DIR:-${OS_CACHE_DIR}/composer}/', ~/.composer/cache]
+            dotnet: ['${NUGET_PACKAGES:-~/.nuget/packages}/', '${XDG_DATA_HOME:-~/.local/share}/NuGet/']
+            swift: ['${OS_CACHE_DIR}/org.swift.swiftpm/', ~/.swiftpm/cache, ~/.swiftpm/security, ~/Library/org.swift.swiftpm/security,
+              '${OS_CACHE_DIR}/clang/', '${TMPDIR}/../C/clang']
+            dart|flutter: ['${PUB_CACHE:-~/.pub-cache}/', ~/.dart-tool/, ~/.dartServer/]
+            zig: ['${XDG_CACHE_HOME:-~/.cache}/zig/']
+            mix: [~/.hex/packages/]
+          own:
+            npm_config_cache: {usual: ~/.npm, link: [_cacache]}
+            COREPACK_HOME: {usual: '${XDG_CACHE_HOME:-~/.cache}/node/corepack', link: ['v1/*/*'], copy: [lastKnownGood.json]}
+            PRE_COMMIT_HOME: {usual: '${XDG_CACHE_HOME:-~/.cache}/pre-commit', copy: [db.db]}
+            UV_CACHE_DIR: {usual: '${XDG_CACHE_HOME:-~/.cache}/uv'}
+            UV_TOOL_DIR: {usual: '${XDG_DATA_HOME:-~/.local/share}/uv/tools'}
+            DOTNET_CLI_HOME: {usual: '~', link: [.nuget/packages, .nuget/NuGet/NuGet.Config, .local/share/NuGet]}
+            VIRTUALENV_OVERRIDE_APP_DATA: {}
+            GEM_HOME: {}
+      network: {allow: false, loopback: true}
+      env: *secret-variables
       exec: {check: true}
 
-    git:
+    install:
+      description: Writes the project and the tools' caches, and reaches your registries
+      grants: hosts
       fs:
-        read: {deny: ['<path:home-secrets>', '<path:registry-secrets>']}
-        write:
-          allow: ['<path:workspace>', '<path:git-state>']
-          deny: [.git/config, '<path:run-later>']
-    # For the git commands that record a branch's upstream or name.
-    git-config:
-      fs:
-        read: {deny: ['<path:home-secrets>', '<path:registry-secrets>']}
-        write:
-          allow: ['<path:workspace>', '<path:git-state>']
-          deny: ['<path:run-later>']
+        read:
+          deny: ['<path:home-secrets>', '<path:registry-secrets>', '<path:git-secrets>', '<path:shallow-project-secrets>', '<path:service-sockets>']
+        <<: *project-code
+      network:
+        hosts: {allow: ['<var:registries>']}
+      env: *secret-variables
+      exec: {check: true}
 
-    # The next three keep the network, and the first two git's credentials, for
-    # the other commands of their line.
+    git: &git
+      description: Writes the repository, with git's keys and the network
+      grants: all
+      fs:
+        read: {deny: ['<path:home-secrets>', '<path:registry-secrets>']}
+        write:
+          allow: ['<path:workspace>', '<path:git-state>']
+          deny: ['<path:run-later>', '<path:cached-run-later>']
+          except: ['.git/modules/{*,*/*}/{config,hooks}', .git/config.worktree, .git/worktrees/*/config.worktree]
+
+    # Readers that have one tool's login, and the network.
+    forge:
+      description: Reads with the login of gh or glab, and the network
+      grants: all
+      fs:
+        read:
+          deny: &all-logins ['<path:home-secrets>', '<path:registry-secrets>', '<path:git-secrets>']
+          except: ['${XDG_CONFIG_HOME:-~/.config}/{gh,glab-cli}', '~/Library/{Keychains,Application Support/glab-cli}']
+        write: *only-temp
+        caches:
+          gh: ['${XDG_CACHE_HOME:-~/.cache}/gh/', '${XDG_STATE_HOME:-~/.local/state}/gh']
+          glab: ['${XDG_CONFIG_HOME:-~/.config}/glab-cli', ~/Library/Application Support/glab-cli]
+    # A cluster's login is often a cloud's.
+    cloud:
+      description: Reads with the cloud and cluster logins, and the network
+      grants: all
+      fs:
+        read:
+          deny: *all-logins
+          except: ['~/.{aws,azure,kube,oci}', '${XDG_CONFIG_HOME:-~/.config}/{gcloud,doctl}', '~/Library/{Keychains,Application Support/doctl}']
+        write: *only-temp
+        # Each renews its tokens.
+        caches:
+          aws: [~/.aws]
+          az: [~/.azure]
+          gcloud: ['${XDG_CONFIG_HOME:-~/.config}/gcloud']
+          kubectl: [~/.kube, '${OS_CACHE_DIR}/helm']
+    containers:
+      description: Reads from the container engine
+      grants: all
+      fs:
+        read:
+          deny: *all-logins
+          except: [~/.docker/config.json]
+        write: *only-temp
+
+    # No built-in rule uses the rest. They are for the rules of other configs.
+    git-config: *git
     edit:
       fs:
         write:
@@ -149,16 +266,16 @@ definitions:
       env: *secret-variables
 
   guards:
-    files:
+    # For a rule with a sandbox of its own, or with none.
+    files: &files
       secrets: &secrets ['<path:home-secrets>', '<path:registry-secrets>', '<path:git-secrets>', '<path:project-secrets>', '<path:named-secrets>']
       protected: &protected ['/**/.git', '<path:run-later>', '<path:tracked-run-later>']
       project_reads: hide-project-secrets
       other_reads: hide-secrets
       writes: edit
-    # A repository that a build made may have a config that runs programs.
-    git-reads:
-      secrets: *secrets
-      protected: *protected
-      project_reads: hide-project-secrets
-      other_reads: build
-      writes: edit
+    git-reads: {<<: *files, other_reads: build}
+    installs: *files
+    reads: {<<: *files, sandbox: read, project_reads: read, other_reads: read, writes: build}
+    forge: {secrets: *secrets, protected: *protected, sandbox: forge, project_reads: forge, other_reads: forge}
+    cloud: {secrets: *secrets, protected: *protected, sandbox: cloud, project_reads: cloud, other_reads: cloud}
+    containers: {secrets: *secrets, protected: *protected, sandbox: containers, project_reads: containers, other_reads: containers}

@@ -69,12 +69,16 @@ func (c *coder) rule(rule *schema.Rule) {
 	c.text(&rule.Sandbox)
 	c.text(&rule.Guard)
 	c.bool(&rule.OverridesBuiltin)
+	c.bool(&rule.Fallback)
+	c.text(&rule.Given)
+	c.text(&rule.Unless)
 }
 
 func (c *coder) definitions(defs *schema.Definitions) {
 	table(c, &defs.Paths, (*coder).texts)
 	table(c, &defs.Sandbox, (*coder).preset)
 	c.texts(&defs.Wrappers)
+	c.texts(&defs.Runners)
 	table(c, &defs.Vars, func(c *coder, variable *schema.Var) {
 		slice(c, &variable.Values, func(c *coder, value *schema.VarValue) {
 			c.text(&value.Text)
@@ -93,6 +97,8 @@ func (c *coder) guard(guard *schema.Guard) {
 	c.text(&guard.ProjectReads)
 	c.text(&guard.OtherReads)
 	c.text(&guard.Writes)
+	c.text(&guard.Sandbox)
+	c.string(&guard.Ask)
 }
 
 func (c *coder) preset(preset *schema.Preset) {
@@ -103,6 +109,7 @@ func (c *coder) preset(preset *schema.Preset) {
 	number(c, &preset.Grants)
 	c.access(&preset.Read)
 	c.access(&preset.Write)
+	c.folders(&preset.Folders)
 	number(c, &preset.Network.Allow)
 	number(c, &preset.Network.Loopback)
 	c.access(&preset.Network.Hosts)
