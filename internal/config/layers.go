@@ -13,8 +13,9 @@ import (
 const runTrust = "run `runok trust`"
 
 // discovered layers the user's and the project's config.
-func (l *loader) discovered(hook bool) error {
-	user := l.folder(UserScope, UserDir())
+func (l *loader) discovered(req Request) error {
+	hook := req.Hook
+	user := l.folder(UserScope, l.userDirs...)
 	if err := user.err(); err != nil {
 		_, err = l.layer("", err, user.files)
 		return err
@@ -28,7 +29,8 @@ func (l *loader) discovered(hook bool) error {
 
 	// asIs is a project that is obeyed without trust, as make obeys a Makefile.
 	asIs := !hook && len(user.files) == 0 && p.folder >= 0 && !p.trusted
-	obeyed := p.trusted || asIs
+	foreseen := req.OnceTrusted && p.folder >= 0
+	obeyed := p.trusted || asIs || foreseen
 	own := user.files
 	if len(own) == 0 && !obeyed {
 		own = []*file{{name: builtinPrefix + recommended}}
@@ -62,7 +64,9 @@ func (l *loader) discovered(hook bool) error {
 	if asIs {
 		l.set.Note = noteFor(p, state)
 	}
-	l.holdLastTrusted(p, own, obeyed)
+	if !foreseen {
+		l.holdLastTrusted(p, own, obeyed)
+	}
 
 	if removed := p.recordFolder >= 0 && (p.folder < 0 || p.recordFolder < p.folder); removed {
 		l.setRoot(l.root(p.recordFolder, true), p.folder)
@@ -79,9 +83,11 @@ func (l *loader) trustOf(p *project, own []*file, asIs bool) Trust {
 	switch {
 	case p.trusted:
 		return Trusted
+	case p.folder >= 0 && p.recordFolder == p.folder && p.recordErr != nil:
+		return Damaged
 	case p.folder >= 0 && p.recordFolder == p.folder:
 		return Changed
-	case p.folder >= 0 && len(p.unfetched) == 0 && !l.grants(own, p.files).loosens():
+	case p.folder >= 0 && len(p.unfetched) == 0 && !l.additions(own, p.files).loosens():
 		return OnlyTightens
 	}
 	return Untrusted
@@ -97,8 +103,11 @@ func noteFor(p *project, state Trust) string {
 }
 
 func describe(state Trust) string {
-	if state == Changed {
+	switch state {
+	case Changed:
 		return "not trusted since it changed"
+	case Damaged:
+		return string(Damaged)
 	}
 	return string(Untrusted)
 }

@@ -41,7 +41,7 @@ func Load(req Request) (*Set, error) {
 	if req.File != "" {
 		err = l.named(req.File)
 	} else {
-		err = l.discovered(req.Hook)
+		err = l.discovered(req)
 	}
 	if err = errors.Join(err, l.admin()); err != nil {
 		return nil, err
@@ -51,7 +51,9 @@ func Load(req Request) (*Set, error) {
 
 // finish protects what is the same for every project.
 func (l *loader) finish() *Set {
-	l.protectNames(UserDir())
+	for _, dir := range l.userDirs {
+		l.protectNames(dir)
+	}
 	l.protectNames(adminDir)
 	for _, dir := range places.OwnDirs(l.set.Home) {
 		l.protect(dir)
@@ -81,14 +83,25 @@ func absolute(path string) (string, error) {
 	return filepath.Abs(path)
 }
 
-// folder resolves the config files in the user's or the admin's folder.
-func (l *loader) folder(scope Scope, dir string) *resolver {
+// folder resolves the user's or the admin's files, in the first of dirs that has any.
+func (l *loader) folder(scope Scope, dirs ...string) *resolver {
 	r := &resolver{scope: scope, network: l.network}
-	if !usable(dir) {
-		return r
+	var tops []topFile
+	for _, dir := range dirs {
+		if usable(dir) {
+			tops = filesIn(dir)
+		}
+		if len(tops) > 0 {
+			break
+		}
+		if err := brokenFolder(dir); err != nil {
+			r.add(err)
+			break
+		}
 	}
-	for _, f := range filesIn(dir) {
+	for _, f := range tops {
 		r.top(f.path)
+		r.warnOfTwin(f)
 		l.set.Sources = append(l.set.Sources, Source{Scope: scope, File: f.path})
 	}
 	l.adopt(r)

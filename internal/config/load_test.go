@@ -33,7 +33,7 @@ func TestLayersMergeWeakestFirst(t *testing.T) {
 	w.write("project/runok.local.yml", allow("local"))
 	w.trust("project")
 	set := w.expect(Request{Dir: w.mkdir("project/src/deep"), Hook: true}, "allow=user allow=user-local allow=c allow=a allow=c allow=b allow=project allow=local")
-	if set.Root != w.path("project") || set.Note != "" || len(set.Warnings) > 0 || len(set.Sources) != 4 {
+	if set.Root != w.path("project") || set.Note != "" || len(set.Warnings) != 1 || len(set.Sources) != 4 {
 		t.Errorf("got %+v", set)
 	}
 }

@@ -21,9 +21,6 @@ var (
 	extensions = [...]string{".yml", ".yaml"}
 )
 
-// UserDir returns the folder of the user's config, or "" if there is no home.
-func UserDir() string { return places.Config.Dir() }
-
 // TrustStore returns the user's approvals.
 func TrustStore() trust.Store {
 	return trust.Store{Dir: places.Trust.Dir()}

@@ -64,6 +64,7 @@ func (s *site) readProject(r *resolver) *project {
 	for _, top := range tops {
 		r.files = nil
 		r.top(top.path)
+		r.warnOfTwin(top)
 		p.tops, all = append(p.tops, projectFile{top, r.files}), append(all, r.files...)
 	}
 	r.files = all

@@ -20,7 +20,7 @@ type Review struct {
 	Trust  Trust
 	// Files are the project's files and all that they extend.
 	Files []string
-	Grants
+	Additions
 	// DropsBuiltin is true if the recommended pack stands in until it is approved, and not after.
 	DropsBuiltin bool
 	// Set is what would be in force once approved, less the admin's layer.
@@ -42,7 +42,7 @@ func ReviewProject(dir string, progress func(reference string)) (*Review, error)
 	if err != nil {
 		return nil, err
 	}
-	user := l.folder(UserScope, UserDir())
+	user := l.folder(UserScope, l.userDirs...)
 	p := l.readProject(&resolver{scope: ProjectScope, network: ifExpired, progress: progress})
 	if p.recordFolder >= 0 && (p.folder < 0 || p.recordFolder < p.folder) {
 		l.set.Base, err = l.layer("", user.err(), user.files)
@@ -59,12 +59,12 @@ func ReviewProject(dir string, progress func(reference string)) (*Review, error)
 		return nil, err
 	}
 	review := &Review{
-		Folder: l.dirs[p.folder],
-		Trust:  l.trustOf(p, user.files, len(user.files) == 0),
-		Grants: l.grants(user.files, p.files),
-		Set:    l.set,
-		key:    l.projectKey(p.folder),
-		tops:   p.tops,
+		Folder:    l.dirs[p.folder],
+		Trust:     l.trustOf(p, user.files, len(user.files) == 0),
+		Additions: l.additions(user.files, p.files),
+		Set:       l.set,
+		key:       l.projectKey(p.folder),
+		tops:      p.tops,
 	}
 	for _, f := range p.files {
 		review.Files = appendNew(review.Files, f.name)

@@ -13,6 +13,8 @@ type Request struct {
 	Dir string
 	// Hook rules out the network, and never takes an untrusted file as it is.
 	Hook bool
+	// OnceTrusted gives the config as `runok trust` would leave it.
+	OnceTrusted bool
 }
 
 // Set is all the config in force. Loading again from its Root gives the same Set.
@@ -83,6 +85,8 @@ const (
 	OnlyTightens Trust = "only tightens, needs no trust"
 	// Changed was approved, but not as it is now.
 	Changed Trust = "changed since it was trusted"
+	// Damaged has a trust record that can't be read.
+	Damaged Trust = "not trusted, as its trust record cannot be read"
 	// Removed was approved, and is gone.
 	Removed Trust = "removed since it was trusted"
 	// Broken can't be loaded, so every command asks.
@@ -91,7 +95,7 @@ const (
 
 // NeedsApproval reports whether `runok trust` would change what is in force.
 func (t Trust) NeedsApproval() bool {
-	return t == Untrusted || t == Changed || t == Removed
+	return t == Untrusted || t == Changed || t == Damaged || t == Removed
 }
 
 // Source is a config file in force.

@@ -13,6 +13,8 @@ import (
 // site is where an agent started, and the folders above it.
 type site struct {
 	links fspath.Links
+	// userDirs may hold the user's config.
+	userDirs []string
 	// dirs go up from the start, and stop before the home folder.
 	dirs []string
 	// top is the index of the git work tree's top folder, or -1.
@@ -30,8 +32,8 @@ func findSite(dir string) (*site, error) {
 		}
 		dir = filepath.Join(cwd, dir)
 	}
-	s := &site{links: fspath.Links{}}
-	dir = s.links.Real(filepath.Clean(dir))
+	s := &site{links: fspath.Links{}, userDirs: userDirs()}
+	dir = s.links.Real(fspath.Restore(filepath.Clean(dir)))
 	for home := s.links.Real(places.Home()); dir != home; dir = filepath.Dir(dir) {
 		if s.dirs = append(s.dirs, dir); dir == "/" {
 			break
@@ -48,7 +50,8 @@ func findSite(dir string) (*site, error) {
 func (s *site) nearestConfig() (int, []topFile) {
 	for i, dir := range s.dirs {
 		// An agent may be started in the folder of the user's or the admin's config.
-		if files := filesIn(dir); len(files) > 0 && dir != s.links.Real(UserDir()) && dir != s.links.Real(adminDir) {
+		isDir := func(other string) bool { return s.links.Real(other) == dir }
+		if files := filesIn(dir); len(files) > 0 && !slices.ContainsFunc(s.userDirs, isDir) && !isDir(adminDir) {
 			return i, files
 		}
 	}

@@ -211,6 +211,7 @@ func TestADamagedStoreTrustsNothingAndAsks(t *testing.T) {
 	must(t, os.WriteFile(records[0], []byte("garbage"), 0o600))
 	set := w.expect(hook, "builtin | project: builtin allow=all | trusted:")
 	contains(t, set.Limits[1].Hint, "damaged", "runok trust")
+	contains(t, set.Limits[0].Hint, string(Damaged))
 	w.trust("project")
 	w.expect(hook, "allow=all")
 }

@@ -59,7 +59,7 @@ func ownFiles(req Request) (obeyed, untrusted *resolver, err error) {
 		r.top(path)
 		return r, &resolver{}, err
 	}
-	r := l.folder(UserScope, UserDir())
+	r := l.folder(UserScope, l.userDirs...)
 	p := l.readProject(&resolver{scope: ProjectScope})
 	if !p.trusted {
 		return r, p.resolver, nil

@@ -73,6 +73,8 @@ var (
 	Approvals = state("approvals")
 	// Installed holds what init added to each client's settings.
 	Installed = state("installed")
+	// MovedConfig is a link to where XDG_CONFIG_HOME has put Config.
+	MovedConfig = state("config")
 	// Away holds until when nobody is there to ask.
 	Away = state("away")
 	// Undo holds what commands changed.

@@ -51,7 +51,8 @@ func FindTarget(named string, scope config.Scope) (*Target, error) {
 	case scope == config.ProjectScope && !hasProject:
 		return nil, fmt.Errorf("%w; make one with `runok init --scope project`", config.ErrNoProject)
 	case scope == config.ProjectScope || (scope == "" && hasProject && (project.Trust == config.Trusted || !hasUser)):
-		t.Source, t.here = project, onceTrusted(set)
+		t.Source = project
+		t.here, err = config.Load(config.Request{OnceTrusted: true})
 	case hasUser:
 		t.Source = user
 	case places.Config.Dir() == "":
@@ -90,21 +91,6 @@ func trustOf(file string) config.Trust {
 		}
 	}
 	return ""
-}
-
-// onceTrusted returns the set as `runok trust` would leave it.
-func onceTrusted(set *config.Set) *config.Set {
-	trusted := *set
-	trusted.Limits = nil
-	for _, layer := range set.Limits {
-		switch layer.Name {
-		case config.ProjectLayer:
-			trusted.Base = &config.Layer{Config: layer.Config, Files: layer.Files}
-		case config.AdminLayer:
-			trusted.Limits = append(trusted.Limits, layer)
-		}
-	}
-	return &trusted
 }
 
 // Propose returns the rules that this file could have for the prompts. A

@@ -95,7 +95,7 @@ func read(path string, snapshot *Snapshot) (*Record, error) {
 	if err == nil && snapshot != nil {
 		err = lines.Decode(snapshot)
 	}
-	if err != nil || record.Version != formatVersion {
+	if err != nil || record.Version != formatVersion || len(record.Digests) == 0 {
 		return nil, fmt.Errorf("the trust record %s is damaged", path)
 	}
 	return &record, nil

@@ -7,8 +7,8 @@ import (
 	"github.com/runok/runok/schema"
 )
 
-// Grants is what a project's files add to the user's config.
-type Grants struct {
+// Additions is what a project's files add to the user's config.
+type Additions struct {
 	// Packs are the built-in packs that the user's config lacks.
 	Packs []string
 	// Project is the project's own files merged, without any pack.
@@ -17,9 +17,9 @@ type Grants struct {
 	Before *schema.Config
 }
 
-func (l *loader) grants(own, project []*file) Grants {
+func (l *loader) additions(own, project []*file) Additions {
 	before := l.packs.stack(own)
-	g := Grants{Before: schema.Merge(before.configs...)}
+	g := Additions{Before: schema.Merge(before.configs...)}
 	var configs []*schema.Config
 	for _, f := range project {
 		if f.config != nil {
@@ -34,7 +34,7 @@ func (l *loader) grants(own, project []*file) Grants {
 
 // loosens reports whether trust could let more through. It decides only whether
 // the user is told to run `runok trust`, never what is allowed.
-func (g Grants) loosens() bool {
+func (g Additions) loosens() bool {
 	defaults, defs, old := g.Project.Defaults, &g.Project.Definitions, &g.Before.Definitions
 	fallback := cmp.Or(g.Before.Defaults.Action, schema.Ask)
 	check, oldCheck := g.Project.Experimental.RequireCommandInPath, g.Before.Experimental.RequireCommandInPath
