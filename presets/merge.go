@@ -16,37 +16,26 @@ import (
 // and free of repeats, so merged policies can be compared directly.
 func Merge(policies ...sandbox.Policy) sandbox.Policy {
 	var merged sandbox.Policy
-	loopback, signals := true, len(policies) > 0
-	for _, p := range policies {
+	outside, project := len(policies) > 0, len(policies) > 0
+	networks := make([]sandbox.Network, len(policies))
+	for i, p := range policies {
 		merged.Read = mergeFiles(merged.Read, p.Read)
 		merged.Write = mergeFiles(merged.Write, p.Write)
 		merged.Env = mergeNames(merged.Env, p.Env)
-		merged.Network.Off = merged.Network.Off || p.Network.Off
-		merged.Network.Hosts = mergeNames(merged.Network.Hosts, p.Network.Hosts)
+		networks[i] = p.Network
 		merged.Exec.Programs = mergeNames(merged.Exec.Programs, p.Exec.Programs)
 		merged.Exec.Check = merged.Exec.Check || p.Exec.Check
 		merged.Exec.NoInstallScripts = merged.Exec.NoInstallScripts || p.Exec.NoInstallScripts
 		merged.Limits = mergeLimits(merged.Limits, p.Limits)
 		merged.MakeRoots = append(merged.MakeRoots, inside(p.MakeRoots, p.Write.Roots)...)
-		loopback = loopback && keepsLoopback(p.Network)
-		signals = signals && p.SignalOutside
+		outside = outside && p.SignalOutside
+		project = project && (p.SignalProject || p.SignalOutside)
 	}
-	if merged.Network.Off {
-		merged.Network = sandbox.Network{Off: true, Loopback: loopback}
-	}
-	merged.SignalOutside = signals
+	merged.Network = mergeNetworks(networks)
+	merged.SignalOutside, merged.SignalProject = outside, project && !outside
 	merged.MakeRoots = sortedSet(inside(merged.MakeRoots, merged.Write.Roots))
 	merged.OwnFolders = mergeOwnFolders(policies, merged.Write.Roots)
 	return merged
-}
-
-// keepsLoopback is false for host lists too: without a network namespace,
-// loopback leads to local services that such a list would refuse.
-func keepsLoopback(n sandbox.Network) bool {
-	if n.Off {
-		return n.Loopback
-	}
-	return len(n.Hosts.Allow) == 0 && len(n.Hosts.Deny) == 0
 }
 
 func mergeFiles(a, b sandbox.Files) sandbox.Files {

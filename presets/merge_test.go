@@ -49,9 +49,17 @@ func anyPolicy(t *rapid.T) sandbox.Policy {
 	limit := func() int64 { return rapid.Int64Range(0, 3).Draw(t, "limit") }
 	return sandbox.Policy{
 		Read: files(), Write: files(), Env: names(), MakeRoots: some(somePaths, 3), SignalOutside: flip(),
-		Network: sandbox.Network{Off: flip(), Loopback: flip(), Hosts: names()},
-		Exec:    sandbox.Exec{Programs: names(), Check: flip(), NoInstallScripts: flip()},
-		Limits:  sandbox.Limits{Runtime: time.Duration(limit()), Memory: limit(), Processes: limit(), FileSize: limit(), Download: limit()},
+		SignalProject: flip(),
+		Network: sandbox.Network{
+			Off: flip(), Loopback: flip(), Hosts: names(), NoServices: flip(), ProjectServers: flip(),
+			Registries: sandbox.Registries(rapid.IntRange(0, 2).Draw(t, "registries")),
+			Connect: sandbox.Connect{
+				Ports:   rapid.SliceOfN(rapid.IntRange(0, 3), 0, 3).Draw(t, "ports"),
+				Sockets: some(somePaths, 3), Hosts: some(someNames, 3),
+			},
+		},
+		Exec:   sandbox.Exec{Programs: names(), Check: flip(), NoInstallScripts: flip()},
+		Limits: sandbox.Limits{Runtime: time.Duration(limit()), Memory: limit(), Processes: limit(), FileSize: limit(), Download: limit()},
 	}
 }
 
@@ -69,14 +77,25 @@ func rights(p sandbox.Policy) map[string]bool {
 		"signals": p.SignalOutside, "unchecked": !p.Exec.Check, "scripts": !p.Exec.NoInstallScripts,
 		"loopback": p.Network.Off && p.Network.Loopback || !p.Network.Off && len(p.Network.Hosts.Allow)+len(p.Network.Hosts.Deny) == 0,
 	}
+	network := p.Network
+	open := !network.Off && len(network.Hosts.Allow)+len(network.Hosts.Deny) == 0
+	granted["the project's processes"] = p.SignalOutside || p.SignalProject
+	granted["the project's servers"] = open || network.Off && network.ProjectServers
+	granted["registries"] = !network.Off || network.Registries == sandbox.AllRegistries
+	granted["registries, without secrets"] = !network.Off || network.Registries != sandbox.NoRegistries
+	for port := 1; port <= 4; port++ {
+		listed := slices.Contains(network.Connect.Ports, port) || slices.Contains(network.Connect.Ports, 0)
+		granted[fmt.Sprint("port ", port)] = open || network.Off && listed
+	}
 	for _, path := range somePaths {
+		granted["socket "+path] = !network.NoServices || covers(network.Connect.Sockets, path)
 		granted["read "+path] = (!p.Read.Limited || covers(p.Read.Roots, path)) && !covers(p.Read.Deny, path)
 		granted["write "+path] = (!p.Write.Limited || covers(p.Write.Roots, path)) && !covers(p.Write.Deny, path)
 	}
 	for _, name := range someNames {
 		granted["env "+name] = admits(p.Env, name)
 		granted["exec "+name] = admits(p.Exec.Programs, name)
-		granted["host "+name] = !p.Network.Off && admits(p.Network.Hosts, name)
+		granted["host "+name] = (!network.Off || slices.Contains(network.Connect.Hosts, name)) && admits(network.Hosts, name)
 	}
 	for i, limit := range []int64{int64(p.Limits.Runtime), p.Limits.Memory, p.Limits.Processes, p.Limits.FileSize, p.Limits.Download} {
 		for use := range int64(5) {

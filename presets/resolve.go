@@ -45,10 +45,10 @@ func NewResolver(defs *schema.Definitions, at Place) *Resolver {
 // the preset is a [*schema.Error].
 func (r *Resolver) Resolve(p schema.Preset) (sandbox.Policy, error) {
 	policy := sandbox.Policy{
-		Network:       sandbox.Network{Off: !p.Network.Allow.Or(true), Loopback: p.Network.Loopback.Or(false)},
 		Exec:          sandbox.Exec{Check: p.Exec.Check.Or(false), NoInstallScripts: !p.Exec.InstallScripts.Or(true)},
 		Limits:        sandbox.Limits(p.Limits),
 		SignalOutside: p.SignalOutside.Or(false),
+		SignalProject: p.SignalProject.Or(false),
 	}
 	p.Read.Deny, p.Write.Deny = r.without(p.Read.Deny, p.Folders.ReadExcept), r.without(p.Write.Deny, p.Folders.WriteExcept)
 	var err error
@@ -62,7 +62,7 @@ func (r *Resolver) Resolve(p schema.Preset) (sandbox.Policy, error) {
 		return sandbox.Policy{}, err
 	}
 	policy.Read.Roots = append(policy.Read.Roots, readableWriteRoots(policy)...)
-	if policy.Network.Hosts, err = names(p.Network.Hosts, r.hosts); err != nil {
+	if policy.Network, err = r.network(p.Network); err != nil {
 		return sandbox.Policy{}, err
 	}
 	if policy.Exec.Programs, err = names(p.Exec.Access, r.programs); err != nil {

@@ -24,9 +24,7 @@ func (d *decoder) preset(parent field) Preset {
 		case "limits":
 			preset.Limits = d.limits(f)
 		case "signals":
-			for _, outside := range d.fields(f, "allow_outside") {
-				preset.SignalOutside = d.toggle(outside)
-			}
+			preset.SignalOutside, preset.SignalProject = d.signals(f)
 		}
 	}
 	return preset
@@ -75,7 +73,7 @@ func (d *decoder) accessField(access *Access, f field) {
 }
 
 func (d *decoder) network(parent field) (network Network) {
-	for _, f := range d.fields(parent, "allow", "loopback", "hosts") {
+	for _, f := range d.fields(parent, "allow", "loopback", "hosts", "local_services", "project_servers", "connect", "registries") {
 		switch f.name() {
 		case "allow":
 			network.Allow = d.toggle(f)
@@ -83,9 +81,28 @@ func (d *decoder) network(parent field) (network Network) {
 			network.Loopback = d.toggle(f)
 		case "hosts":
 			network.Hosts = d.access(f)
+		case "local_services":
+			network.LocalServices = d.toggle(f)
+		case "project_servers":
+			network.ProjectServers = d.toggle(f)
+		case "connect":
+			network.Connect = d.texts(f)
+		case "registries":
+			network.Registries = Registries(1 + d.choice(f, "false", "without_secrets", "true"))
 		}
 	}
 	return network
+}
+
+func (d *decoder) signals(parent field) (outside, project Switch) {
+	for _, f := range d.fields(parent, "allow_outside", "allow_project") {
+		if f.name() == "allow_outside" {
+			outside = d.toggle(f)
+		} else {
+			project = d.toggle(f)
+		}
+	}
+	return outside, project
 }
 
 func (d *decoder) exec(parent field) (exec Exec) {

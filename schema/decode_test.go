@@ -104,7 +104,7 @@ func TestDecodeEveryKey(t *testing.T) {
 						Caches: map[string][]Text{"go": texts("~/go/pkg/")},
 						Own:    map[string]OwnFolder{"TOOL_HOME": {Usual: text("~/.tool"), Link: texts("cache"), Copy: texts("db")}},
 					},
-					Network:       Network{On, Off, Access{List{true, texts("*.example.com", "<var:mirrors>")}, texts("192.0.2.0/24")}},
+					Network:       Network{Allow: On, Loopback: Off, Hosts: Access{List{true, texts("*.example.com", "<var:mirrors>")}, texts("192.0.2.0/24")}},
 					Env:           access("GO*", "*_TOKEN"),
 					Exec:          Exec{access("go", "curl"), On, Off},
 					Limits:        Limits{90 * time.Minute, 4 << 30, 256, 1e9, 1000},

@@ -23,6 +23,8 @@ type Preset struct {
 	Limits  Limits
 	// SignalOutside is signals.allow_outside: may processes outside be signalled?
 	SignalOutside Switch
+	// SignalProject is signals.allow_project: may those of the project's other sandboxes?
+	SignalProject Switch
 }
 
 // Grants is a preset's "grants" key. The zero value is "not set", and takes none.
@@ -65,6 +67,28 @@ type Network struct {
 	Allow    Switch
 	Loopback Switch
 	Hosts    Access
+	// LocalServices, when off, closes the ports and unix sockets that were opened outside.
+	LocalServices Switch
+	// ProjectServers shares servers with the project's other sandboxes, and with the user.
+	ProjectServers Switch
+	// Connect lists the ports, sockets and hosts that stay in reach.
+	Connect    []Text
+	Registries Registries
+}
+
+// Registries is a preset's network.registries. The zero value is "not set", and reaches none.
+type Registries uint8
+
+// The values of [Registries].
+const (
+	NoRegistries Registries = iota + 1
+	RegistriesWithoutSecrets
+	AllRegistries
+)
+
+// String returns the value as a config file spells it, or "" when not set.
+func (r Registries) String() string {
+	return [...]string{"", "false", "without_secrets", "true"}[r]
 }
 
 // Exec is a preset's "exec" key.

@@ -113,6 +113,10 @@ func (c *coder) preset(preset *schema.Preset) {
 	number(c, &preset.Network.Allow)
 	number(c, &preset.Network.Loopback)
 	c.access(&preset.Network.Hosts)
+	number(c, &preset.Network.LocalServices)
+	number(c, &preset.Network.ProjectServers)
+	c.texts(&preset.Network.Connect)
+	number(c, &preset.Network.Registries)
 	c.access(&preset.Env)
 	c.access(&preset.Exec.Access)
 	number(c, &preset.Exec.Check)
@@ -123,6 +127,7 @@ func (c *coder) preset(preset *schema.Preset) {
 	number(c, &preset.Limits.FileSize)
 	number(c, &preset.Limits.Download)
 	number(c, &preset.SignalOutside)
+	number(c, &preset.SignalProject)
 }
 
 func (c *coder) audit(audit *schema.Audit) {
