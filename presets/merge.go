@@ -21,6 +21,9 @@ func Merge(policies ...sandbox.Policy) sandbox.Policy {
 	for i, p := range policies {
 		merged.Read = mergeFiles(merged.Read, p.Read)
 		merged.Write = mergeFiles(merged.Write, p.Write)
+		merged.PassEnv = sortedSet(slices.DeleteFunc(slices.Concat(merged.PassEnv, p.PassEnv), func(name string) bool {
+			return merged.HidesVariable(name) || p.HidesVariable(name)
+		}))
 		merged.Env = mergeNames(merged.Env, p.Env)
 		networks[i] = p.Network
 		merged.Exec.Programs = mergeNames(merged.Exec.Programs, p.Exec.Programs)

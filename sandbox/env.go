@@ -28,7 +28,7 @@ var noInstallScripts = []string{
 func (p Policy) environment(env []string) []string {
 	kept := make([]string, 0, len(env)+len(noInstallScripts))
 	for _, entry := range env {
-		if name, _, _ := strings.Cut(entry, "="); p.Env.keepsVariable(name) {
+		if name, _, _ := strings.Cut(entry, "="); !p.HidesVariable(name) {
 			kept = append(kept, entry)
 		}
 	}
@@ -42,6 +42,11 @@ func (p Policy) environment(env []string) []string {
 		return strings.HasSuffix(strings.ReplaceAll(strings.ToLower(name), "-", "_"), "_config_ignore_scripts")
 	})
 	return setenv(kept, noInstallScripts...)
+}
+
+// HidesVariable reports whether the policy keeps a variable from the command.
+func (p Policy) HidesVariable(name string) bool {
+	return !slices.Contains(p.PassEnv, name) && !p.Env.keepsVariable(name)
 }
 
 func (n Names) keepsVariable(name string) bool {

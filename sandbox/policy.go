@@ -12,6 +12,8 @@ type Policy struct {
 	Env     Names
 	Exec    Exec
 	Limits  Limits
+	// PassEnv names variables that the command gets whatever Env says.
+	PassEnv []string
 	// MakeRoots lists write roots to create when they are missing, such as a
 	// tool's cache. Any other missing root is an error.
 	MakeRoots []string
