@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"time"
 
+	"github.com/runok/runok/internal/mask"
 	"github.com/runok/runok/schema"
 )
 
@@ -26,30 +27,30 @@ func (l Log) Approve(at time.Time, executed, original string, meta Metadata) err
 	if err != nil || ask == nil || ask.Kind != Decision || ask.Action != schema.Ask {
 		return err
 	}
-	e := newLine()
-	e.text(`{"kind":`, string(Approval))
-	e.time(`,"timestamp":`, at)
-	e.textOrNull(`,"outcome":"approved","tool_use_id":`, ask.toolUseID.String())
-	e.textOrNull(`,"session_id":`, meta.SessionID)
-	e.textOrNull(`,"cwd":`, meta.Cwd)
-	e.text(`,"command":`, ask.Command())
-	e.text(`,"executed_command":`, executed)
-	e.raw("}")
-	return l.write(at, e)
+	if mask.Marker(ask.Command()) != "" {
+		// Only the decision knew all of the line's secrets.
+		executed = ask.Command()
+	}
+	return l.append(at, newEncoder(original, meta.Cwd, nil), &approvalJSON{
+		Kind: Approval, Timestamp: stamp(at), Outcome: "approved", ToolUseID: id(ask.toolUseID()), SessionID: id(meta.SessionID),
+		Cwd: orNull(meta.Cwd), Command: ask.Command(), Executed: executed,
+	})
 }
 
 func (l Log) lastOfCall(at time.Time, line string, meta Metadata) (*Entry, error) {
-	id := meta.ToolUseID
-	sameCall := func(e *Entry) bool { return e.toolUseID.String() == id }
-	if id == "" {
-		id = meta.SessionID
-		sameCall = func(e *Entry) bool { return e.sessionID.String() == id && e.Command() == line }
+	call := meta.ToolUseID
+	sameCall := func(e *Entry) bool { return e.toolUseID() == call }
+	if call == "" {
+		call = meta.SessionID
+		sameCall = func(e *Entry) bool { return e.sessionID() == call && mask.Hides(e.Command(), line) }
 	}
-	if id == "" {
+	if call == "" {
 		return nil, nil
 	}
-	var needle encoder
-	needle.text("", id)
+	needle, err := new(encoder).encode(id(call))
+	if err != nil {
+		return nil, err
+	}
 	for _, date := range []time.Time{at, at.Add(-day)} {
 		last, err := lastInFile(l.file(date), needle, sameCall)
 		if last != nil || (err != nil && !errors.Is(err, fs.ErrNotExist)) {
@@ -86,11 +87,8 @@ func lastInFile(path string, needle []byte, wanted func(*Entry) bool) (*Entry, e
 
 // call names the tool call of an ask or an approval, or is "" if nothing does.
 func (e *Entry) call() string {
-	if len(e.toolUseID) > 0 {
-		return e.toolUseID.String()
+	if e.toolUseID() != "" || e.sessionID() == "" {
+		return e.toolUseID()
 	}
-	if len(e.sessionID) > 0 {
-		return e.sessionID.String() + "\x00" + e.Command()
-	}
-	return ""
+	return e.sessionID() + "\x00" + e.Command()
 }

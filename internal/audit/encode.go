@@ -1,13 +1,16 @@
 package audit
 
 import (
-	"strconv"
-	"time"
+	"bytes"
+	"fmt"
 	"unicode"
 	"unicode/utf16"
 	"unicode/utf8"
 
-	"github.com/runok/runok/schema"
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/runok/runok/internal/mask"
 )
 
 const (
@@ -17,196 +20,95 @@ const (
 	// maxEvaluationBytes bounds a record: each command of a line repeats the
 	// text of those nested in it, and the redirects of those around it.
 	maxEvaluationBytes = 4 << 20
-
-	timeLayout = "2006-01-02T15:04:05.000000000+00:00"
 )
 
-// encoder builds JSON by hand, since encoding/json would set up its reflection
-// anew on every hook call. Each method first appends before, which is JSON.
-type encoder []byte
-
-func (e *encoder) raw(text string) { *e = append(*e, text...) }
-
-func (e *encoder) text(before, value string) {
-	e.raw(before)
-	out := append(*e, '"')
-	for _, r := range value[:min(len(value), maxText)] {
-		switch r {
-		case '"', '\\':
-			out = append(out, '\\', byte(r))
-		case '\n':
-			out = append(out, `\n`...)
-		case '\r':
-			out = append(out, `\r`...)
-		case '\t':
-			out = append(out, `\t`...)
-		default:
-			out = appendRune(out, r)
-		}
-	}
-	*e = append(out, '"')
+// An encoder writes the records of one line. The zero value masks nothing.
+type encoder struct {
+	secrets *mask.Typed
+	options json.Options
 }
 
-// appendRune escapes more than JSON needs, so that the log is safe to cat.
-func appendRune(out []byte, r rune) []byte {
-	if ' ' <= r && r <= '~' {
-		return append(out, byte(r))
+func newEncoder(line, cwd string, commands []Evaluation) *encoder {
+	secrets := mask.InLine(bounded(line), func() *mask.Secrets { return mask.Find("", cwd) })
+	for _, command := range commands {
+		secrets.Command(command.Argv)
+		for _, variable := range command.Env {
+			secrets.Variable(variable.Name, variable.Value)
+		}
 	}
-	if unicode.IsGraphic(r) {
-		return utf8.AppendRune(out, r)
+	return &encoder{secrets: secrets}
+}
+
+func bounded(text string) string { return text[:min(len(text), maxText)] }
+
+// encode returns a value of format.go as JSON that is safe to cat.
+func (e *encoder) encode(value any) ([]byte, error) {
+	if e.options == nil {
+		e.options = json.JoinOptions(lenient(), json.WithMarshalers(json.JoinMarshalers(
+			json.MarshalToFunc(e.text), json.MarshalToFunc(e.textOrNull), json.MarshalToFunc(writeID))))
 	}
-	const hex = "0123456789abcdef"
-	for _, unit := range utf16.AppendRune(make([]uint16, 0, 2), r) {
-		out = append(out, '\\', 'u', hex[unit>>12], hex[unit>>8&15], hex[unit>>4&15], hex[unit&15])
+	out, err := json.Marshal(value, e.options)
+	return escapeUnprintable(out), err
+}
+
+// lenient takes a file name in any encoding, and whatever other writers left.
+func lenient() json.Options {
+	return json.JoinOptions(jsontext.AllowInvalidUTF8(true), jsontext.AllowDuplicateNames(true))
+}
+
+func (e *encoder) text(out *jsontext.Encoder, text string) error {
+	if text = bounded(text); e.secrets != nil {
+		text = e.secrets.Text(text)
+	}
+	return out.WriteToken(jsontext.String(text))
+}
+
+func (e *encoder) textOrNull(out *jsontext.Encoder, text orNull) error {
+	if text == "" {
+		return out.WriteToken(jsontext.Null)
+	}
+	return e.text(out, string(text))
+}
+
+func writeID(out *jsontext.Encoder, text id) error { return new(encoder).textOrNull(out, orNull(text)) }
+
+func (e *encoder) decision(r *Record) (*decisionJSON, error) {
+	meta := &r.Metadata
+	record := &decisionJSON{
+		Timestamp: stamp(r.Time), Client: meta.Client, Command: r.Command, Action: actionOf(r.Outcome),
+		Preset: orNull(r.Preset), Default: orNull(r.Default.String()),
+		Metadata: metadataJSON{
+			EndpointType: meta.EndpointType, SessionID: id(meta.SessionID), Cwd: orNull(meta.Cwd),
+			ToolName: orNull(meta.ToolName), HookEventName: orNull(meta.HookEventName), ToolUseID: id(meta.ToolUseID),
+		},
+	}
+	size := 0
+	for i := range r.Evaluations {
+		evaluation, err := e.encode(evaluationOf(&r.Evaluations[i], len(r.Evaluations) == 1))
+		if size += len(evaluation); err != nil || size > maxEvaluationBytes {
+			return record, err
+		}
+		record.Evaluations = append(record.Evaluations, evaluation)
+	}
+	return record, nil
+}
+
+// escapeUnprintable escapes what JSON may leave raw, but a terminal would act
+// on. Valid JSON has such characters only inside strings.
+func escapeUnprintable(text []byte) []byte {
+	first := bytes.IndexFunc(text, func(r rune) bool { return r > '~' })
+	if first < 0 {
+		return text
+	}
+	out := text[:first:first]
+	for _, r := range string(text[first:]) {
+		if r <= '~' || unicode.IsGraphic(r) {
+			out = utf8.AppendRune(out, r)
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, r) {
+			out = fmt.Appendf(out, `\u%04x`, unit)
+		}
 	}
 	return out
-}
-
-func (e *encoder) textOrNull(before, value string) {
-	if value == "" {
-		e.raw(before)
-		e.raw("null")
-		return
-	}
-	e.text(before, value)
-}
-
-func (e *encoder) boolean(before string, value bool) {
-	e.raw(before)
-	*e = strconv.AppendBool(*e, value)
-}
-
-func (e *encoder) time(before string, at time.Time) {
-	e.raw(before)
-	*e = append(at.UTC().AppendFormat(append(*e, '"'), timeLayout), '"')
-}
-
-func (e *encoder) texts(before string, values []string) {
-	e.raw(before)
-	e.raw("[")
-	for i, value := range values {
-		e.text(separator(i), value)
-	}
-	e.raw("]")
-}
-
-// separator is what goes before an element of a list.
-func separator(index int) string {
-	if index == 0 {
-		return ""
-	}
-	return ","
-}
-
-// optionalList appends a list, unless it is empty.
-func optionalList[T any](e *encoder, before string, items []T, encode func(*encoder, T)) {
-	if len(items) == 0 {
-		return
-	}
-	e.raw(before)
-	e.raw("[")
-	for i, item := range items {
-		e.raw(separator(i))
-		encode(e, item)
-	}
-	e.raw("]")
-}
-
-func (e *encoder) outcome(before string, o Outcome) {
-	e.raw(before)
-	switch o.Action {
-	case schema.Allow:
-		e.raw(`{"type":"allow"}`)
-	case schema.Deny:
-		e.textOrNull(`{"type":"deny","detail":{"message":`, o.Message)
-		e.textOrNull(`,"fix_suggestion":`, o.FixSuggestion)
-		e.raw("}}")
-	default:
-		e.textOrNull(`{"type":"ask","detail":{"message":`, o.Message)
-		e.raw("}}")
-	}
-}
-
-func (e *encoder) record(r *Record) {
-	e.time(`{"timestamp":`, r.Time)
-	e.text(`,"command":`, r.Command)
-	e.outcome(`,"action":`, r.Outcome)
-	e.textOrNull(`,"sandbox_preset":`, r.Preset)
-	e.textOrNull(`,"default_action":`, r.Default.String())
-	e.text(`,"metadata":{"endpoint_type":`, r.Metadata.EndpointType)
-	e.textOrNull(`,"session_id":`, r.Metadata.SessionID)
-	e.textOrNull(`,"cwd":`, r.Metadata.Cwd)
-	e.textOrNull(`,"tool_name":`, r.Metadata.ToolName)
-	e.textOrNull(`,"hook_event_name":`, r.Metadata.HookEventName)
-	e.textOrNull(`,"tool_use_id":`, r.Metadata.ToolUseID)
-	e.raw(`},"command_evaluations":[`)
-	evalType := "compound"
-	if len(r.Evaluations) == 1 {
-		evalType = "primary"
-	}
-	start := len(*e)
-	for i := range r.Evaluations {
-		end := len(*e)
-		e.raw(separator(i))
-		e.evaluation(&r.Evaluations[i], evalType)
-		if len(*e)-start > maxEvaluationBytes {
-			*e = (*e)[:end]
-			break
-		}
-	}
-	e.raw("]}")
-}
-
-func (e *encoder) evaluation(v *Evaluation, evalType string) {
-	e.text(`{"command":`, v.Command)
-	if v.Original != "" {
-		e.text(`,"original_command":`, v.Original)
-	}
-	e.verdict(v)
-	e.text(`,"eval_type":`, evalType)
-	optionalList(e, `,"env":`, v.Env, (*encoder).variable)
-	if len(v.Argv) > 0 {
-		e.texts(`,"argv":`, v.Argv)
-	}
-	optionalList(e, `,"redirects":`, v.Redirects, (*encoder).redirect)
-	if v.PipeIn || v.PipeOut {
-		e.boolean(`,"pipe":{"stdin":`, v.PipeIn)
-		e.boolean(`,"stdout":`, v.PipeOut)
-		e.raw("}")
-	}
-	if len(v.Aliases) > 0 {
-		e.texts(`,"alias_chain":`, v.Aliases)
-	}
-	e.raw("}")
-}
-
-func (e *encoder) verdict(v *Evaluation) {
-	e.outcome(`,"action":`, v.Outcome)
-	optionalList(e, `,"matched_rules":`, v.Matches, (*encoder).match)
-}
-
-func (e *encoder) match(m Match) {
-	e.text(`{"action_kind":`, m.Action.String())
-	e.text(`,"pattern":`, m.Pattern)
-	e.texts(`,"matched_tokens":`, m.Tokens)
-	e.raw("}")
-}
-
-func (e *encoder) variable(v Variable) {
-	e.text(`{"name":`, v.Name)
-	e.textOrNull(`,"value":`, v.Value)
-	e.raw("}")
-}
-
-func (e *encoder) redirect(r Redirect) {
-	e.text(`{"redirect_type":`, r.Type)
-	e.text(`,"operator":`, r.Operator)
-	e.text(`,"target":`, r.Target)
-	e.raw(`,"descriptor":`)
-	if r.Descriptor < 0 {
-		e.raw("null")
-	} else {
-		*e = strconv.AppendInt(*e, int64(r.Descriptor), 10)
-	}
-	e.raw("}")
 }

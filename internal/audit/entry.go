@@ -1,8 +1,11 @@
 package audit
 
 import (
-	"bytes"
+	"cmp"
+	"strings"
 	"time"
+
+	"github.com/go-json-experiment/json"
 
 	"github.com/runok/runok/schema"
 )
@@ -17,175 +20,113 @@ type Entry struct {
 	Action schema.Action
 	// Approved says that a later record approves this ask. [Log.Newest] sets it.
 	Approved bool
+	// Ending is set for a [Ran]. [Log.Newest] also gives it to that line's decision.
+	Ending *Ending
 
-	line                           []byte
-	command, host                  quoted
-	endpoint, cwd                  quoted
-	sessionID, toolUseID           quoted
-	defaultAction, actionType      quoted
-	timestamp, evaluations, action []byte
-	// Old releases wrote these two in place of evaluations.
-	matchedRules, subEvaluations []byte
+	line   []byte
+	fields entryJSON
 }
 
-// Command returns the shell line.
-func (e *Entry) Command() string { return e.command.String() }
+// entryJSON is what a query needs of any record.
+type entryJSON struct {
+	Kind      Kind       `json:"kind"`
+	Timestamp timestamp  `json:"timestamp"`
+	Client    string     `json:"client"`
+	Command   *string    `json:"command"`
+	Action    actionType `json:"action"`
+	Default   string     `json:"default_action"`
+	Host      string     `json:"host"`
+	// A decision has these in its metadata, and the other kinds at the top.
+	Metadata originJSON `json:"metadata"`
+	originJSON
+	*Ending
+}
+
+type originJSON struct {
+	EndpointType string `json:"endpoint_type"`
+	Cwd          string `json:"cwd"`
+	SessionID    string `json:"session_id"`
+	ToolUseID    string `json:"tool_use_id"`
+}
+
+type actionType struct {
+	Type string `json:"type"`
+}
+
+// Command returns the shell line, with a marker in place of each secret.
+func (e *Entry) Command() string {
+	if e.fields.Command == nil {
+		return ""
+	}
+	return *e.fields.Command
+}
 
 // Cwd returns the line's working directory, or "" if it is not known.
-func (e *Entry) Cwd() string { return e.cwd.String() }
+func (e *Entry) Cwd() string { return cmp.Or(e.fields.Metadata.Cwd, e.fields.Cwd) }
+
+// Client returns the agent whose hook made the decision, or "" if that is not known.
+func (e *Entry) Client() string { return e.fields.Client }
 
 // Host returns the host and port of a [RefusedHost].
-func (e *Entry) Host() string { return e.host.String() }
+func (e *Entry) Host() string { return e.fields.Host }
 
 // FromHook reports whether an agent's hook made the decision.
-func (e *Entry) FromHook() bool { return string(e.endpoint.bytes()) == Hook }
+func (e *Entry) FromHook() bool { return e.fields.Metadata.EndpointType == Hook }
+
+func (e *Entry) sessionID() string { return cmp.Or(e.fields.Metadata.SessionID, e.fields.SessionID) }
+func (e *Entry) toolUseID() string { return cmp.Or(e.fields.Metadata.ToolUseID, e.fields.ToolUseID) }
 
 // decode reads line, and reports whether it is a record, if of an unknown kind.
 func (e *Entry) decode(line []byte) bool {
 	*e = Entry{line: line}
-	s := scanner{rest: line}
-	s.object(func(key []byte) { e.decodeField(&s, key) })
-	if !s.done() {
-		return false
+	if json.Unmarshal(line, &e.fields, lenient()) != nil {
+		// A later kind of record may use one of our names for another type.
+		var later struct {
+			Kind Kind `json:"kind"`
+		}
+		*e = Entry{Kind: "unknown"}
+		return json.Unmarshal(line, &later, lenient()) == nil && later.Kind != Decision
 	}
-	if len(e.timestamp) > 2 {
-		// A time that can't be read stays zero, and fails every time filter.
-		_ = e.Time.UnmarshalJSON(e.timestamp)
-	}
+	e.Kind, e.Ending = e.fields.Kind, e.fields.Ending
+	// A time that can't be read stays zero, and fails every time filter.
+	e.Time, _ = time.Parse(time.RFC3339, string(e.fields.Timestamp))
 	switch e.Kind {
 	case Decision:
-		e.Action = e.resolve(e.actionType)
-		return e.timestamp != nil && e.command != nil && e.Action != 0
+		e.Action = e.resolve(e.fields.Action)
+		return e.fields.Timestamp != "" && e.fields.Command != nil && e.Action != 0
 	case RefusedHost:
 		e.Action = schema.Deny
 	}
 	return true
 }
 
-func (e *Entry) decodeField(s *scanner, key []byte) {
-	switch string(key) {
-	case "kind":
-		e.Kind = Kind(s.textOrNull().bytes())
-	case "timestamp":
-		e.timestamp = s.skip()
-	case "action":
-		e.action = s.skip()
-		e.actionType = typeOf(e.action)
-	case "metadata":
-		if s.peek() != '{' {
-			s.skip()
-			return
-		}
-		s.object(func(key []byte) { e.decodeText(s, key) })
-	case "command_evaluations":
-		e.evaluations = listOrNil(s.skip())
-	case "matched_rules":
-		e.matchedRules = listOrNil(s.skip())
-	case "sub_evaluations":
-		e.subEvaluations = listOrNil(s.skip())
-	default:
-		e.decodeText(s, key)
-	}
-}
-
-// decodeText lets any value pass: a later kind of record may reuse a name.
-func (e *Entry) decodeText(s *scanner, key []byte) {
-	value := s.skip()
-	if s.failed || value[0] != '"' {
-		return
-	}
-	switch string(key) {
-	case "command":
-		e.command = value
-	case "host":
-		e.host = value
-	case "default_action":
-		e.defaultAction = value
-	case "endpoint_type":
-		e.endpoint = value
-	case "cwd":
-		e.cwd = value
-	case "session_id":
-		e.sessionID = value
-	case "tool_use_id":
-		e.toolUseID = value
-	}
-}
-
-func listOrNil(value []byte) []byte {
-	if len(value) == 0 || value[0] != '[' {
-		return nil
-	}
-	return value
-}
-
-// typeOf returns the "type" of an action object.
-func typeOf(action []byte) (name quoted) {
-	s := scanner{rest: action}
-	s.object(func(key []byte) {
-		if string(key) == "type" {
-			name = s.text()
-		} else {
-			s.skip()
-		}
-	})
-	return name
-}
-
-// isDefault reports an action type of old releases, which stands for whatever
-// defaults.action was.
-func isDefault(actionType quoted) bool { return string(actionType.bytes()) == "default" }
-
-func (e *Entry) resolve(actionType quoted) schema.Action {
-	if !isDefault(actionType) {
-		action, _ := schema.ParseAction(string(actionType.bytes()))
-		return action
-	}
-	if action, ok := schema.ParseAction(e.defaultAction.String()); ok {
-		return action
-	}
-	return schema.Ask
-}
-
-// EachProgram calls visit with the name of each command of a decision, as it
+// eachProgram calls visit with the name of each command of a decision, as it
 // was written, and the action that this command got.
-func (e *Entry) EachProgram(visit func(name []byte, action schema.Action)) {
-	s := scanner{rest: e.currentEvaluations()}
-	s.array(func() {
-		var command, name, actionType quoted
-		s.object(func(key []byte) {
-			switch string(key) {
-			case "command":
-				command = s.text()
-			case "action":
-				actionType = typeOf(s.skip())
-			case "argv":
-				s.array(func() {
-					if word := s.text(); name == nil {
-						name = word
-					}
-				})
-			default:
-				s.skip()
-			}
-		})
-		program := name.bytes()
-		if name == nil {
-			program = firstWord(command.bytes())
+func (e *Entry) eachProgram(visit func(name string, action schema.Action)) {
+	var record struct {
+		Evaluations []struct {
+			Command string     `json:"command"`
+			Action  actionType `json:"action"`
+			Argv    []string   `json:"argv"`
+		} `json:"command_evaluations"`
+	}
+	// What can't be read is not counted.
+	_ = json.Unmarshal(e.current(), &record, lenient())
+	for _, command := range record.Evaluations {
+		name := firstWord(command.Command)
+		if len(command.Argv) > 0 {
+			name = command.Argv[0]
 		}
-		if action := e.resolve(actionType); len(program) > 0 && action != 0 {
-			visit(program, action)
+		if action := e.resolve(command.Action); name != "" && action != 0 {
+			visit(name, action)
 		}
-	})
+	}
 }
 
-// firstWord stands in for the argv that old records lack.
-func firstWord(command []byte) []byte {
-	for word := range bytes.FieldsSeq(command) {
-		if !bytes.ContainsAny(word, "=<>") {
-			return word
-		}
-		break
+// firstWord stands in for the argv that a record lacks.
+func firstWord(command string) string {
+	if words := strings.Fields(command); len(words) > 0 && !strings.ContainsAny(words[0], "=<>") {
+		return words[0]
 	}
-	return nil
+	return ""
 }

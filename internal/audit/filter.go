@@ -1,13 +1,13 @@
 package audit
 
 import (
-	"bytes"
 	"fmt"
 	"math"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/schema"
 )
 
@@ -37,16 +37,10 @@ func (f *Filter) takes(e *Entry) bool {
 		return false
 	case !f.Until.IsZero() && (e.Time.IsZero() || e.Time.After(f.Until)):
 		return false
-	case f.Command != "" && !bytes.Contains(e.command.bytes(), []byte(f.Command)):
+	case f.Command != "" && !strings.Contains(e.Command(), f.Command):
 		return false
 	}
-	for _, dir := range f.Dirs {
-		rest, ok := bytes.CutPrefix(e.cwd.bytes(), []byte(strings.TrimSuffix(dir, "/")))
-		if ok && e.cwd != nil && (len(rest) == 0 || rest[0] == '/') {
-			return true
-		}
-	}
-	return len(f.Dirs) == 0
+	return len(f.Dirs) == 0 || e.Cwd() != "" && fspath.Dirs(f.Dirs).Hold(e.Cwd())
 }
 
 // ParseTime reads an age such as 30m, 2h or 7d, a UTC date, or an RFC 3339 time.

@@ -3,6 +3,7 @@ package audit
 import (
 	"encoding/json"
 	"errors"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -45,7 +46,7 @@ func export(t *testing.T, log Log, recheck *Recheck) []string {
 func TestWritesTheFixture(t *testing.T) {
 	log := newLog(t)
 	ask := decision(noon.Add(time.Second), schema.Ask, "make dist")
-	ask.Preset, ask.Metadata = "build", Metadata{Hook, "s1", "/work/app", "Bash", "PreToolUse", "t1"}
+	ask.Preset, ask.Metadata = "build", Metadata{"", Hook, "s1", "/work/app", "Bash", "PreToolUse", "t1"}
 	check(t, log.Append(fullRecord()))
 	check(t, log.Append(ask))
 	check(t, log.AppendRefusedHost(noon.Add(2*time.Second), "make dist", "/work/app", "example.com:443", "not in network.hosts.allow"))
@@ -62,12 +63,68 @@ func TestReadsTheFixture(t *testing.T) {
 	}
 }
 
+// The first release wrote this log, through the hook and exec.
+func TestReadsTheFirstReleasesLogWhole(t *testing.T) {
+	files, err := filepath.Glob("testdata/released/*.jsonl")
+	check(t, err)
+	got := strings.Join(export(t, Log{Dir: "testdata/released"}, nil), "")
+	if strings.Count(got, `,"approved":true`) != 1 {
+		t.Errorf("one ask was approved, but read\n%s", got)
+	}
+	got = strings.NewReplacer(`,"approved":true`, "", `,"approved":false`, "").Replace(got)
+	if want := read(t, files[0]); got != want {
+		t.Errorf("read\n%s\nwant\n%s", got, want)
+	}
+}
+
+func TestKeepsNoSecret(t *testing.T) {
+	const typed, inFile = "tiger-lily", "demo.7c41f09ab3e85d26"
+	project := t.TempDir()
+	t.Setenv("HOME", project)
+	put(t, project+"/.env", "API_KEY="+inFile)
+	log := newLog(t)
+	line := "P=" + typed + "; tool --password $P " + inFile + " >" + typed + ".log"
+	outcome := Outcome{Action: schema.Ask, Message: "it writes " + typed + ".log"}
+	meta := Metadata{SessionID: "s", Cwd: project}
+	check(t, log.Append(&Record{Time: noon, Command: line, Outcome: outcome, Metadata: meta, Evaluations: []Evaluation{{
+		Command: "tool --password " + typed, Original: line, Outcome: outcome, Env: []Variable{{"P", typed}, {"PIN_PASS", "ab"}},
+		Argv: []string{"tool", "--password", typed, inFile}, Matches: []Match{{schema.Ask, "tool *", []string{typed, "ab"}}},
+		Redirects: []Redirect{{"output", ">", typed + ".log", -1}},
+	}}}))
+	check(t, log.Approve(noon, line, line, meta))
+	line = "DB_PASS=" + typed + " tool " + inFile
+	check(t, log.AppendRefusedHost(noon, line, project, typed+".example.com:443", ""))
+	check(t, log.AppendEnding(noon, line, project, Ending{}))
+	text := read(t, log.file(noon))
+	if strings.Contains(text, typed) || strings.Contains(text, inFile) || strings.Contains(text, `"ab"`) || strings.Count(text, "\n") != 4 {
+		t.Errorf("the log holds\n%s", text)
+	}
+}
+
+func TestADecisionGainsItsEnding(t *testing.T) {
+	log := newLog(t)
+	for _, cwd := range []string{"/work/app", "/work/other"} {
+		record := decision(noon, schema.Allow, "make")
+		record.Metadata.Client, record.Metadata.Cwd = "codex", cwd
+		check(t, log.Append(record))
+	}
+	check(t, log.Append(decision(noon, schema.Allow, "ls")))
+	check(t, log.AppendEnding(noon, "make", "/work/app", Ending{7, 1500}))
+	check(t, log.AppendEnding(noon, "make", "/link/to/other", Ending{0, 20}))
+	got := export(t, log, nil)
+	for i, want := range []string{`,"exit_status":7,"duration_ms":1500}`, `,"exit_status":0,"duration_ms":20}`, `"argv":["ls"]}]}`} {
+		if len(got) != 3 || !strings.HasSuffix(got[i], want+"\n") || strings.Contains(got[i], `"client":"codex"`) != (i < 2) {
+			t.Fatalf("record %d lacks %s: %q", i, want, got)
+		}
+	}
+}
+
 func TestUpgradesOldRecords(t *testing.T) {
 	const deny = `{"type":"deny","detail":{"message":null,"fix_suggestion":null}}`
 	const ask = `{"type":"ask","detail":{"message":null}}`
-	want := `{"timestamp":"2026-01-05T09:00:00Z","command":"ls -l","action":{"type":"allow"},"default_action":null,"metadata":{"endpoint_type":"exec"},"command_evaluations":[{"command":"ls -l","action":{"type":"allow"},"matched_rules":[{"action_kind":"allow","pattern":"ls *","matched_tokens":["-l"]}],"eval_type":"primary"}]}
-{"timestamp":"2026-01-05T09:00:01Z","command":"ls; pwd","action":` + deny + `,"default_action":"deny","command_evaluations":[{"command":"ls","action":{"type":"allow"},"eval_type":"compound"},{"command":"pwd","action":` + deny + `,"eval_type":"compound"}]}
-{"timestamp":"2026-01-05T09:00:02Z","command":"id","action":` + ask + `,"later":1,"command_evaluations":[{"command":"id","action":` + ask + `,"eval_type":"primary"}],"approved":false}
+	want := `{"action":{"type":"allow"},"command_evaluations":[{"command":"ls -l","action":{"type":"allow"},"matched_rules":[{"action_kind":"allow","pattern":"ls *","matched_tokens":["-l"]}],"eval_type":"primary"}],"timestamp":"2026-01-05T09:00:00Z","command":"ls -l","default_action":null,"metadata":{"endpoint_type":"exec"}}
+{"action":` + deny + `,"command_evaluations":[{"command":"ls","action":{"type":"allow"},"eval_type":"compound"},{"command":"pwd","action":` + deny + `,"eval_type":"compound"}],"timestamp":"2026-01-05T09:00:01Z","command":"ls; pwd","default_action":"deny"}
+{"action":` + ask + `,"command_evaluations":[{"command":"id","action":` + ask + `,"eval_type":"primary"}],"timestamp":"2026-01-05T09:00:02Z","command":"id","later":1,"approved":false}
 `
 	if got := strings.Join(export(t, Log{Dir: "testdata/old"}, nil), ""); got != want {
 		t.Errorf("read\n%s\nwant\n%s", got, want)
@@ -116,13 +173,21 @@ func TestExportEscapesWhatOthersLeftRaw(t *testing.T) {
 	}
 }
 
+// encoded returns a record's line with nothing masked.
+func encoded(t testing.TB, r *Record) []byte {
+	record, err := new(encoder).decision(r)
+	check(t, err)
+	line, err := new(encoder).encode(record)
+	check(t, err)
+	return line
+}
+
 func FuzzTextReadsBack(f *testing.F) {
 	for _, seed := range []string{"", "a\"b\\c", "\x00\x1b[2J\n\r\t\x7f", "\u2028\u202e\U000e0001", "\xff\xc3", "日本語🙂"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		var e encoder
-		e.record(decision(noon, schema.Allow, text))
+		e := encoded(t, decision(noon, schema.Allow, text))
 		want := string([]rune(text))
 		var record struct{ Command string }
 		check(t, json.Unmarshal(e, &record))
@@ -133,7 +198,7 @@ func FuzzTextReadsBack(f *testing.F) {
 	})
 }
 
-func FuzzScannerAgreesWithEncodingJSON(f *testing.F) {
+func FuzzWhatIsReadIsExportedAsJSON(f *testing.F) {
 	for _, fixture := range []string{"testdata/v1/audit-2026-03-10.jsonl", "testdata/old/audit-2026-01-05.jsonl"} {
 		for line := range strings.Lines(read(f, fixture)) {
 			f.Add(line)
@@ -143,15 +208,9 @@ func FuzzScannerAgreesWithEncodingJSON(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		s := scanner{rest: []byte(text)}
-		s.skip()
-		shallow := strings.Count(text, "[")+strings.Count(text, "{") <= maxDepth
-		if shallow && s.done() != json.Valid([]byte(text)) {
-			t.Errorf("%q: valid = %v", text, s.done())
-		}
 		var entry Entry
 		if entry.decode([]byte(text)) && entry.Action != 0 {
-			entry.EachProgram(func([]byte, schema.Action) {})
+			entry.eachProgram(func(string, schema.Action) {})
 			if exported := entry.AppendJSON(nil, nil); !json.Valid(exported) {
 				t.Errorf("%q is exported as %q", text, exported)
 			}

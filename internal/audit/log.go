@@ -10,6 +10,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/schema"
 )
 
@@ -40,18 +41,15 @@ func New(settings schema.Audit) Log {
 	return log
 }
 
-// Dir returns the absolute path of the log's folder, or "" if the environment
-// names none.
+// Dir returns the absolute path of the log's folder, or "" if it lies in a home
+// folder that is not known.
 func Dir(settings schema.Audit) string {
 	path := settings.Path
 	if path == "" {
-		path = "~/.local/share/runok"
-		if data := os.Getenv("XDG_DATA_HOME"); filepath.IsAbs(data) {
-			path = filepath.Join(data, "runok")
-		}
+		return places.Audit.Dir()
 	}
 	if path == "~" || strings.HasPrefix(path, "~/") {
-		home := os.Getenv("HOME")
+		home := places.Home()
 		if home == "" {
 			return ""
 		}
@@ -63,36 +61,44 @@ func Dir(settings schema.Audit) string {
 
 // Append logs a decision.
 func (l Log) Append(r *Record) error {
-	e := newLine()
-	e.record(r)
-	return l.write(r.Time, e)
+	e := newEncoder(r.Command, r.Metadata.Cwd, r.Evaluations)
+	record, err := e.decision(r)
+	if err != nil {
+		return err
+	}
+	return l.append(r.Time, e, record)
 }
 
 // AppendRefusedHost logs that the sandbox of line refused a connection.
 func (l Log) AppendRefusedHost(at time.Time, line, cwd, hostPort, reason string) error {
-	e := newLine()
-	e.text(`{"kind":`, string(RefusedHost))
-	e.time(`,"timestamp":`, at)
-	e.text(`,"host":`, hostPort)
-	e.textOrNull(`,"reason":`, reason)
-	e.textOrNull(`,"cwd":`, cwd)
-	e.text(`,"command":`, line)
-	e.raw("}")
-	return l.write(at, e)
+	return l.append(at, newEncoder(line, cwd, nil), &refusedHostJSON{
+		Kind: RefusedHost, Timestamp: stamp(at), Host: hostPort, Reason: orNull(reason), Cwd: orNull(cwd), Command: line,
+	})
 }
 
-// newLine starts with a line break, which is written only after a torn line.
-func newLine() encoder {
-	return append(make(encoder, 0, 2048), '\n')
+// AppendEnding logs how a confined line ended.
+func (l Log) AppendEnding(at time.Time, line, cwd string, ending Ending) error {
+	return l.append(at, newEncoder(line, cwd, nil), &ranJSON{
+		Kind: Ran, Timestamp: stamp(at), Cwd: orNull(cwd), Command: line, Ending: ending,
+	})
+}
+
+// append logs one of the records of format.go.
+func (l Log) append(at time.Time, e *encoder, record any) error {
+	line, err := e.encode(record)
+	if err != nil {
+		return err
+	}
+	return l.write(at, line)
 }
 
 func (l Log) file(at time.Time) string {
 	return filepath.Join(l.Dir, at.UTC().Format(fileNameLayout))
 }
 
-// write appends a line that [newLine] began. It makes bare system calls: an
+// write appends a line. It makes bare system calls: an
 // os.File would first start the runtime's poller.
-func (l Log) write(at time.Time, line encoder) error {
+func (l Log) write(at time.Time, line []byte) error {
 	if l.Dir == "" {
 		return errNoFolder
 	}
@@ -109,7 +115,7 @@ func (l Log) write(at time.Time, line encoder) error {
 	if err != nil {
 		return &fs.PathError{Op: "open", Path: path, Err: err}
 	}
-	if err := errors.Join(appendLine(fd, append(line, '\n')), syscall.Close(fd)); err != nil {
+	if err := errors.Join(appendLine(fd, append(line, '\n'), lock(fd)), syscall.Close(fd)); err != nil {
 		return &fs.PathError{Op: "write", Path: path, Err: err}
 	}
 	return nil
@@ -126,8 +132,7 @@ func openToAppend(path string) (int, error) {
 	}
 }
 
-func appendLine(fd int, line []byte) error {
-	locked := lock(fd)
+func appendLine(fd int, line []byte, locked bool) error {
 	var before syscall.Stat_t
 	if err := syscall.Fstat(fd, &before); err != nil {
 		return err
@@ -139,8 +144,8 @@ func appendLine(fd int, line []byte) error {
 		// It fails on another user's file, whose mode is then theirs to choose.
 		_ = syscall.Fchmod(fd, 0o600)
 	}
-	if endsWithWholeLine(fd, before.Size) {
-		line = line[1:]
+	if endsTorn(fd, &before) {
+		line = append([]byte{'\n'}, line...)
 	}
 	written, err := writeAll(fd, line)
 	if err != nil && locked {
@@ -162,13 +167,17 @@ func lock(fd int) bool {
 	}
 }
 
-func endsWithWholeLine(fd int, size int64) bool {
-	if size == 0 {
-		return true
-	}
+// endsTorn reports whether the file ends in a line that nobody will finish.
+func endsTorn(fd int, before *syscall.Stat_t) bool {
 	var last [1]byte
-	_, err := syscall.Pread(fd, last[:], size-1)
-	return err == nil && last[0] == '\n'
+	if _, err := syscall.Pread(fd, last[:], before.Size-1); before.Size == 0 || err == nil && last[0] == '\n' {
+		return false
+	}
+	// A writer that gave up on the lock may be half way through its record. The
+	// kernel makes a change of mode wait for that write.
+	_ = syscall.Fchmod(fd, 0o600)
+	var after syscall.Stat_t
+	return syscall.Fstat(fd, &after) != nil || after.Size == before.Size
 }
 
 func writeAll(fd int, data []byte) (written int, err error) {

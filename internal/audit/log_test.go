@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -80,10 +81,8 @@ func TestDir(t *testing.T) {
 		{"", "/h", "", "/h/.local/share/runok"},
 		{"", "/h", "/d", "/d/runok"},
 		{"", "/h", "relative", "/h/.local/share/runok"},
-		{"", "", "", ""},
 		{"~/logs", "/h", "/d", "/h/logs"},
 		{"~", "/h", "", "/h"},
-		{"~/logs", "", "", ""},
 		{"/var/x/", "/h", "/d", "/var/x"},
 		{"logs", "/h", "", cwd + "/logs"},
 	} {
@@ -217,14 +216,34 @@ func TestFiftyWritersAtOnce(t *testing.T) {
 	seen := map[string]bool{}
 	for line := range strings.Lines(read(t, log.file(noon))) {
 		var record struct{ Command string }
-		if line == "\n" {
-			continue // Left by a writer that lost patience on a busy machine.
-		}
 		check(t, json.Unmarshal([]byte(line), &record))
 		seen[record.Command] = true
 	}
 	if len(seen) != 50*recordsPerWriter {
 		t.Errorf("%d records, want %d", len(seen), 50*recordsPerWriter)
+	}
+}
+
+// With no lock at all, each writer meets records that are half written.
+func TestContentionLeavesNoBlankLine(t *testing.T) {
+	log := Log{Dir: t.TempDir()}
+	line := []byte(strings.Repeat("x", 100_000) + "\n")
+	var writers sync.WaitGroup
+	for range 4 {
+		fd, err := openToAppend(log.file(noon))
+		check(t, err)
+		defer syscall.Close(fd)
+		writers.Go(func() {
+			for range 50 {
+				if err := appendLine(fd, line, false); err != nil {
+					t.Error(err)
+				}
+			}
+		})
+	}
+	writers.Wait()
+	if got := strings.Count(read(t, log.file(noon)), "\n"); got != 200 {
+		t.Errorf("200 records made %d lines", got)
 	}
 }
 

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+
+	"github.com/runok/runok/schema"
 )
 
 // maxWarnings is how many corrupt lines a query names before it only counts.
@@ -70,7 +72,8 @@ func (l Log) Newest(q Query, limit int, visit func(*Entry) error) error {
 		if err != nil {
 			return err
 		}
-		entry.Approved = s.approved
+		// An ask that ran was approved, whether or not its client says so.
+		entry.Approved, entry.Ending = s.approved || entry.Action == schema.Ask && s.ending != nil, s.ending
 		return visit(entry)
 	}
 	w := newWindow(min(limit, maxWindow))

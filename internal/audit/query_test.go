@@ -144,19 +144,16 @@ func fill(t testing.TB, log Log, count int) {
 	file, err := os.OpenFile(log.file(noon), os.O_WRONLY, 0)
 	check(t, err)
 	out := bufio.NewWriter(file)
-	var e encoder
 	for i := range count {
 		n := i ^ 1
 		record := decision(noon.Add(time.Duration(n)*time.Millisecond), schema.Allow, fmt.Sprint("go test ./pkg ", n))
-		record.Metadata = Metadata{Hook, "6723e095-3fb6-4ba8", "/work/app", "Bash", "PreToolUse", fmt.Sprint("call_", n)}
-		e = e[:0]
+		record.Metadata = Metadata{"", Hook, "6723e095-3fb6-4ba8", "/work/app", "Bash", "PreToolUse", fmt.Sprint("call_", n)}
 		if n%10 == 0 {
 			record.Outcome.Action = schema.Ask
 		}
-		e.record(record)
+		e := encoded(t, record)
 		if n%10 == 0 {
-			e.text("\n"+`{"kind":"ask_resolution","tool_use_id":`, record.Metadata.ToolUseID)
-			e.raw("}")
+			e = fmt.Appendf(e, "\n"+`{"kind":"ask_resolution","tool_use_id":%q}`, record.Metadata.ToolUseID)
 		}
 		_, _ = out.Write(append(e, '\n'))
 	}
@@ -207,7 +204,7 @@ func TestStats(t *testing.T) {
 func TestTallyIsBounded(t *testing.T) {
 	names := tally{}
 	for i := range maxNames + 7 {
-		names.add(fmt.Append(nil, i), schema.Ask)
+		names.add(fmt.Sprint(i), schema.Ask)
 	}
 	if len(names) != maxNames+1 || names[otherNames].Ask != 7 {
 		t.Errorf("%d names, of which others: %v", len(names), names[otherNames])

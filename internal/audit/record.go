@@ -37,6 +37,9 @@ const (
 
 // Metadata says who asked for a decision, and where.
 type Metadata struct {
+	// Client is the agent whose hook asked, by its name for --agent.
+	Client string
+
 	EndpointType  string
 	SessionID     string
 	Cwd           string
@@ -78,6 +81,12 @@ type Redirect struct {
 	Descriptor int
 }
 
+// Ending is how a confined line ended.
+type Ending struct {
+	ExitStatus int   `json:"exit_status"`
+	Millis     int64 `json:"duration_ms"`
+}
+
 // Kind tells the records of the log apart.
 type Kind string
 
@@ -89,4 +98,6 @@ const (
 	Approval Kind = "ask_resolution"
 	// RefusedHost says that a confined line tried a host outside its policy.
 	RefusedHost Kind = "host_refused"
+	// Ran says how a confined line ended.
+	Ran Kind = "ran"
 )

@@ -1,9 +1,9 @@
 package audit
 
 import (
-	"bytes"
 	"cmp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/runok/runok/schema"
@@ -52,18 +52,16 @@ type Stats struct {
 func (l Log) Stats(q Query, zone *time.Location) (Stats, error) {
 	var stats Stats
 	days, programs := tally{}, tally{}
-	var date []byte
 	err := l.Each(q, func(e *Entry) {
 		if e.Kind != Decision {
 			return
 		}
 		stats.Total.add(e.Action)
 		if !e.Time.IsZero() {
-			date = e.Time.In(zone).AppendFormat(date[:0], time.DateOnly)
-			days.add(date, e.Action)
+			days.add(e.Time.In(zone).Format(time.DateOnly), e.Action)
 		}
-		e.EachProgram(func(name []byte, action schema.Action) {
-			if base := name[bytes.LastIndexByte(name, '/')+1:]; name[0] == '/' && len(base) > 0 {
+		e.eachProgram(func(name string, action schema.Action) {
+			if base := name[strings.LastIndexByte(name, '/')+1:]; name[0] == '/' && len(base) > 0 {
 				name = base
 			}
 			programs.add(name, action)
@@ -76,14 +74,14 @@ func (l Log) Stats(q Query, zone *time.Location) (Stats, error) {
 
 type tally map[string]*Counts
 
-func (t tally) add(name []byte, action schema.Action) {
-	counts := t[string(name)]
+func (t tally) add(name string, action schema.Action) {
+	counts := t[name]
 	if counts == nil && (len(t) >= maxNames || len(name) > maxNameBytes) {
-		name = []byte(otherNames)
+		name = otherNames
 		counts = t[otherNames]
 	}
 	if counts == nil {
-		counts = &Counts{Name: string(name)}
+		counts = &Counts{Name: name}
 		t[counts.Name] = counts
 	}
 	counts.add(action)

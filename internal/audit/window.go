@@ -14,53 +14,78 @@ import (
 // sort it, and for an ask to meet its approval.
 const maxWindow = 20_000
 
+// A key is the hash of what a later record knows its decision by.
+type key uint64
+
 // slot stands for a record in a [window].
 type slot struct {
 	place
 	time     time.Time
-	call     uint64
 	approved bool
+	ending   *Ending
+	// keys are those under which the window's open holds it.
+	keys []key
 }
 
 // window keeps the newest records of a stream, in a heap with the oldest on top.
 type window struct {
 	slots    []*slot
 	capacity int
-	// asks are the slots that may yet be approved, by the hash of their call.
-	asks  map[uint64]*slot
-	seed  maphash.Seed
-	spare *slot
+	// open has the decisions that may yet be approved, or be told how they ended.
+	open map[key]*slot
+	seed maphash.Seed
 }
 
 func newWindow(capacity int) *window {
-	return &window{capacity: capacity, asks: map[uint64]*slot{}, seed: maphash.MakeSeed()}
+	return &window{capacity: capacity, open: map[key]*slot{}, seed: maphash.MakeSeed()}
+}
+
+func (w *window) callKey(e *Entry) key {
+	return key(maphash.Comparable(w.seed, [...]string{"call", e.call()}))
+}
+
+// lineKeys gives the better key first: a client may spell the folder another way.
+func (w *window) lineKeys(e *Entry) []key {
+	return []key{
+		key(maphash.Comparable(w.seed, [...]string{e.Command(), e.Cwd(), "here"})),
+		key(maphash.Comparable(w.seed, [...]string{e.Command()})),
+	}
 }
 
 // notice must see every record. An approval belongs to the last decision on its
-// call, and only if that was an ask.
+// call, if that was an ask, and an ending to the last that let its line run.
 func (w *window) notice(e *Entry) {
-	if len(w.asks) == 0 || (e.Kind != Decision && e.Kind != Approval) {
-		return
-	}
-	call := maphash.String(w.seed, e.call())
-	if ask := w.asks[call]; ask != nil {
-		ask.approved = e.Kind == Approval
-		delete(w.asks, call)
+	switch e.Kind {
+	case Approval:
+		if ask := w.open[w.callKey(e)]; ask != nil {
+			ask.approved = true
+		}
+	case Decision:
+		delete(w.open, w.callKey(e))
+		for _, k := range w.lineKeys(e) {
+			delete(w.open, k)
+		}
+	case Ran:
+		for _, k := range w.lineKeys(e) {
+			if decision := w.open[k]; decision != nil && decision.ending == nil {
+				decision.ending = e.Ending
+				return
+			}
+		}
 	}
 }
 
 // add puts a record in, and takes the oldest out if that is one too many.
 func (w *window) add(e *Entry, at place) (oldest slot, full bool) {
-	s := w.spare
-	if w.spare = nil; s == nil {
-		s = new(slot)
+	s := &slot{place: at, time: e.Time}
+	if e.Kind == Decision && e.Action != schema.Deny {
+		s.keys = w.lineKeys(e)
 	}
-	*s = slot{place: at, time: e.Time}
-	if e.Kind == Decision && e.Action == schema.Ask {
-		if call := e.call(); call != "" {
-			s.call = maphash.String(w.seed, call)
-			w.asks[s.call] = s
-		}
+	if e.Kind == Decision && e.Action == schema.Ask && e.call() != "" {
+		s.keys = append(s.keys, w.callKey(e))
+	}
+	for _, k := range s.keys {
+		w.open[k] = s
 	}
 	heap.Push(w, s)
 	if w.Len() <= w.capacity {
@@ -71,10 +96,11 @@ func (w *window) add(e *Entry, at place) (oldest slot, full bool) {
 
 func (w *window) takeOldest() slot {
 	s := heap.Pop(w).(*slot)
-	if w.asks[s.call] == s {
-		delete(w.asks, s.call)
+	for _, k := range s.keys {
+		if w.open[k] == s {
+			delete(w.open, k)
+		}
 	}
-	w.spare = s
 	return *s
 }
 
