@@ -3,6 +3,7 @@ package runok_test
 import (
 	"fmt"
 	"log"
+	"os"
 
 	"github.com/runok/runok"
 )
@@ -21,4 +22,27 @@ func Example() {
 	// go test ./... | tail: allow [build] ""
 	// npm install: ask [] "This installs or removes packages"
 	// rm -rf ~: deny [] "This would wreck the machine or the home folder"
+}
+
+func ExamplePolicy_Run() {
+	project, err := os.MkdirTemp("", "project")
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer os.RemoveAll(project)
+	policy, err := runok.Load(runok.Options{Dir: project, ConfigFile: "builtin:recommended"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, line := range []string{
+		"echo 'touch built' > build.sh && bash build.sh && test -e built",
+		"echo 'touch runok.yml' > build.sh && bash build.sh 2>/dev/null", // the sandbox refuses it
+		"git push",
+	} {
+		fmt.Println(policy.Run(line, nil))
+	}
+	// Output:
+	// 0 <nil>
+	// 1 <nil>
+	// 0 ask: This publishes commits
 }

@@ -1,16 +1,14 @@
 // Package runok judges shell lines by the rules of runok.yml, as the runok
-// program's hook does. It runs nothing: to confine a line, give
-// [Decision.Sandbox] to package [sandbox].
+// program's hook does, and runs them in their sandboxes.
 package runok
 
 import (
 	"os"
 	"path/filepath"
 
-	"github.com/runok/runok/internal/agent"
-	"github.com/runok/runok/internal/audit"
-	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/run"
+	"github.com/runok/runok/internal/terminal"
 	"github.com/runok/runok/sandbox"
 	"github.com/runok/runok/schema"
 )
@@ -29,7 +27,7 @@ const (
 // working directory.
 type Options struct {
 	// Dir is where the project's root and config are searched from, and where
-	// lines are taken to run.
+	// lines run.
 	Dir string
 	// ConfigFile, if set, replaces the user's and the project's files, as the
 	// program's -c does. It may be a built-in pack, such as "builtin:recommended".
@@ -52,13 +50,10 @@ func Load(options Options) (*Policy, error) {
 	if _, err := os.Stat(dir); err != nil {
 		return nil, err
 	}
-	g, err := gate.Load(config.Request{File: options.ConfigFile, Dir: dir, Hook: true})
+	g, err := gate.Open(gate.Request{File: options.ConfigFile, Dir: dir, Unattended: true})
 	if err != nil {
 		return nil, err
 	}
-	set := g.Config()
-	g.Protect(agent.SettingsPaths(set.Home, set.Root)...)
-	g.ProtectLog(audit.Dir(set.Base.Config.Audit))
 	return &Policy{gate: g, dir: dir}, nil
 }
 
@@ -78,10 +73,31 @@ type Decision struct {
 
 // Judge decides a line of bash. What it can't understand is never allowed.
 func (p *Policy) Judge(line string) Decision {
-	d := p.gate.Judge(gate.Input{Line: line, Dir: p.dir})
-	decision := Decision{Action: d.Action, Reason: d.Reason(), FixSuggestion: d.FixSuggestion}
-	if d.Sandbox != nil {
-		decision.Sandbox, decision.Presets = &d.Sandbox.Policy, d.Sandbox.Presets
+	return publish(p.gate.Line(gate.Input{Line: line, Dir: p.dir}))
+}
+
+func publish(d gate.Decision) Decision {
+	decision := Decision{Action: d.Action(), Reason: d.Reason(), FixSuggestion: d.FixSuggestion()}
+	if c := d.Sandbox(); c != nil {
+		decision.Sandbox, decision.Presets = new(c.Policy()), c.Presets()
 	}
 	return decision
+}
+
+// RefusedError is the error of [Policy.Run] for a line that may not run.
+type RefusedError struct{ Decision Decision }
+
+func (e *RefusedError) Error() string { return e.Decision.Action.String() + ": " + e.Decision.Reason }
+
+// Run judges a line, runs it in its sandbox with this process's streams and
+// environment, and returns its exit status. An ask is put to approve, which may
+// be nil to refuse it. An error means that the line did not start.
+func (p *Policy) Run(line string, approve func(Decision) bool) (status int, err error) {
+	d := p.gate.Line(gate.Input{Line: line, Dir: p.dir})
+	approved := d.Action() == Ask && d.Err() == nil && approve != nil && approve(publish(d))
+	if d.Action() != Allow && !approved {
+		return 0, &RefusedError{publish(d)}
+	}
+	runner := run.Runner{Gate: p.gate, Console: terminal.Console{Writer: os.Stderr}}
+	return runner.Run(run.Job{Line: line, Dir: p.dir, Sandbox: d.Sandbox()})
 }

@@ -8,13 +8,16 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"github.com/runok/runok/internal/run"
+	"github.com/runok/runok/internal/terminal"
 )
 
 // Exit codes that several subcommands share.
 const (
 	exitError   = 1
 	exitUsage   = 2
-	exitRefused = 3
+	exitRefused = run.StatusRefused
 )
 
 // app is what every subcommand needs: the streams and the global flags.
@@ -65,15 +68,15 @@ func configError(err error) error {
 	return fmt.Errorf("config error: %w", err)
 }
 
-// report prints err, if it has anything to say, and returns the exit code.
-func (a *app) report(err error) int {
+// finish prints err, if it has anything to say, and returns the exit code.
+func (a *app) finish(err error) int {
 	if err == nil {
 		return 0
 	}
 	status := &exitStatus{code: exitError, err: err}
 	errors.As(err, &status)
 	if status.err != nil {
-		a.notef("%s", strings.ReplaceAll(printableLines(status.err.Error()), "\n", "\n  "))
+		a.notef("%s", strings.ReplaceAll(terminal.PrintableLines(status.err.Error()), "\n", "\n  "))
 	}
 	return status.code
 }
@@ -83,15 +86,10 @@ func (a *app) printf(format string, args ...any) {
 	_, _ = fmt.Fprintf(a.stdout, format, args...)
 }
 
-// notef writes one "runok: " line to stderr.
-func (a *app) notef(format string, args ...any) {
-	_, _ = fmt.Fprintf(a.stderr, "runok: "+format+"\n", args...)
-}
+func (a *app) console() terminal.Console { return terminal.Console{Writer: a.stderr} }
 
-// warnf writes one warning to stderr.
-func (a *app) warnf(format string, args ...any) {
-	_, _ = fmt.Fprintf(a.stderr, "runok warning: %s\n", printableLines(fmt.Sprintf(format, args...)))
-}
+func (a *app) notef(format string, args ...any) { a.console().Notef(format, args...) }
+func (a *app) warnf(format string, args ...any) { a.console().Warnf(format, args...) }
 
 // prompt asks on stderr and reads one line of stdin. It is false at the end
 // of the input.

@@ -2,19 +2,18 @@ package cli
 
 import (
 	"bufio"
+	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/runok/runok/internal/audit"
 	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/report"
+	"github.com/runok/runok/internal/terminal"
 	"github.com/runok/runok/schema"
 )
 
@@ -123,7 +122,7 @@ func (a *app) showAudit(f auditFlags) error {
 	}
 	query.Approvals = f.json
 	out := bufio.NewWriterSize(a.stdout, 64<<10)
-	table := auditTable{width: terminalWidth(a.stdout), style: styleOf(a.stdout), recheck: f.recheck}
+	table := report.LogTable{Width: terminal.Width(a.stdout), Style: terminal.StyleOf(a.stdout), Recheck: f.recheck}
 	judges := judges{file: a.configFile}
 	var line []byte
 	found := false
@@ -135,14 +134,14 @@ func (a *app) showAudit(f auditFlags) error {
 		if f.json {
 			line = e.AppendJSON(line[:0], now)
 		} else {
-			line = table.appendRow(line[:0], e, now, !found)
+			line = table.AppendRow(line[:0], e, now, !found)
 		}
 		found = true
 		_, err := out.Write(line)
 		return err
 	})
 	if err == nil && !found && !f.json {
-		a.notef("no matching records in %s", printable(log.Dir))
+		a.notef("no matching records in %s", terminal.Printable(log.Dir))
 	}
 	if flushErr := out.Flush(); err == nil {
 		err = flushErr
@@ -150,86 +149,23 @@ func (a *app) showAudit(f auditFlags) error {
 	return err
 }
 
-// terminalWidth returns the columns of w, or 0 if it is no terminal.
-func terminalWidth(w io.Writer) int {
-	if !isTerminal(w) {
-		return 0
+func (a *app) showStats(log audit.Log, query audit.Query, f auditFlags) error {
+	stats, err := log.Stats(query, time.Local)
+	if err != nil {
+		return err
 	}
-	if width, _, err := term.GetSize(int(w.(*os.File).Fd())); err == nil && width > 0 {
-		return width
+	hidden := max(len(stats.Programs)-f.limit, 0)
+	stats.Programs = stats.Programs[:len(stats.Programs)-hidden]
+	for i := range stats.Programs {
+		stats.Programs[i].Name = terminal.Printable(stats.Programs[i].Name)
 	}
-	return 80
-}
-
-// auditTable lays records out for a terminal, or for a pipe if width is 0.
-type auditTable struct {
-	width   int
-	style   style
-	recheck bool
-}
-
-const actionColumn = len("ask-def")
-
-func (t auditTable) appendRow(out []byte, e *audit.Entry, now *audit.Recheck, first bool) []byte {
-	when, action, command := "-", e.Action.String(), printable(e.Command())
-	if !e.Time.IsZero() {
-		when = e.Time.Local().Format(time.DateTime)
-	}
-	if e.Approved {
-		action += " ✓"
-	}
-	if e.Kind == audit.RefusedHost {
-		command = "[host " + printable(e.Host()) + "] " + command
-	}
-	cells, headings := []string{when, action}, "TIMESTAMP            ACTION   "
-	if t.recheck {
-		cells, headings = append(cells, recheckCell(now)), headings+"NOW      "
-	}
-	if t.width == 0 {
-		return fmt.Appendf(out, "%s\t%s\n", strings.Join(cells, "\t"), command)
-	}
-	if first {
-		out = fmt.Appendf(out, "%s\n", t.style.bold(headings+"COMMAND"))
-	}
-	out = fmt.Appendf(out, "%-*s  ", len(time.DateTime), when)
-	for _, cell := range cells[1:] {
-		shade, _ := schema.ParseAction(strings.TrimSuffix(strings.TrimSuffix(cell, " ✓"), "-def"))
-		out = fmt.Appendf(out, "%s  ", t.style.action(shade, fmt.Sprintf("%-*s", actionColumn, cell)))
-	}
-	return fmt.Appendf(out, "%s\n", clip(command, t.width-len(headings)))
-}
-
-func recheckCell(now *audit.Recheck) string {
 	switch {
-	case now == nil:
-		return "-"
-	case now.Err != nil:
-		return "error"
-	case now.ByDefault && now.Outcome.Action == schema.Ask:
-		return "ask-def"
+	case f.json:
+		return json.NewEncoder(a.stdout).Encode(stats)
+	case stats.Total.Total() == 0:
+		a.notef("no matching records in %s", terminal.Printable(log.Dir))
+		return nil
 	}
-	return now.Outcome.Action.String()
-}
-
-// clip cuts text to a number of columns, but never to nothing.
-func clip(text string, columns int) string {
-	columns = max(columns, 20)
-	used, cut := 0, 0
-	for i, r := range text {
-		if used < columns {
-			cut = i
-		}
-		if used += columnsOf(r); used > columns {
-			return text[:cut] + "…"
-		}
-	}
-	return text
-}
-
-// columnsOf takes East Asian scripts and emoji as wide, which is near enough.
-func columnsOf(r rune) int {
-	if r >= 0x2e80 {
-		return 2
-	}
-	return 1
+	report.Stats(a.stdout, stats, hidden)
+	return nil
 }

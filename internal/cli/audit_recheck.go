@@ -4,8 +4,8 @@ import (
 	"errors"
 
 	"github.com/runok/runok/internal/audit"
-	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/report"
 )
 
 // maxJudges bounds the configs that a recheck holds in memory.
@@ -15,21 +15,12 @@ const maxJudges = 64
 type judges struct {
 	// file is the value of -c.
 	file   string
-	loaded map[config.Request]judge
+	loaded map[gate.Request]judge
 }
 
 type judge struct {
 	gate *gate.Gate
 	err  error
-}
-
-// protectedGate makes the gate that loadGate would, and prints no warning.
-func protectedGate(set *config.Set) (*gate.Gate, error) {
-	g, err := gate.New(set)
-	if err == nil {
-		protectSurroundings(g)
-	}
-	return g, err
 }
 
 // recheck judges a record as its endpoint would today: the hook does not take
@@ -38,22 +29,24 @@ func (j *judges) recheck(e *audit.Entry) *audit.Recheck {
 	if e.Cwd() == "" {
 		return &audit.Recheck{Err: errors.New("the record has no cwd")}
 	}
-	request := config.Request{File: j.file, Dir: e.Cwd(), Hook: e.FromHook()}
+	request := gate.Request{File: j.file, Dir: e.Cwd(), Unattended: e.FromHook()}
 	found, ok := j.loaded[request]
 	if !ok {
 		if j.loaded == nil || len(j.loaded) >= maxJudges {
-			j.loaded = map[config.Request]judge{}
+			j.loaded = map[gate.Request]judge{}
 		}
-		if set, err := config.Load(request); err != nil {
-			found.err = configError(err)
-		} else {
-			found.gate, found.err = protectedGate(set)
+		if found.gate, found.err = gate.Open(request); found.err != nil {
+			found.err = configError(found.err)
 		}
 		j.loaded[request] = found
 	}
 	if found.err != nil {
 		return &audit.Recheck{Err: found.err}
 	}
-	d := found.gate.Judge(gate.Input{Line: e.Command(), Dir: e.Cwd()})
-	return &audit.Recheck{Outcome: outcomeOf(d), Evaluations: evaluationsOf(d), ByDefault: d.ByDefault}
+	var client clientFlag
+	in, err := client.adapt(found.gate, gate.Input{Line: e.Command(), Dir: e.Cwd()})
+	if err != nil {
+		return &audit.Recheck{Err: err}
+	}
+	return report.Recheck(found.gate.Line(in))
 }

@@ -12,9 +12,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/fileedit"
 	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/hook"
+	"github.com/runok/runok/internal/report"
+	"github.com/runok/runok/internal/terminal"
+	"github.com/runok/runok/schema"
 )
 
 func init() { register((*app).checkCommand) }
@@ -28,7 +31,8 @@ const (
 // A checking is one run of "runok check".
 type checking struct {
 	*app
-	flags                     restrictions
+	limits                    gate.Limits
+	client                    clientFlag
 	outputFormat, inputFormat string
 	explain                   bool
 }
@@ -65,7 +69,8 @@ The exit status is 0 for any decision, and 2 for an error.`,
 	flags.StringVar(&c.outputFormat, "output-format", "text", "the `format` of each result: text or json")
 	flags.StringVar(&c.inputFormat, "input-format", "", "deprecated: with the `format` "+hookFormat+", do what 'runok hook' does")
 	flags.BoolVar(&c.explain, "verbose", false, "show on stderr how each command was decided")
-	c.flags.addFlags(flags)
+	c.client.add(flags)
+	addLimitFlags(flags, &c.limits)
 	return cmd
 }
 
@@ -80,10 +85,10 @@ func (c *checking) checkFormats() error {
 }
 
 func (c *checking) judgeStdin() error {
-	if isTerminal(c.stdin) {
+	if terminal.Is(c.stdin) {
 		c.notef("reading commands from the terminal; end them with Ctrl-D")
 	}
-	text, err := readPayload(c.stdin)
+	text, err := hook.ReadPayload(c.stdin)
 	if err != nil {
 		return exitWith(exitCheckError, err)
 	}
@@ -106,29 +111,35 @@ func (c *checking) judgeStdin() error {
 }
 
 func (c *checking) answerAsHook(payload []byte) error {
-	if c.flags.given() {
+	if c.limits.Given() {
 		return exitWith(exitCheckError, errors.New("a hook's request takes no flag that restricts; put the restriction in a sandbox preset"))
 	}
-	return c.answerHook(payload, hookOptions{verbose: c.explain})
+	return c.hook(hook.Options{Verbose: c.explain, Deadline: hook.Deadline}, bytes.NewReader(payload))
 }
 
 // judge prints one result for each input.
 func (c *checking) judge(inputs []gate.Input) error {
-	g, err := c.loadGate(config.Request{})
+	g, err := c.loadGate(c.client.request())
 	if err != nil {
 		return err
 	}
-	if err := c.checkRestrictions(g); err != nil {
+	if err := g.CheckLimits(&c.limits); err != nil {
 		return err
+	}
+	for i := range inputs {
+		inputs[i].Limits = c.limits
+		if inputs[i], err = c.client.adapt(g, inputs[i]); err != nil {
+			return err
+		}
 	}
 	if len(inputs) > 1 && !c.explain {
 		return c.judgeStream(g, inputs)
 	}
 	write := c.resultWriter(c.stdout)
 	for _, in := range inputs {
-		d := c.flags.judge(g, in)
+		d := g.Line(in)
 		if c.explain {
-			c.verbose(d)
+			report.Verbose(c.stderr, d)
 		}
 		if err := write(d); err != nil {
 			return err
@@ -166,35 +177,27 @@ func (c *checking) results(g *gate.Gate, inputs []gate.Input) []byte {
 	var out bytes.Buffer
 	write := c.resultWriter(&out)
 	for _, in := range inputs {
-		in.NamesOnly = !c.flags.given() && c.outputFormat == "text"
-		_ = write(c.flags.judge(g, in)) // a buffer takes every write
+		in.NamesOnly = c.outputFormat == "text"
+		_ = write(g.Line(in)) // a buffer takes every write
 	}
 	return out.Bytes()
 }
 
-// checkRestrictions finds a mistake in the flags, which is no line's decision.
-func (c *checking) checkRestrictions(g *gate.Gate) error {
-	if !c.flags.given() {
-		return nil
-	}
-	if _, err := g.Confine(c.flags.presets); err != nil {
-		return fmt.Errorf("--sandbox: %w", err)
-	}
-	_, err := c.flags.policy(g)
-	return err
-}
-
 // noteDetails puts on stderr what upstream's line of text has no room for.
 func (c *checking) noteDetails(g *gate.Gate, in gate.Input, d gate.Decision) {
-	if d.Sandbox != nil && c.outputFormat == "text" && !c.explain {
-		c.notef("%s", describeSandbox(g, d.Sandbox))
+	brief := c.outputFormat == "text" && !c.explain
+	if brief && d.Action() == schema.Ask && d.Message() == "" {
+		c.notef("%s", terminal.Printable(d.Cause()))
+	}
+	if brief && d.Sandbox() != nil {
+		c.notef("%s", report.Sandbox(g, d.Sandbox()))
 	}
 	c.noteHookDiffers(g, in, d)
 }
 
 func (c *checking) resultWriter(out io.Writer) func(gate.Decision) error {
 	if c.outputFormat == "json" {
-		return jsonResults(out)
+		return report.JSONResults(out)
 	}
-	return textResults(out, styleOf(c.stdout))
+	return report.TextResults(out, terminal.StyleOf(c.stdout))
 }

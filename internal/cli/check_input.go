@@ -9,39 +9,29 @@ import (
 	"os"
 
 	"github.com/runok/runok/internal/gate"
-	"github.com/runok/runok/shparse"
 )
 
 var errHookRequest = errors.New("the input is a hook's request")
 
 // stdinInputs returns the lines that stdin asks about.
-func stdinInputs(text []byte) ([]gate.Input, error) {
-	lines, err := stdinLines(text)
-	if err != nil {
-		return nil, err
-	}
-	dir, _ := os.Getwd()
-	inputs := make([]gate.Input, len(lines))
-	for i, line := range lines {
-		inputs[i] = gate.Input{Line: line, Dir: dir}
-	}
-	return inputs, nil
-}
-
-func stdinLines(text []byte) ([]string, error) {
+func stdinInputs(text []byte) (inputs []gate.Input, err error) {
 	trimmed := bytes.TrimSpace(text)
 	if len(trimmed) == 0 {
 		return nil, errors.New("no commands provided on stdin; give one as an argument, or pipe some in")
 	}
+	dir, _ := os.Getwd()
 	// In a group of commands the brace is followed by a blank and a command.
 	if rest, ok := bytes.CutPrefix(trimmed, []byte("{")); ok && (bytes.HasPrefix(rest, []byte(`"`)) || startsWithObject(trimmed)) {
-		return requestedLines(trimmed)
+		lines, err := requestedLines(trimmed)
+		for _, line := range lines {
+			inputs = append(inputs, gate.Input{Line: line, Dir: dir})
+		}
+		return inputs, err
 	}
-	statements, err := shparse.Statements(string(text))
-	if err == nil && len(statements) == 0 {
+	if inputs, err = gate.Statements(string(text), dir); err == nil && len(inputs) == 0 {
 		return nil, errors.New("no commands provided on stdin: it holds only comments")
 	}
-	return statements, err
+	return inputs, err
 }
 
 func startsWithObject(text []byte) bool {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -10,9 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/runok/runok/internal/audit"
-	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/keeper/headstart"
+	"github.com/runok/runok/internal/report"
+	"github.com/runok/runok/internal/run"
+	"github.com/runok/runok/internal/terminal"
 	"github.com/runok/runok/sandbox"
 	"github.com/runok/runok/schema"
 )
@@ -22,15 +25,13 @@ func init() { register((*app).execCommand) }
 // An execution is one run of "runok exec".
 type execution struct {
 	*app
-	flags                           restrictions
+	limits                          gate.Limits
 	explain, ask, yes, dryRun, step bool
 
 	gate  *gate.Gate
 	input gate.Input
-	// ceiling is the sandbox that the config alone gives the line.
-	ceiling *gate.Confinement
 	// person is nil when nobody can or need be asked.
-	person *person
+	person *terminal.Person
 	// callID ties an approval in the audit log to its ask.
 	callID string
 }
@@ -69,51 +70,48 @@ limit, and 1 for any other error. No flag can loosen what the config says.`,
 	flags.BoolVar(&e.ask, "ask", false, "put an ask to the person at the terminal")
 	flags.BoolVar(&e.dryRun, "dry-run", false, "print the commands and the policy, and run nothing")
 	flags.BoolVar(&e.step, "step", false, "ask before each top-level command")
-	flags.BoolVar(&e.flags.untrusted, "untrusted", false, "only read the project, unless --allow-* flags grant more; asks first")
+	flags.BoolVar(&e.limits.Untrusted, "untrusted", false, "only read the project, unless --allow-* flags grant more; asks first")
 	flags.BoolVarP(&e.yes, "yes", "y", false, "with --untrusted, don't ask about a line that the rules allow")
 	flags.BoolVar(&e.explain, "verbose", false, "show on stderr how each command was decided")
-	e.flags.addFlags(flags)
+	addLimitFlags(flags, &e.limits)
 	return cmd
 }
 
 func (e *execution) execute(args []string) (err error) {
 	defer headstart.Dismiss()
-	if e.yes && !e.flags.untrusted {
+	if e.yes && !e.limits.Untrusted {
 		return exitWith(exitUsage, errors.New("--yes goes only with --untrusted, and never approves an ask"))
 	}
-	if e.gate, err = e.loadGate(config.Request{}); err != nil {
+	if e.gate, err = e.loadGate(gate.Request{}); err != nil {
 		return err
 	}
 	e.input = commandInput(args)
-	d := e.flags.judgeByConfig(e.gate, e.input)
-	if e.flags.untrusted && !e.yes && e.flags.presets == nil {
-		d.Sandbox = openedToGrants(e.gate, d.Sandbox)
-	}
-	e.ceiling = d.Sandbox
-	d = e.flags.tighten(e.gate, e.input, d)
+	e.limits.Confirmed = !e.yes
+	e.input.Limits = e.limits
+	d := e.gate.Line(e.input)
 	e.noteHookDiffers(e.gate, e.input, d)
 	if e.explain {
-		e.verbose(d)
+		report.Verbose(e.stderr, d)
 	}
-	interactive := e.ask || e.step || e.flags.untrusted
-	if interactive && d.Action == schema.Ask {
+	interactive := e.ask || e.step || e.limits.Untrusted
+	if interactive && d.Action() == schema.Ask {
 		e.callID = fmt.Sprintf("exec-%d-%d", os.Getpid(), time.Now().UnixMicro())
 	}
 	if !e.dryRun {
-		e.record(e.gate, e.input.Text(), d, e.metadata())
+		e.log().Decision(e.input.Text(), d, e.metadata())
 	}
 	switch {
-	case d.Err != nil:
-		return d.Err
+	case d.Err() != nil:
+		return d.Err()
 	case e.dryRun:
-		e.printf("%s", preview(d, styleOf(e.stdout)))
+		e.printf("%s", report.Preview(d, terminal.StyleOf(e.stdout)))
 		return nil
-	case d.Action != schema.Allow && d.Action != schema.Ask:
-		e.notef("%s", denialText(d))
+	case d.Action() != schema.Allow && d.Action() != schema.Ask:
+		e.notef("%s", report.Denial(d))
 		return exit(exitRefused)
 	}
 	if interactive {
-		e.person = e.personAtTerminal()
+		e.person = terminal.Attending(e.stdin, e.stderr)
 	}
 	if err := e.approve(d); err != nil {
 		return exitWith(exitRefused, err)
@@ -121,71 +119,59 @@ func (e *execution) execute(args []string) (err error) {
 	return e.start(d)
 }
 
+func (e *execution) log() report.Log { return report.Log{Gate: e.gate, Console: e.console()} }
+
 func (e *execution) metadata() audit.Metadata {
 	return audit.Metadata{EndpointType: "exec", Cwd: e.input.Dir, ToolUseID: e.callID}
 }
 
 // approve returns why the line may not run, after any question that it takes.
 func (e *execution) approve(d gate.Decision) error {
-	isAsk := d.Action == schema.Ask
-	if !isAsk && (!e.flags.untrusted || e.yes) {
-		if e.flags.given() {
-			e.notef("%s", describeSandbox(e.gate, d.Sandbox))
+	isAsk := d.Action() == schema.Ask
+	if !isAsk && (!e.limits.Untrusted || e.yes) {
+		if e.limits.Given() {
+			e.notef("%s", report.Sandbox(e.gate, d.Sandbox()))
 		}
 		return nil
 	}
 	switch {
 	case e.person != nil:
 	case !isAsk:
-		_, _ = fmt.Fprint(e.stderr, briefPreview(d, styleOf(e.stderr)))
+		_, _ = fmt.Fprint(e.stderr, report.BriefPreview(d, terminal.StyleOf(e.stderr)))
 		return errors.New("--untrusted asks before it runs a line, and there is no terminal; agree with --yes")
-	case e.ask || e.step || e.flags.untrusted:
-		return fmt.Errorf("%s\nthere is no terminal at which to ask", askText(d))
+	case e.ask || e.step || e.limits.Untrusted:
+		return fmt.Errorf("%s\nthere is no terminal at which to ask", report.Ask(d))
 	default:
-		return errors.New(askText(d))
+		return errors.New(report.Ask(d))
 	}
 
-	question := briefPreview(d, styleOf(e.person.out))
-	if !e.flags.untrusted {
-		question = fmt.Sprintf("runok: %s\n  %s\n  %s\n", printable(d.Reason()), printable(e.input.Text()), describeSandbox(e.gate, d.Sandbox))
+	question := report.BriefPreview(d, terminal.StyleOf(e.person.Out))
+	if !e.limits.Untrusted {
+		question = fmt.Sprintf("runok: %s\n  %s\n  %s\n", terminal.Printable(d.Reason()), terminal.Printable(e.input.Text()), report.Sandbox(e.gate, d.Sandbox()))
 	}
-	if !e.person.agrees(question + "Run it?") {
+	if !e.person.Agrees(question + "Run it?") {
 		return errors.New("not approved")
 	}
 	if isAsk {
-		e.recordApproval(e.gate, e.input.Text(), e.input.Text(), e.metadata())
+		e.log().Approval(e.input.Text(), e.input.Text(), e.metadata())
 	}
 	return nil
 }
 
 func (e *execution) start(d gate.Decision) (err error) {
-	j := job{Line: e.input.Line, Words: e.input.Words, Sandbox: d.Sandbox, fromExec: true}
-	if e.flags.noShell {
-		j.Line, j.Words = "", plainWords(e.input)
-	}
+	runner := run.Runner{Gate: e.gate, Console: e.console(), Person: e.person, MayExec: true}
+	j := run.Job{Line: e.input.Line, Words: e.input.Words, Sandbox: d.Sandbox()}
 	if e.step {
-		if j.steps, err = e.stepper(d); err != nil {
+		// With no terminal the answers come from stdin. That is safe, as the line
+		// is then one that may run whole.
+		asked := cmp.Or(e.person, &terminal.Person{In: e.stdin, Out: e.stderr})
+		if j.Steps, err = runner.Stepper(e.input, d, asked); err != nil {
 			return err
 		}
-		if j.Words != nil {
-			switch j.steps.decide(0) {
-			case stepSkip:
-				return nil
-			case stepQuit:
-				return exit(exitRefused)
-			}
-		}
 	}
-	j.adjust = e.adjustOptions
-
-	var status int
-	if e.grantsHosts() && d.Sandbox.Policy.Network.Off {
-		status, err = e.runGranting(e.gate, j, e.ceiling)
-	} else {
-		status, err = e.run(e.gate, j)
-	}
-	if gaps := (*sandbox.GapError)(nil); errors.As(err, &gaps) {
-		return e.gapError(gaps, d.Sandbox)
+	status, err := runner.Run(j)
+	if gaps, isGap := errors.AsType[*sandbox.GapError](err); isGap {
+		return e.gapError(gaps, d.Sandbox())
 	}
 	if err != nil {
 		return err
@@ -193,47 +179,12 @@ func (e *execution) start(d gate.Decision) (err error) {
 	return exit(status)
 }
 
-// stepper reads answers from stdin when there is no terminal. That is safe, as
-// the line is then one that may run whole.
-func (e *execution) stepper(d gate.Decision) (*stepper, error) {
-	asked := e.person
-	if asked == nil {
-		asked = &person{in: e.stdin, out: e.stderr}
-	}
-	return newStepper(e.input.Text(), asked, func(line string) error {
-		if rest := e.flags.judgeByConfig(e.gate, gate.Input{Line: line, Dir: e.input.Dir}); rest.Action > d.Action {
-			return fmt.Errorf("without that step the line gets %s: %s", rest.Action, printable(rest.Reason()))
-		}
-		return nil
-	})
-}
-
-func (e *execution) grantsHosts() bool {
-	return e.flags.untrusted && e.person != nil && !e.flags.noNetwork && (e.ceiling == nil || !e.ceiling.Policy.Network.Off)
-}
-
-// adjustOptions applies the flags that a policy has no field for.
-func (e *execution) adjustOptions(j job, o *sandbox.Options) {
-	if e.flags.requireSandbox {
-		o.AcceptGaps = nil
-	}
-	if e.flags.untrusted {
-		o.Hostname = untrustedHostname
-	}
-	if e.grantsHosts() {
-		o.GrantHost = hostGranter(e.ceiling, e.person)
-	}
-	if e.flags.noSubprocess {
-		o.CheckProgram, o.LateChecker = oneProgram(j, o.CheckProgram), nil
-	}
-}
-
 // gapError names the flags behind a refusal, and drops advice that can't help.
 func (e *execution) gapError(gaps *sandbox.GapError, c *gate.Confinement) error {
-	if !e.flags.requireSandbox {
-		return fmt.Errorf("%s: %w", sandboxName(c), gaps)
+	if !e.limits.RequireSandbox {
+		return fmt.Errorf("%s: %w", report.SandboxName(c), gaps)
 	}
-	text := "--require-sandbox: this system can't fully enforce " + sandboxName(c)
+	text := "--require-sandbox: this system can't fully enforce " + report.SandboxName(c)
 	for _, gap := range gaps.Gaps {
 		text += "\n" + gap.String()
 	}

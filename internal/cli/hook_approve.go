@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/terminal"
 )
 
 func init() { register((*app).approveCommand) }
@@ -31,7 +32,7 @@ It needs a terminal, and no config lets an agent run it unasked.`,
 }
 
 func (a *app) approve(codes []string) error {
-	if !isTerminal(a.stdin) {
+	if !terminal.Is(a.stdin) {
 		return errors.New("only a person can approve: run `runok approve` in a terminal")
 	}
 	approvals := agent.ApprovalsOf(os.Getenv("HOME"))
@@ -44,14 +45,14 @@ func (a *app) approve(codes []string) error {
 	case len(questions) == 0:
 		a.printf("No line is waiting.\n")
 	}
-	s := styleOf(a.stdout)
+	s := terminal.StyleOf(a.stdout)
 	for _, q := range questions {
-		confinement := s.yellow("none")
+		confinement := s.Yellow("none")
 		if len(q.Presets) > 0 {
-			confinement = printable(strings.Join(q.Presets, ", "))
+			confinement = terminal.Printable(strings.Join(q.Presets, ", "))
 		}
-		a.printf("%s wants to run, in %s:\n\n    %s\n\nreason:  %s\nsandbox: %s\n", printable(q.Client), printable(q.Dir),
-			s.bold(strings.ReplaceAll(printableLines(q.Line), "\n", "\n    ")), printable(q.Reason), confinement)
+		a.printf("%s wants to run, in %s:\n\n    %s\n\nreason:  %s\nsandbox: %s\n", terminal.Printable(q.Client), terminal.Printable(q.Dir),
+			s.Bold(strings.ReplaceAll(terminal.PrintableLines(q.Line), "\n", "\n    ")), terminal.Printable(q.Reason), confinement)
 		yes := a.confirm("Allow it once?")
 		if err := approvals.Answer(q, yes); err != nil {
 			return err

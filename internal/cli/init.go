@@ -11,7 +11,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/doctor"
 	"github.com/runok/runok/internal/fileedit"
+	"github.com/runok/runok/internal/fspath"
+	"github.com/runok/runok/internal/hook"
+	"github.com/runok/runok/internal/report"
+	"github.com/runok/runok/internal/terminal"
 )
 
 func init() { register((*app).initCommand) }
@@ -77,11 +82,11 @@ func (a *app) userSite() (site agent.Site, err error) {
 	if site.Here, err = os.Getwd(); err != nil {
 		return site, err
 	}
-	site.Here = followLinks(site.Here)
-	if site.Config, err = a.namedConfig(); err != nil {
+	site.Here = fspath.Real(site.Here)
+	if site.Config, err = hook.NamedConfig(a.configFile); err != nil {
 		return site, err
 	}
-	site.Binary, err = ownPath()
+	site.Binary, err = hook.OwnPath()
 	return site, err
 }
 
@@ -165,20 +170,20 @@ func (a *app) install(opts initOptions, site agent.Site, clients []*agent.Client
 }
 
 func (a *app) reportInstall(site agent.Site, configs []agent.Finding, clients []*agent.Client) {
-	var report doctorReport
-	report.add("Config", configs...)
+	var found doctor.Report
+	found.Add("Config", configs...)
 	for _, client := range clients {
-		report.add(client.Title, client.Inspect(site)...)
+		found.Add(client.Title, client.Inspect(site)...)
 	}
 	if len(clients) == 0 {
-		report.add("Agents", agent.Finding{Level: agent.Warn, Text: "no coding agent was found, so no hook was installed",
+		found.Add("Agents", agent.Finding{Level: agent.Warn, Text: "no coding agent was found, so no hook was installed",
 			Fix: "run `runok init` again once you have one, or name it with --agent"})
 	} else if site.Project != "" {
-		report.add("Agents", agent.Finding{Level: agent.Warn, Text: "the hooks name this machine's runok, and block every command where it is missing",
+		found.Add("Agents", agent.Finding{Level: agent.Warn, Text: "the hooks name this machine's runok, and block every command where it is missing",
 			Fix: "keep them out of version control, and have each person run `runok init`"})
 	}
-	a.printReport(report)
-	if report.failed() {
+	a.printf("%s", found.Text(terminal.StyleOf(a.stdout)))
+	if found.Failed() {
 		a.warnf("you are not protected yet; see the lines marked FAIL")
 	} else if len(clients) > 0 {
 		a.printf("\nRestart any agent that is running. `runok doctor` checks the sandbox too.\n")
@@ -211,7 +216,7 @@ func (a *app) applyPlan(opts initOptions, plan *agent.Plan) (bool, error) {
 		return true, nil
 	}
 	for _, change := range changes {
-		writeConfigDiff(a.stdout, fileedit.Diff(change.Path, change.Before, change.After))
+		report.Diff(a.stdout, fileedit.Diff(change.Path, change.Before, change.After))
 		a.printf("\n")
 	}
 	if agreed, err := a.agree(opts, "Apply these changes?", true); !agreed {
@@ -222,7 +227,7 @@ func (a *app) applyPlan(opts initOptions, plan *agent.Plan) (bool, error) {
 	}
 	backups, err := plan.Apply()
 	for _, backup := range backups {
-		a.printf("Backup: %s\n", printable(backup))
+		a.printf("Backup: %s\n", terminal.Printable(backup))
 	}
 	return err == nil, err
 }

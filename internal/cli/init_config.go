@@ -4,15 +4,17 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/doctor"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/suggest"
+	"github.com/runok/runok/internal/terminal"
 	"github.com/runok/runok/schema"
 )
 
@@ -40,16 +42,11 @@ func newConfigTarget(site agent.Site) *configTarget {
 	if t.path == "" {
 		dir := cmp.Or(site.Project, config.UserDir())
 		t.path = filepath.Join(dir, "runok.yml")
-		if other := filepath.Join(dir, "runok.yaml"); !fileExists(t.path) && fileExists(other) {
+		if other := filepath.Join(dir, "runok.yaml"); !fspath.Exists(t.path) && fspath.Exists(other) {
 			t.path = other
 		}
 	}
 	return t
-}
-
-func fileExists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
 }
 
 // plan starts a config if there is none, and adds the rules that it lacks.
@@ -122,7 +119,9 @@ func (t *configTarget) source() config.Source {
 	return config.Source{File: t.path}
 }
 
-func (t *configTarget) findings() []agent.Finding { return []agent.Finding{sourceFinding(t.source())} }
+func (t *configTarget) findings() []agent.Finding {
+	return []agent.Finding{doctor.SourceFinding(t.source())}
+}
 
 // overruled names the commands that Claude Code allowed and a stricter rule stops,
 // so that the first prompt for one is no surprise.
@@ -131,7 +130,7 @@ func overruled(site agent.Site, conversions []agent.Conversion) []agent.Finding 
 	if len(conversions) == 0 {
 		return nil
 	}
-	g, err := gate.Load(config.Request{File: site.Config, Dir: site.Here, Hook: true})
+	g, err := gate.Open(gate.Request{File: site.Config, Dir: site.Here, Unattended: true})
 	if err != nil {
 		return nil
 	}
@@ -140,8 +139,8 @@ func overruled(site agent.Site, conversions []agent.Conversion) []agent.Finding 
 		if c.Action != schema.Allow || c.Example == nil {
 			continue
 		}
-		if d := g.Judge(gate.Input{Words: c.Example, Dir: site.Here, NamesOnly: true}); d.Action != schema.Allow && !d.ByDefault {
-			lines = append(lines, fmt.Sprintf("%s: %s (%s)", c.Entry, d.Action, shorten(d.Reason(), 100)))
+		if d := g.Line(gate.Input{Words: c.Example, Dir: site.Here, NamesOnly: true}); d.Action() != schema.Allow && !d.ByDefault() {
+			lines = append(lines, fmt.Sprintf("%s: %s (%s)", c.Entry, d.Action(), terminal.Shorten(d.Reason(), 100)))
 		}
 	}
 	if lines == nil {
@@ -164,7 +163,7 @@ func (a *app) chooseConversions(opts initOptions, site agent.Site) ([]agent.Conv
 	var usable []agent.Conversion
 	for _, c := range found {
 		if c.Pattern == "" {
-			a.printf("Not converted, and left in %s: %s %s\n  %s\n", printable(c.File), c.Action, printable(c.Entry), printable(c.Problem))
+			a.printf("Not converted, and left in %s: %s %s\n  %s\n", terminal.Printable(c.File), c.Action, terminal.Printable(c.Entry), terminal.Printable(c.Problem))
 		} else {
 			usable = append(usable, c)
 		}

@@ -2,37 +2,29 @@ package cli
 
 import (
 	"os"
+	"strings"
+
+	"github.com/spf13/pflag"
 
 	"github.com/runok/runok/internal/agent"
-	"github.com/runok/runok/internal/audit"
-	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/hook"
+	"github.com/runok/runok/internal/terminal"
 )
 
 // loadGate loads the config in force, with -c, and prints its warnings.
-func (a *app) loadGate(req config.Request) (*gate.Gate, error) {
+func (a *app) loadGate(req gate.Request) (*gate.Gate, error) {
 	if req.File == "" {
 		req.File = a.configFile
 	}
-	g, err := gate.Load(req)
+	g, err := gate.Open(req)
 	if err != nil {
 		return nil, configError(err)
 	}
 	for _, warning := range g.Warnings() {
 		a.warnf("%s", warning)
 	}
-	protectSurroundings(g)
 	return g, nil
-}
-
-// protectSurroundings adds the files outside the config that keep the gate on.
-func protectSurroundings(g *gate.Gate) {
-	set := g.Config()
-	g.Protect(agent.SettingsPaths(set.Home, set.Root)...)
-	g.ProtectLog(audit.Dir(set.Base.Config.Audit))
-	if binary, err := os.Executable(); err == nil {
-		g.Protect(binary)
-	}
 }
 
 // commandInput reads one argument as shell text, and several as one command's words.
@@ -50,12 +42,36 @@ func (a *app) noteHookDiffers(g *gate.Gate, in gate.Input, d gate.Decision) {
 	if g.Config().Note == "" {
 		return
 	}
-	hook, err := gate.Load(config.Request{Hook: true})
+	unattended, err := gate.Open(gate.Request{Unattended: true})
 	if err != nil {
 		return
 	}
-	in.NamesOnly, in.Hypothetical, in.Fallback, in.Also = true, true, "", nil
-	if action := hook.Judge(in).Action; action > d.Action {
-		a.notef("the hook would %s: %s", action, printable(g.Config().Note))
+	in.NamesOnly, in.Hypothetical, in.Limits = true, true, gate.Limits{}
+	if action := unattended.Line(in).Action(); action > d.Action() {
+		a.notef("the hook would %s: %s", action, terminal.Printable(g.Config().Note))
 	}
+}
+
+// clientFlag is --agent, with which check and explain show what that client's hook would say.
+type clientFlag struct{ *agent.Client }
+
+func (f *clientFlag) add(flags *pflag.FlagSet) {
+	flags.Var(f, "agent", "judge as the hook of this `client` does, with its own rules: "+strings.Join(agent.Names(), ", "))
+}
+
+func (f *clientFlag) Type() string   { return "string" }
+func (f *clientFlag) String() string { return "" }
+
+func (f *clientFlag) Set(name string) (err error) {
+	f.Client, err = agent.Lookup(name)
+	return err
+}
+
+func (f *clientFlag) request() gate.Request { return gate.Request{Unattended: f.Client != nil} }
+
+func (f *clientFlag) adapt(g *gate.Gate, in gate.Input) (gate.Input, error) {
+	if f.Client == nil {
+		return in, nil
+	}
+	return hook.AsSentBy(f.Client, g, in)
 }

@@ -13,6 +13,8 @@ import (
 	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/fileedit"
 	"github.com/runok/runok/internal/migrate"
+	"github.com/runok/runok/internal/report"
+	"github.com/runok/runok/internal/terminal"
 )
 
 func init() { register((*app).migrateCommand) }
@@ -95,13 +97,13 @@ func (m *migration) file(path string, convert func([]byte) (migrate.Result, erro
 		return err
 	}
 	m.offered++
-	_, _ = fmt.Fprintln(m.stderr, styleOf(m.stderr).bold(printable(path)))
+	_, _ = fmt.Fprintln(m.stderr, terminal.StyleOf(m.stderr).Bold(terminal.Printable(path)))
 	for _, change := range result.Changes {
 		_, _ = fmt.Fprintf(m.stderr, "  %s\n", change)
 	}
 	before, _ := fileedit.DecodeText(data)
 	after, _ := fileedit.DecodeText(result.Data)
-	writeConfigDiff(m.stderr, fileedit.Diff(path, before, after))
+	report.Diff(m.stderr, fileedit.Diff(path, before, after))
 	if !m.yes && !m.confirm("Apply these changes?") {
 		return nil
 	}

@@ -26,12 +26,12 @@ func register(build func(*app) *cobra.Command) {
 // Main runs the command line of this process and returns its exit code.
 func Main() int {
 	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
-	return a.report(a.execute(os.Args[1:]))
+	return a.finish(a.execute(os.Args[1:]))
 }
 
 func (a *app) execute(args []string) error {
 	if opts, ok := installedHookCall(args); ok {
-		return a.hook(opts)
+		return a.hook(opts, a.stdin)
 	}
 	root := a.rootCommand()
 	root.SetArgs(args)

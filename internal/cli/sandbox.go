@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/exec"
 	"strconv"
 	"strings"
 	"syscall"
@@ -13,9 +12,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/runok/runok/internal/agent"
-	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/hook"
 	"github.com/runok/runok/internal/keeper/headstart"
-	"github.com/runok/runok/shparse"
+	"github.com/runok/runok/internal/run"
 )
 
 func init() { register((*app).sandboxCommand) }
@@ -79,31 +79,32 @@ func (a *app) confineAndRun(opts sandboxOptions, args []string) error {
 		// The hook has given the config's warnings, and an agent reads this stream.
 		loader.stderr = io.Discard
 	}
-	g, err := loader.loadGate(config.Request{Dir: opts.Root, Hook: true})
+	g, err := loader.loadGate(gate.Request{Dir: opts.Root, Unattended: true})
 	if err != nil {
 		return err
 	}
 	digest := ""
 	if len(opts.Presets) > 0 {
-		if j.Sandbox, err = g.Confine(opts.Presets); err != nil {
+		if j.Sandbox, err = g.Confine(gate.Choice{Presets: opts.Presets}); err != nil {
 			return err
 		}
-		digest = j.Sandbox.Digest
+		digest = j.Sandbox.Digest()
 	}
 	if opts.Expect != "" && opts.Expect != digest {
 		return exitWith(exitRefused, errors.New("the sandbox policy has changed since this line was judged, so it did not run; send the original line again\n"+
 			"if this repeats, see that the agent and its shell have the same HOME and XDG_* variables"))
 	}
-	j.Line = withClaudeRipgrep(j.Line)
-	status, err := a.run(g, j)
+	j.Line = run.WithClaudeRipgrep(j.Line)
+	runner := run.Runner{Gate: g, Console: a.console(), MayExec: true}
+	status, err := runner.Run(j)
 	if err != nil {
 		return err
 	}
 	return exit(status)
 }
 
-func (opts sandboxOptions) job(args []string) (job, error) {
-	var j job
+func (opts sandboxOptions) job(args []string) (run.Job, error) {
+	var j run.Job
 	if opts.cwdFD != 0 {
 		// The agent's shell reads until this closes, so no child may keep it.
 		syscall.CloseOnExec(opts.cwdFD)
@@ -116,25 +117,11 @@ func (opts sandboxOptions) job(args []string) (job, error) {
 	}
 	file := os.NewFile(uintptr(opts.lineFD), "--line-fd")
 	defer file.Close()
-	line, err := io.ReadAll(io.LimitReader(file, maxPayload))
+	line, err := io.ReadAll(io.LimitReader(file, hook.MaxPayload))
 	if err != nil {
 		return j, fmt.Errorf("can't read the line: %w", err)
 	}
 	// A here-string adds a newline.
 	j.Line = strings.TrimSuffix(string(line), "\n")
 	return j, nil
-}
-
-// withClaudeRipgrep gives a line the rg that Claude Code tells its model to use.
-// Where none is installed that is a function of its shell, which a wrapped line
-// does not inherit.
-func withClaudeRipgrep(line string) string {
-	claude := os.Getenv("CLAUDE_CODE_EXECPATH")
-	if claude == "" || !strings.Contains(line, "rg ") {
-		return line
-	}
-	if _, err := exec.LookPath("rg"); err == nil {
-		return line
-	}
-	return "rg() (exec -a rg " + shparse.Quote(claude) + ` "$@"); ` + line
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/fileedit"
 	"github.com/runok/runok/internal/suggest"
+	"github.com/runok/runok/internal/terminal"
 )
 
 func init() { register((*app).suggestCommand) }
@@ -78,7 +79,7 @@ func (a *app) suggest(f suggestFlags, numbers []string) error {
 	if err != nil {
 		return err
 	}
-	report, err := target.Propose(prompts, f.sandbox, protectedGate)
+	report, err := target.Propose(prompts, f.sandbox)
 	if err != nil {
 		return configError(err)
 	}
@@ -103,22 +104,22 @@ func (a *app) suggest(f suggestFlags, numbers []string) error {
 		a.notef("%s", line)
 	}
 	if len(proposals) == 0 {
-		a.notef("no rule to propose from %s", printable(log.Dir))
+		a.notef("no rule to propose from %s", terminal.Printable(log.Dir))
 	} else {
-		a.notef("add them to %s with --write", printable(target.File))
+		a.notef("add them to %s with --write", terminal.Printable(target.File))
 	}
 	return nil
 }
 
 func (a *app) printProposal(number int, p suggest.Proposal) {
-	comment := fmt.Sprintf("# %d. saves %s", number, countOf(p.Saves, "prompt"))
+	comment := fmt.Sprintf("# %d. saves %s", number, terminal.Count(p.Saves, "prompt"))
 	if p.SavesWithOthers > 0 {
 		comment += fmt.Sprintf(", and %d more together with other rules", p.SavesWithOthers)
 	}
 	if p.Unconfined {
 		comment += "; runs the project's code with no sandbox"
 	}
-	a.printf("  %s\n%s", styleOf(a.stdout).dim(comment), p.YAML("  "))
+	a.printf("  %s\n%s", terminal.StyleOf(a.stdout).Dim(comment), p.YAML("  "))
 }
 
 // leftOut says why the other prompts got no rule.
@@ -136,7 +137,7 @@ func leftOut(report suggest.Report) (lines []string) {
 		{suggest.Overruled, "an ask rule or a safety check would still ask; see `runok explain`"},
 	} {
 		if count := report.Left[reason.obstacle]; count > 0 {
-			lines = append(lines, fmt.Sprintf("left out %s: %s", countOf(count, "prompt"), reason.why))
+			lines = append(lines, fmt.Sprintf("left out %s: %s", terminal.Count(count, "prompt"), reason.why))
 		}
 	}
 	return lines
@@ -144,7 +145,7 @@ func leftOut(report suggest.Report) (lines []string) {
 
 func (a *app) writeSuggestions(target *suggest.Target, proposals []suggest.Proposal, numbers []string, all bool) error {
 	if target.Trust == config.Trusted {
-		a.notef("%s is trusted, and will stay so with the rules that you choose", printable(target.File))
+		a.notef("%s is trusted, and will stay so with the rules that you choose", terminal.Printable(target.File))
 	}
 	chosen, err := a.chooseRules(proposals, numbers, all)
 	if err != nil {
@@ -158,8 +159,8 @@ func (a *app) writeSuggestions(target *suggest.Target, proposals []suggest.Propo
 	if after == nil {
 		return err
 	}
-	a.printf("%s", printableLines(strings.ReplaceAll(fileedit.Diff(target.File, before, after), "\r\n", "\n")))
-	a.notef("added %s to %s", countOf(len(chosen), "rule"), printable(target.File))
+	a.printf("%s", terminal.PrintableLines(strings.ReplaceAll(fileedit.Diff(target.File, before, after), "\r\n", "\n")))
+	a.notef("added %s to %s", terminal.Count(len(chosen), "rule"), terminal.Printable(target.File))
 	if target.Trust != "" && target.Trust != config.Trusted {
 		a.notef("the file is not trusted, so the hook ignores its allow rules until you run `runok trust`")
 	}

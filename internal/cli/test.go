@@ -4,13 +4,14 @@ import (
 	"bufio"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 
 	"github.com/spf13/cobra"
 
 	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/report"
+	"github.com/runok/runok/internal/terminal"
 	"github.com/runok/runok/schema"
 )
 
@@ -50,11 +51,11 @@ func (a *app) test() error {
 		return exitWith(exitCannotTest, errors.New(`no test cases found; add some to a rule, as in "tests: [{allow: 'git status'}]"`))
 	}
 	dir, _ := os.Getwd()
-	out, s := bufio.NewWriter(a.stdout), styleOf(a.stdout)
+	out, s := bufio.NewWriter(a.stdout), terminal.StyleOf(a.stdout)
 	failed := 0
 	for _, c := range cases {
-		d := g.Judge(gate.Input{Line: c.Line.Value, Dir: dir, Hypothetical: true})
-		if !reportTest(out, s, c, d) {
+		d := g.Line(gate.Input{Line: c.Line.Value, Dir: dir, Hypothetical: true})
+		if !report.Test(out, s, c, d) {
 			failed++
 		}
 	}
@@ -73,11 +74,10 @@ func (a *app) loadGateForTest() (*gate.Gate, error) {
 	if err != nil {
 		return nil, err
 	}
-	g, err := gate.New(set)
+	g, err := gate.Open(gate.Request{Set: set})
 	if err != nil {
 		return nil, err
 	}
-	protectSurroundings(g)
 	unreachable, err := g.Lint()
 	for _, warning := range append(g.Warnings(), unreachable...) {
 		a.warnf("%s", warning)
@@ -95,31 +95,4 @@ func testCases(c *schema.Config) []schema.TestCase {
 		cases = append(cases, c.Tests.Cases...)
 	}
 	return cases
-}
-
-// reportTest writes upstream's line on a test, and under a failure its cause.
-func reportTest(out io.Writer, s style, c schema.TestCase, d gate.Decision) (passed bool) {
-	line := oneLine(c.Line.Value)
-	if d.Err == nil && d.Action == c.Want {
-		_, _ = fmt.Fprintf(out, "%s: %s => %s\n", s.green("PASS"), line, d.Action)
-		return true
-	}
-	outcome := fmt.Sprintf("expected %s, got %s", c.Want, d.Action)
-	if d.Err != nil {
-		outcome = "evaluation error: " + oneLine(d.Err.Error())
-	}
-	_, _ = fmt.Fprintf(out, "%s: %s => %s\n  at %s\n", s.red("FAIL"), line, outcome, printable(fileAndLine(c.Line.Pos)))
-	if d.Err == nil {
-		_, _ = fmt.Fprintf(out, "  %s\n", oneLine(decidedBy(d)))
-	}
-	return false
-}
-
-// decidedBy names the command that decided a line, and its rule.
-func decidedBy(d gate.Decision) string {
-	v := d.Deciding()
-	if v == nil || v.Action != d.Action {
-		return d.Reason()
-	}
-	return v.Command.Source + ": " + grounds(v)
 }

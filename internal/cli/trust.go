@@ -3,15 +3,15 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/report"
+	"github.com/runok/runok/internal/terminal"
 )
 
 func init() { register((*app).trustCommand) }
@@ -69,7 +69,7 @@ last approved still holds as a limit, until you approve again.`,
 }
 
 func (a *app) trust(dir string, yes bool) error {
-	review, err := config.ReviewProject(dir, func(reference string) { a.notef("fetching %s", printable(reference)) })
+	review, err := config.ReviewProject(dir, func(reference string) { a.notef("fetching %s", terminal.Printable(reference)) })
 	if errors.Is(err, config.ErrNoProject) {
 		return fmt.Errorf("%w; `runok init --scope project` writes one", err)
 	}
@@ -77,14 +77,14 @@ func (a *app) trust(dir string, yes bool) error {
 		return configError(err)
 	}
 	// Approving a bad pattern would break every command in the project.
-	approved, err := gate.New(review.Set)
+	approved, err := gate.Open(gate.Request{Set: review.Set})
 	if err != nil {
 		return configError(err)
 	}
 	for _, warning := range approved.Warnings() {
 		a.warnf("%s", warning)
 	}
-	folder := printable(review.Folder)
+	folder := terminal.Printable(review.Folder)
 	question, result := "Trust it?", "Trusted "+folder+"."
 	switch review.Trust {
 	case config.Trusted:
@@ -92,10 +92,10 @@ func (a *app) trust(dir string, yes bool) error {
 		yes, result = true, folder+" is already trusted."
 	case config.Removed:
 		a.printf("The config that you trusted in %s is gone, and still holds as a limit:\n", folder)
-		writeConfigDiff(a.stdout, review.Changes)
+		report.Diff(a.stdout, review.Changes)
 		question, result = "Drop it?", "Dropped the old config of "+folder+"."
 	default:
-		a.showGrants(review)
+		report.Review(a.stdout, review)
 	}
 	if !yes && !a.confirm(question) {
 		return errors.New("nothing was changed; answer yes, or pass --yes")
@@ -107,37 +107,6 @@ func (a *app) trust(dir string, yes bool) error {
 	return nil
 }
 
-func (a *app) showGrants(review *config.Review) {
-	paint, shorten := styleOf(a.stdout), pathShortener(review.Folder, review.Set.Home)
-	a.printf("%s %s\n", paint.bold("The config of"), paint.bold(printable(review.Folder)))
-	for _, file := range review.Files {
-		a.printf("  %s\n", printable(shorten.Replace(file)))
-	}
-	a.printf("\n%s\n", paint.bold("Trusting it merges this over your own policy:"))
-	for _, pack := range review.Packs {
-		a.printf("  extends: %s\n", printable(pack))
-	}
-	view, before := viewConfig(review.Project), viewConfig(review.Before)
-	for _, defs := range [][]policyDefinition{view.Presets, view.Definitions} {
-		for i, def := range defs {
-			if _, exists := before.definition(def); exists && def.Section == "paths" {
-				defs[i].remark = paint.yellow(" (adds to yours)")
-			} else if exists && def.Name != "" {
-				defs[i].remark = paint.red(" (REPLACES yours)")
-			}
-		}
-	}
-	view.writeText(a.stdout, shorten)
-	if review.DropsBuiltin {
-		a.printf("\n%s\n", paint.yellow("You have no config of your own and this one does not extend builtin:recommended,\nso the built-in policy will no longer apply here."))
-	}
-	if review.Changes != "" {
-		a.printf("\n%s\n", paint.bold("Changed since you last trusted it:"))
-		writeConfigDiff(a.stdout, review.Changes)
-	}
-	a.printf("\n")
-}
-
 func (a *app) listTrust() error {
 	records, err := config.TrustStore().List()
 	for _, record := range records {
@@ -145,7 +114,7 @@ func (a *app) listTrust() error {
 		if len(record.Digests) != 1 {
 			versions = fmt.Sprintf("%d versions", len(record.Digests))
 		}
-		a.printf("%s\t%s\t%s\n", printable(record.Project), record.Time.Local().Format("2006-01-02 15:04"), versions)
+		a.printf("%s\t%s\t%s\n", terminal.Printable(record.Project), record.Time.Local().Format("2006-01-02 15:04"), versions)
 	}
 	if err != nil {
 		return fmt.Errorf("%w\ntrust that project again, or run `runok trust --clear`", err)
@@ -163,7 +132,7 @@ func (a *app) revokeTrust(dir string) error {
 	case folder == "":
 		a.notef("this project is not trusted")
 	default:
-		a.printf("Revoked %s.\n", printable(folder))
+		a.printf("Revoked %s.\n", terminal.Printable(folder))
 	}
 	return err
 }
@@ -184,24 +153,8 @@ func (a *app) remindOfTrust() {
 	}
 	for _, source := range set.Sources {
 		if source.Trust == config.Changed {
-			a.notef("%s has %s; run `runok trust`", printable(source.File), source.Trust)
+			a.notef("%s has %s; run `runok trust`", terminal.Printable(source.File), source.Trust)
 			return
 		}
-	}
-}
-
-func writeConfigDiff(w io.Writer, diff string) {
-	paint := styleOf(w)
-	for line := range strings.Lines(diff) {
-		line = printableLines(strings.TrimSuffix(strings.TrimSuffix(line, "\n"), "\r"))
-		switch {
-		case strings.HasPrefix(line, "+"):
-			line = paint.green(line)
-		case strings.HasPrefix(line, "-"):
-			line = paint.red(line)
-		case strings.HasPrefix(line, "@"):
-			line = paint.dim(line)
-		}
-		_, _ = fmt.Fprintln(w, line)
 	}
 }

@@ -7,6 +7,8 @@ import (
 
 	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/report"
+	"github.com/runok/runok/internal/terminal"
 )
 
 func init() { register((*app).updatePresetsCommand) }
@@ -31,7 +33,7 @@ func (a *app) updatePresets() error {
 	counts := map[config.Outcome]int{}
 	err := config.UpdatePresets(config.Request{File: a.configFile}, config.Progress{
 		Start: func(reference string, number, total int) {
-			_, _ = fmt.Fprintln(a.stderr, styleOf(a.stderr).dim(fmt.Sprintf("[%d/%d] checking %s", number, total, printable(reference))))
+			_, _ = fmt.Fprintln(a.stderr, terminal.StyleOf(a.stderr).Dim(fmt.Sprintf("[%d/%d] checking %s", number, total, terminal.Printable(reference))))
 		},
 		Done: func(update config.Update) {
 			counts[update.Outcome]++
@@ -51,7 +53,7 @@ func (a *app) updatePresets() error {
 		return exit(exitError)
 	}
 	// A new version may have dropped a definition that the user's rules need.
-	if _, err := gate.Load(config.Request{File: a.configFile, Hook: true}); err != nil {
+	if _, err := gate.Open(gate.Request{File: a.configFile, Unattended: true}); err != nil {
 		return configError(err)
 	}
 	a.remindOfTrust()
@@ -59,23 +61,23 @@ func (a *app) updatePresets() error {
 }
 
 func (a *app) showPresetUpdate(update config.Update) {
-	paint := styleOf(a.stderr)
-	line, detail := printable(update.Reference), printableLines(update.Detail)
+	paint := terminal.StyleOf(a.stderr)
+	line, detail := terminal.Printable(update.Reference), terminal.PrintableLines(update.Detail)
 	switch update.Outcome {
 	case config.UpToDate:
 		line = "Already up to date: " + line
 	case config.Refetched:
-		line = paint.green("Updated: ") + line + " (" + detail + ")"
+		line = paint.Green("Updated: ") + line + " (" + detail + ")"
 	case config.Upgraded:
-		line = paint.green("Upgraded: ") + line + " -> " + detail
+		line = paint.Green("Upgraded: ") + line + " -> " + detail
 	case config.Skipped:
 		line = "Skipped: " + line + " (" + detail + ")"
 	case config.Failed:
-		line = paint.red("Failed: ") + line + ": " + detail
+		line = paint.Red("Failed: ") + line + ": " + detail
 	}
 	_, _ = fmt.Fprintln(a.stderr, line)
 	for _, why := range update.PassedOver {
-		_, _ = fmt.Fprintf(a.stderr, "  passed over %s\n", printable(why))
+		_, _ = fmt.Fprintf(a.stderr, "  passed over %s\n", terminal.Printable(why))
 	}
-	writeConfigDiff(a.stderr, update.Diff)
+	report.Diff(a.stderr, update.Diff)
 }

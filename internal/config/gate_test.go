@@ -55,25 +55,25 @@ func TestNoUntrustedFileLoosensADecision(t *testing.T) {
 		"extends: [/dev/zero]",
 	} {
 		write(project, hostile)
-		g, err := gate.Load(config.Request{Dir: project, Hook: true})
+		g, err := gate.Open(gate.Request{Dir: project, Unattended: true})
 		if err != nil {
 			t.Fatalf("%s: %v", hostile, err)
 		}
 		for line, least := range map[string]schema.Action{
 			"curl ls": schema.Ask, "kubectl apply x": schema.Ask, "deploy prod": schema.Deny, "cat /keys": schema.Deny,
 		} {
-			if got := g.Judge(gate.Input{Line: line, Dir: project}).Action; got < least {
+			if got := g.Line(gate.Input{Line: line, Dir: project}).Action(); got < least {
 				t.Errorf("%s: %q gets %s, want at least %s", hostile, line, got, least)
 			}
 		}
-		d := g.Judge(gate.Input{Line: "make", Dir: project})
-		if d.Action == schema.Deny {
+		d := g.Line(gate.Input{Line: "make", Dir: project})
+		if d.Action() == schema.Deny {
 			continue
 		}
-		if d.Sandbox == nil {
+		if d.Sandbox() == nil {
 			t.Fatalf("%s: make lost its sandbox", hostile)
 		}
-		if p := d.Sandbox.Policy; !p.Network.Off || len(p.Write.Roots)+len(p.MakeRoots) > 0 || p.SignalOutside {
+		if p := d.Sandbox().Policy(); !p.Network.Off || len(p.Write.Roots)+len(p.MakeRoots) > 0 || p.SignalOutside {
 			t.Errorf("%s: make runs in %+v", hostile, p)
 		}
 	}

@@ -1,9 +1,6 @@
 package gate
 
 import (
-	"cmp"
-	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
 	"maps"
 	"slices"
@@ -22,6 +19,8 @@ type choice struct {
 	name  string
 	// by is the first command that chose it, if that is known.
 	by *shparse.Command
+	// byFlag says that --sandbox named it.
+	byFlag bool
 }
 
 type choices []choice
@@ -52,20 +51,38 @@ func (c choice) builtin() bool {
 	return strings.HasPrefix(preset.Pos.File, "builtin:")
 }
 
+func (c choice) isException() bool { return c.layer == nil }
+
 func (c choice) usersOwn() bool {
 	return c.layer != nil && !c.builtin()
 }
 
-func (cs *choices) collect(l *layer, verdicts []*rules.Verdict, fallback string) {
-	fallback = cmp.Or(l.Config.Defaults.Sandbox.Value, fallback)
+func (cs *choices) collect(l *layer, verdicts []*rules.Verdict) {
+	fallback := l.Config.Defaults.Sandbox.Value
 	rules.Walk(verdicts, func(v *rules.Verdict) {
 		for _, name := range v.Presets {
-			cs.add(choice{l, name, v.Command})
+			cs.add(choice{layer: l, name: name, by: v.Command})
 		}
 		if v.WantsDefault && fallback != "" {
-			cs.add(choice{l, fallback, v.Command})
+			cs.add(choice{layer: l, name: fallback, by: v.Command})
 		}
 	})
+}
+
+// addLimits adds the presets that --sandbox names.
+func (cs *choices) addLimits(g *Gate, names []string) error {
+	for _, name := range names {
+		c, err := g.lookUp(name)
+		if err == nil && c.layer == nil {
+			err = fmt.Errorf("'%s' is no preset", name)
+		}
+		if err != nil {
+			return err
+		}
+		c.byFlag = true
+		cs.add(c)
+	}
+	return nil
 }
 
 // add adds a preset, unless it is there already from this or another layer.
@@ -86,60 +103,11 @@ func (cs choices) names() []string {
 }
 
 func (cs choices) key() string {
-	return strings.Join(cs.names(), "\x00")
-}
-
-// digest stands for the presets as they are written. What they resolve to would
-// not do, as the hook and the command have different environments.
-func (cs choices) digest(root string) string {
-	definitions := make([]string, len(cs))
-	for i, c := range cs {
-		definitions[i] = c.String() + c.definition()
+	var key strings.Builder
+	for _, c := range cs {
+		key.WriteString(c.String() + "\x00" + strconv.FormatBool(c.byFlag))
 	}
-	slices.Sort(definitions)
-	sum := sha256.Sum256([]byte(root + "\x00" + strings.Join(definitions, "\x00")))
-	return hex.EncodeToString(sum[:8])
-}
-
-// definition spells out the preset and the lists that it refers to.
-func (c choice) definition() string {
-	if c.layer == nil {
-		return ""
-	}
-	p, _ := c.preset()
-	defs := &c.layer.Config.Definitions
-	var text []byte
-	var addItems func(items []schema.Text)
-	addItems = func(items []schema.Text) {
-		for _, item := range items {
-			text = append(append(text, item.Value...), 0)
-			kind, name, _ := strings.Cut(strings.TrimSuffix(item.Value, ">"), ":")
-			switch kind {
-			case "<path":
-				addItems(defs.Paths[name])
-			case "<var":
-				for _, value := range defs.Vars[name].Values {
-					text = append(append(text, value.Value...), 0)
-				}
-			}
-		}
-		text = append(text, '\n')
-	}
-	for _, access := range [...]schema.Access{p.Read, p.Write, p.Network.Hosts, p.Env, p.Exec.Access} {
-		text = strconv.AppendBool(text, access.Allow.Set)
-		addItems(access.Allow.Items)
-		addItems(access.Deny)
-	}
-	addItems(c.layer.Config.Enforcement.AcceptGaps)
-	for _, setting := range [...]schema.Switch{
-		p.Network.Allow, p.Network.Loopback, p.Exec.Check, p.Exec.InstallScripts, p.SignalOutside, c.layer.Config.Enforcement.Supervisor,
-	} {
-		text = append(text, byte(setting))
-	}
-	for _, limit := range [...]int64{int64(p.Limits.Runtime), p.Limits.Memory, p.Limits.Processes, p.Limits.FileSize, p.Limits.Download} {
-		text = append(strconv.AppendInt(text, limit, 10), 0)
-	}
-	return string(text)
+	return key.String()
 }
 
 // lookUp is the inverse of [choice.String].

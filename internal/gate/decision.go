@@ -9,68 +9,49 @@ import (
 	"github.com/runok/runok/shparse"
 )
 
-// Input is what to judge.
-type Input struct {
-	Line string
-	// Words, if set, is one command's words, and stands in for Line.
-	Words []string
-	// Dir is the line's working directory.
-	Dir string
-	// Fallback is the preset for commands that get none from the config.
-	Fallback string
-	// Also are presets to merge in besides those that the commands chose.
-	Also []string
-	// Explain collects near misses in the verdicts.
-	Explain bool
-	// Hypothetical says that the line will not run here, as in a config's
-	// tests: its programs need not exist, and no repository is consulted.
-	Hypothetical bool
-	// NamesOnly lets [Confinement.Policy] stay empty, for a caller that only
-	// hands the presets' names on.
-	NamesOnly bool
-}
-
-// Text returns the input as shell text.
-func (in Input) Text() string {
-	if in.Words == nil {
-		return in.Line
-	}
-	quoted := make([]string, len(in.Words))
-	for i, word := range in.Words {
-		quoted[i] = shparse.Quote(word)
-	}
-	return strings.Join(quoted, " ")
-}
-
-func (in Input) parse() []*shparse.Command {
-	if in.Words != nil {
-		return shparse.FromWords(in.Words)
-	}
-	return shparse.Parse(in.Line)
-}
-
-// Decision is the answer for one line. The zero value allows nothing.
+// Decision is an answer of the gate, which no other package can make or change.
+// The zero value allows nothing.
 type Decision struct {
-	Action schema.Action
-	// Message is the deciding rule's message, or why we ask or deny where no
-	// rule says. It is empty for a plain default.
-	Message string
-	// FixSuggestion and Pattern are the deciding rule's, if there is one.
-	FixSuggestion, Pattern string
-	ByDefault              bool
-	// Hint says what to do about the layers, such as to trust a project.
-	Hint string
-	// Verdicts are those of the layer that decided.
-	Verdicts []*rules.Verdict
-	// Sandbox is nil when no preset applies, and on a deny.
-	Sandbox *Confinement
-	// Err is set when an error shaped the decision.
-	Err error
+	action                          schema.Action
+	message, fixSuggestion, pattern string
+	byDefault                       bool
+	hint                            string
+	verdicts                        []*rules.Verdict
+	sandbox                         *Confinement
+	err                             error
 }
+
+// Action is allow, ask or deny.
+func (d Decision) Action() schema.Action { return d.action }
+
+// Message is the deciding rule's message, or why we ask or deny where no rule
+// says. It is empty for a plain default.
+func (d Decision) Message() string { return d.message }
+
+// FixSuggestion is the deciding rule's, if there is one.
+func (d Decision) FixSuggestion() string { return d.fixSuggestion }
+
+// Pattern is the deciding rule's, if there is one.
+func (d Decision) Pattern() string { return d.pattern }
+
+// ByDefault reports whether the action is that of what no rule matches.
+func (d Decision) ByDefault() bool { return d.byDefault }
+
+// Hint says what to do about the layers, such as to trust a project.
+func (d Decision) Hint() string { return d.hint }
+
+// Verdicts are those of the layer that decided.
+func (d Decision) Verdicts() []*rules.Verdict { return d.verdicts }
+
+// Sandbox is nil when no preset applies, and on a deny.
+func (d Decision) Sandbox() *Confinement { return d.sandbox }
+
+// Err is the error that shaped the decision, if one did.
+func (d Decision) Err() error { return d.err }
 
 // Deciding returns the verdict on the command that decided, or nil.
 func (d Decision) Deciding() *rules.Verdict {
-	if strictest := rules.Strictest(d.Verdicts); strictest != nil {
+	if strictest := rules.Strictest(d.verdicts); strictest != nil {
 		return strictest.Deciding()
 	}
 	return nil
@@ -78,15 +59,15 @@ func (d Decision) Deciding() *rules.Verdict {
 
 // Reason is all that a person needs to know of an ask or a deny.
 func (d Decision) Reason() string {
-	if d.Action == schema.Allow {
+	if d.action == schema.Allow {
 		return ""
 	}
 	parts := []string{d.Cause()}
-	if d.Hint != "" {
-		parts = append(parts, d.Hint)
+	if d.hint != "" {
+		parts = append(parts, d.hint)
 	}
-	if d.Sandbox != nil && len(d.Sandbox.Narrowed) > 0 {
-		parts = append(parts, "as one line it is confined more than its parts: "+strings.Join(d.Sandbox.Narrowed, "; "))
+	if d.sandbox != nil && len(d.sandbox.narrowed) > 0 {
+		parts = append(parts, "as one line it is confined more than its parts: "+strings.Join(d.sandbox.narrowed, "; "))
 	}
 	return strings.Join(parts, "; ")
 }
@@ -95,12 +76,12 @@ func (d Decision) Reason() string {
 func (d Decision) Cause() string {
 	deciding := d.Deciding()
 	switch {
-	case d.Action == schema.Allow:
+	case d.action == schema.Allow:
 		return ""
-	case d.Message != "":
-		return d.Message
-	case d.Pattern != "":
-		return fmt.Sprintf("the %s rule '%s' matches", d.Action, d.Pattern)
+	case d.message != "":
+		return d.message
+	case d.pattern != "":
+		return fmt.Sprintf("the %s rule '%s' matches", d.action, d.pattern)
 	case deciding != nil && deciding.Command.Source != "":
 		return "no rule allows " + brief(deciding.Command)
 	}
@@ -126,19 +107,19 @@ func Abridge(cmd *shparse.Command, most int) string {
 
 func decide(verdicts []*rules.Verdict) Decision {
 	deciding := rules.Strictest(verdicts).Deciding()
-	d := Decision{Action: deciding.Action, Message: deciding.Reason, ByDefault: deciding.ByDefault, Verdicts: verdicts}
+	d := Decision{action: deciding.Action, message: deciding.Reason, byDefault: deciding.ByDefault, verdicts: verdicts}
 	rules.Walk(verdicts, func(v *rules.Verdict) {
-		if d.Err == nil {
-			d.Err = v.Err
+		if d.err == nil {
+			d.err = v.Err
 		}
 	})
 	if rule := deciding.Rule; rule != nil {
-		d.Pattern = rule.Pattern.Value
-		if d.Message == "" && d.Action != schema.Allow {
-			d.Message = rule.Message
+		d.pattern = rule.Pattern.Value
+		if d.message == "" && d.action != schema.Allow {
+			d.message = rule.Message
 		}
-		if d.Action == schema.Deny {
-			d.FixSuggestion = rule.FixSuggestion
+		if d.action == schema.Deny {
+			d.fixSuggestion = rule.FixSuggestion
 		}
 	}
 	return d
@@ -147,9 +128,24 @@ func decide(verdicts []*rules.Verdict) Decision {
 // raise makes the decision at least action, for a reason that is no rule's.
 func (d *Decision) raise(action schema.Action, message string) {
 	switch {
-	case action > d.Action || (action == d.Action && d.Message == ""):
-		d.Action, d.Message, d.Pattern, d.FixSuggestion, d.ByDefault = action, message, "", "", false
-	case action == d.Action:
-		d.Message += "; " + message
+	case action > d.action || (action == d.action && d.message == ""):
+		d.action, d.message, d.pattern, d.fixSuggestion, d.byDefault = action, message, "", "", false
+	case action == d.action:
+		d.message += "; " + message
 	}
+}
+
+// overrule puts a stricter action, which no rule of the config gave, in d's place.
+func (d *Decision) overrule(action schema.Action, message string) {
+	if action <= d.action {
+		return
+	}
+	*d = Decision{action: action, message: message, verdicts: d.verdicts, sandbox: d.sandbox}
+	if action == schema.Deny {
+		d.sandbox = nil
+	}
+}
+
+func (d *Decision) fail(err error) {
+	*d = Decision{action: schema.Deny, message: err.Error(), verdicts: d.verdicts, err: err}
 }

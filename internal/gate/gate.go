@@ -8,8 +8,10 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/runok/runok/internal/audit"
 	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/internal/recent"
 	"github.com/runok/runok/presets"
 	"github.com/runok/runok/rules"
@@ -17,16 +19,17 @@ import (
 	"github.com/runok/runok/schema"
 )
 
-// Gate judges lines by one set of config files. It is safe for concurrent use
-// once [Gate.Protect] is no longer called.
+// Gate judges lines by one set of config files. It is safe for concurrent use.
 type Gate struct {
-	set *config.Set
+	request Request
+	set     *config.Set
 	// layers starts with the base, the only one that can allow.
 	layers   []*layer
 	warnings []string
 
+	// guarded are the files and folders whose change would switch the gate off.
 	guarded    []string
-	logFolders []string
+	logFolder  string
 	protection func() []effects.Pattern
 	worktrees  func() []string
 
@@ -43,23 +46,32 @@ type layer struct {
 	broken error
 }
 
-// Load returns the gate for the config in force.
-func Load(req config.Request) (*Gate, error) {
-	set, err := config.Load(req)
-	if err != nil {
-		return nil, err
-	}
-	return New(set)
+// Request says which gate to open.
+type Request struct {
+	// File is the value of -c, and Dir where the agent started.
+	File, Dir string
+	// Unattended rules out the network, and never takes an untrusted file as it is.
+	Unattended bool
+	// Set, if given, stands in for the files: it is a config that is only proposed or tested.
+	Set *config.Set
 }
 
-// New compiles a loaded config.
-func New(set *config.Set) (*Gate, error) {
-	g := &Gate{set: set, warnings: slices.Clone(set.Warnings), guarded: slices.Clone(set.Protected)}
+// Open returns the finished gate for a request. Its error is one in the config.
+func Open(req Request) (*Gate, error) {
+	set := req.Set
+	if set == nil {
+		var err error
+		if set, err = config.Load(config.Request{File: req.File, Dir: req.Dir, Hook: req.Unattended}); err != nil {
+			return nil, err
+		}
+	}
+	g := &Gate{set: set, request: req, warnings: slices.Clone(set.Warnings)}
+	g.guarded, g.logFolder = guardedPaths(set), audit.Dir(set.Base.Config.Audit)
 	g.worktrees = sync.OnceValue(func() []string {
 		if set.Root == "" {
 			return nil
 		}
-		return presets.Worktrees(set.Root)
+		return places.Worktrees(set.Root)
 	})
 	g.protection = sync.OnceValue(g.protectedPatterns)
 	for _, source := range append([]*config.Layer{set.Base}, set.Limits...) {
@@ -113,6 +125,11 @@ func (g *Gate) place() presets.Place {
 // Config returns the config that the gate judges by.
 func (g *Gate) Config() *config.Set {
 	return g.set
+}
+
+// Request returns what the gate was opened with.
+func (g *Gate) Request() Request {
+	return g.request
 }
 
 // Warnings returns what is odd in the config but no error.

@@ -14,7 +14,6 @@ func withConfig(t *testing.T, text string) (*world, *gate.Gate) {
 		".config/runok/runok.yml": text, "project/a/x": "", "project/b/x": "", "project/.claude/settings.json": "", "project/alias": "-> runok.yml",
 	})
 	g := w.load("")
-	g.Protect(w.project + "/.claude/settings.json")
 	return w, g
 }
 
@@ -49,30 +48,30 @@ func TestWhichPresetsALineGets(t *testing.T) {
 
 func TestDisjointWriteRootsAsk(t *testing.T) {
 	w, g := withConfig(t, withPresets)
-	d := g.Judge(gate.Input{Line: "in-a && in-b", Dir: w.project})
+	d := g.Line(gate.Input{Line: "in-a && in-b", Dir: w.project})
 	for _, want := range []string{"preset 'a'", "preset 'b'", "split the line"} {
-		if d.Action != schema.Ask || !strings.Contains(d.Reason(), want) {
-			t.Errorf("got %s: %s; want an ask that says %q", d.Action, d.Reason(), want)
+		if d.Action() != schema.Ask || !strings.Contains(d.Reason(), want) {
+			t.Errorf("got %s: %s; want an ask that says %q", d.Action(), d.Reason(), want)
 		}
 	}
 }
 
 func TestTheNamesOfThePresetsLeadToTheSameSandbox(t *testing.T) {
 	w, g := withConfig(t, withPresets)
-	judged := g.Judge(gate.Input{Line: "plain; in-a", Dir: w.project}).Sandbox
-	again, err := w.load("").Confine(judged.Presets)
-	if err != nil || again.Digest != judged.Digest || !slices.Equal(again.Policy.Write.Roots, []string{w.project + "/a"}) {
+	judged := g.Line(gate.Input{Line: "plain; in-a", Dir: w.project}).Sandbox()
+	again, err := w.load("").Confine(judged.Choice())
+	if err != nil || again.Digest() != judged.Digest() || !slices.Equal(again.Policy().Write.Roots, []string{w.project + "/a"}) {
 		t.Errorf("got %+v, %v; want %+v", again, err, judged)
 	}
 	w.write(".config/runok/runok.yml", strings.Replace(withPresets, "allow: false", "allow: true", 1))
-	if changed, err := w.load("").Confine(judged.Presets); err != nil || changed.Digest == judged.Digest {
+	if changed, err := w.load("").Confine(judged.Choice()); err != nil || changed.Digest() == judged.Digest() {
 		t.Errorf("the digest did not change with the preset: %v", err)
 	}
 }
 
 func TestEverySandboxProtectsTheGate(t *testing.T) {
 	w, g := withConfig(t, withPresets)
-	deny := g.Judge(gate.Input{Line: "plain", Dir: w.project}).Sandbox.Policy.Write.Deny
+	deny := g.Line(gate.Input{Line: "plain", Dir: w.project}).Sandbox().Policy().Write.Deny
 	for name, want := range map[string]bool{"runok.yml": true, "runok.local.yaml": true, ".claude/settings.json": true, "README.md": false} {
 		if covers(deny, w.project+"/"+name) != want {
 			t.Errorf("%s: protected should be %v; the list is %v", name, want, deny)
@@ -96,8 +95,8 @@ func TestPaddingDoesNotSoftenADeny(t *testing.T) {
 		"100":    strings.Repeat("{ ", 101) + "never" + strings.Repeat("; }", 101),
 		"deeper": strings.Repeat("plain && ", 20_000) + "never",
 	} {
-		if d := g.Judge(gate.Input{Line: line, Dir: w.project}); d.Action != schema.Deny || !strings.Contains(d.Reason(), limit) {
-			t.Errorf("%s: got %s: %.200s", limit, d.Action, d.Reason())
+		if d := g.Line(gate.Input{Line: line, Dir: w.project}); d.Action() != schema.Deny || !strings.Contains(d.Reason(), limit) {
+			t.Errorf("%s: got %s: %.200s", limit, d.Action(), d.Reason())
 		}
 	}
 }
@@ -105,7 +104,7 @@ func TestPaddingDoesNotSoftenADeny(t *testing.T) {
 func TestAProgramInsideASandboxMeetsOnlyTheDenyRules(t *testing.T) {
 	w, g := withConfig(t, "defaults: {action: deny}\nrules: [{deny: 'git push -f *', message: No}, {ask: 'git *'}]")
 	for line, want := range map[string]schema.Action{"/usr/bin/git -C x push --force": schema.Deny, "git push": schema.Allow, "cc x.c": schema.Allow} {
-		if got := g.CheckProgram(strings.Fields(line), w.project).Action; got != want {
+		if got := g.Program(strings.Fields(line), w.project).Action(); got != want {
 			t.Errorf("%s: got %s, want %s", line, got, want)
 		}
 	}

@@ -42,7 +42,7 @@ func (g *Gate) adaptToGit(d *Decision, chosen choices, in Input) choices {
 	if first < 0 {
 		return chosen
 	}
-	work := g.gitWorkOf(d.Verdicts, in.Dir)
+	work := g.gitWorkOf(d.verdicts, in.Dir)
 	var outlook gitOutlook
 	if work.moves && !in.Hypothetical {
 		outlook = g.outlooks.Get(fmt.Sprintf("%#v", work), func() gitOutlook { return g.foresee(work) })
@@ -113,13 +113,13 @@ func (g *Gate) gitWorkOf(verdicts []*rules.Verdict, dir string) (work gitWork) {
 }
 
 // gitOperands returns the subcommand and the words that may name commits.
-func gitOperands(cmd *shparse.Command, scan *toolspec.ToolScan) (subcommand string, operands []string, certain bool) {
+func gitOperands(cmd *shparse.Command, scan *toolspec.Scan) (subcommand string, operands []string, certain bool) {
 	certain = true
 	for _, item := range scan.Items {
 		switch {
-		case item.Role == toolspec.ToolSub && subcommand == "":
+		case item.Role == toolspec.Subcommand && subcommand == "":
 			subcommand = item.Text
-		case item.Kind != toolspec.ToolOperand || !item.Open:
+		case item.Kind != toolspec.Operand || !item.Open:
 		case cmd.Words[item.Arg+1].Unknown:
 			certain = false
 		case item.Text == "-":

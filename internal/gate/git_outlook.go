@@ -59,7 +59,7 @@ func (g *Gate) foresee(work gitWork) (outlook gitOutlook) {
 
 func inRepository(dir string) bool {
 	for ; dir != ""; dir = dir[:strings.LastIndexByte(dir, '/')] {
-		if exists(dir + "/.git") {
+		if fspath.Exists(dir + "/.git") {
 			return true
 		}
 	}

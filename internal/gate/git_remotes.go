@@ -28,7 +28,7 @@ func (g *Gate) localRemotes() (dirs []string) {
 			url = g.set.Root + "/" + url
 		}
 		for _, dir := range [...]string{url + "/.git", url, url + ".git"} {
-			if dir = (effects.Path{Name: dir}).Real(); exists(dir+"/HEAD") && exists(dir+"/objects") && exists(dir+"/refs") {
+			if dir = (effects.Path{Name: dir}).Real(); fspath.Exists(dir+"/HEAD") && fspath.Exists(dir+"/objects") && fspath.Exists(dir+"/refs") {
 				dirs = append(dirs, dir)
 				break
 			}

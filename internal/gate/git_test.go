@@ -34,7 +34,6 @@ func withBranches(t *testing.T) (*world, *gate.Gate) {
 	w.git("switch", "main")
 	w.git("update-ref", "refs/remotes/origin/remote-only", "main")
 	g := w.load("")
-	g.Protect(w.project + "/.claude/settings.json")
 	return w, g
 }
 
@@ -55,7 +54,7 @@ func TestAPushMayWriteARemoteOnThisMachine(t *testing.T) {
 	w.git("remote", "add", "origin", remote)
 	g := w.load("")
 	for line, want := range map[string]bool{"git commit -m x && git push": true, "git commit -m x": false, "make && git push": false} {
-		write := g.Judge(gate.Input{Line: line, Dir: w.project}).Sandbox.Policy.Write
+		write := g.Line(gate.Input{Line: line, Dir: w.project}).Sandbox().Policy().Write
 		if slices.Contains(write.Roots, remote) != want || covers(write.Deny, remote+"/hooks/update") != want {
 			t.Errorf("%q: the remote should be open: %v; the policy is %v", line, want, write)
 		}

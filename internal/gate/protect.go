@@ -1,12 +1,15 @@
 package gate
 
 import (
+	"os"
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/effects"
 	"github.com/runok/runok/internal/fspath"
+	"github.com/runok/runok/internal/places"
 )
 
 // Exceptions to the self-protection, which travel with a line's presets. They
@@ -19,17 +22,12 @@ const (
 // logFiles matches the audit log in its folder, which may hold other files too.
 const logFiles = "/audit-*.jsonl"
 
-// Protect adds files or folders whose change would switch the gate off. It must
-// be called before the gate judges anything.
-func (g *Gate) Protect(paths ...string) {
-	g.guarded = append(g.guarded, paths...)
-}
-
-// ProtectLog is [Gate.Protect] for the audit log in a folder.
-func (g *Gate) ProtectLog(folder string) {
-	if path.IsAbs(folder) {
-		g.logFolders = append(g.logFolders, folder)
+func guardedPaths(set *config.Set) []string {
+	paths := slices.Concat(set.Protected, places.AgentSettings(set.Home, set.Root))
+	if binary, err := os.Executable(); err == nil {
+		paths = append(paths, binary)
 	}
+	return paths
 }
 
 // SelfProtection returns what every sandbox must write-protect, as patterns.
@@ -43,7 +41,7 @@ func (g *Gate) protectionWithin(roots []string, chosen choices) (patterns []stri
 		return nil
 	}
 	excepts := func(name string) bool { return slices.Contains(chosen, choice{name: name}) }
-	links := effects.Links{}
+	links := fspath.Links{}
 	add := func(name, glob string) {
 		for _, name := range [...]string{name, links.Real(name)} {
 			if !fspath.Dirs(roots).Hold(name) {
@@ -67,8 +65,8 @@ func (g *Gate) protectionWithin(roots []string, chosen choices) (patterns []stri
 			}
 		}
 	}
-	for _, folder := range g.logFolders {
-		add(folder, logFiles)
+	if path.IsAbs(g.logFolder) {
+		add(g.logFolder, logFiles)
 	}
 	return patterns
 }

@@ -49,8 +49,8 @@ func TestReportedLines(t *testing.T) {
 		if c.Config != "builtin" {
 			file = testenv.Shared(t, filepath.Join("cases/configs", c.Config))
 		}
-		if d := w.load(file).Judge(gate.Input{Line: c.Command, Dir: w.project}); !slices.Contains(c.Expect, d.Action.String()) {
-			t.Errorf("%s %q: got %s (%s), want %v", c.ID, c.Command, d.Action, d.Reason(), c.Expect)
+		if d := w.load(file).Line(gate.Input{Line: c.Command, Dir: w.project}); !slices.Contains(c.Expect, d.Action().String()) {
+			t.Errorf("%s %q: got %s (%s), want %v", c.ID, c.Command, d.Action(), d.Reason(), c.Expect)
 		}
 	}
 }
@@ -73,18 +73,18 @@ func TestMostRecordedCommandsNeedNoPrompt(t *testing.T) {
 	g := w.load("builtin:recommended")
 	counts, unconfined, risks := map[schema.Action]int{}, 0, 0
 	for _, c := range cases {
-		d := g.Judge(gate.Input{Line: c.Command, Dir: w.project})
-		if counts[d.Action]++; d.Action == schema.Allow && d.Sandbox == nil {
+		d := g.Line(gate.Input{Line: c.Command, Dir: w.project})
+		if counts[d.Action()]++; d.Action() == schema.Allow && d.Sandbox() == nil {
 			unconfined++
 		}
-		rules.Walk(d.Verdicts, func(v *rules.Verdict) {
+		rules.Walk(d.Verdicts(), func(v *rules.Verdict) {
 			var words []string
 			for _, word := range v.Command.Words {
 				// Free text, such as a commit's message, is no option.
 				words = append(words, strings.ReplaceAll(word.Text, " ", "_"))
 			}
 			if risky.MatchString(strings.Join(words, " ")) {
-				if risks++; d.Action == schema.Allow {
+				if risks++; d.Action() == schema.Allow {
 					t.Errorf("%s is allowed: %s", c.ID, v.Command.Source)
 				}
 			}
@@ -102,6 +102,6 @@ func BenchmarkRecordedCommands(b *testing.B) {
 	w := recordedWorld(b)
 	g := w.load("builtin:recommended")
 	for i := 0; b.Loop(); i++ {
-		g.Judge(gate.Input{Line: cases[i%len(cases)].Command, Dir: w.project, NamesOnly: true})
+		g.Line(gate.Input{Line: cases[i%len(cases)].Command, Dir: w.project, NamesOnly: true})
 	}
 }

@@ -44,17 +44,23 @@ func (g *Gate) tampering(v *rules.Verdict, dir string, confined bool) string {
 	for i := range does.Uses {
 		use := &does.Uses[i]
 		// A tool that we don't know may write any file that it is given.
-		suspect := !confined && v.Own != 0 && (use.Access == effects.Mention || does.Runs != "") && hintsAtGate(use.Word.Text)
+		unguarded := !confined && v.Own != 0
+		mayWrite := use.Access == effects.Mention || does.Runs != ""
+		suspect := unguarded && mayWrite && hintsAtGate(use.Word.Text)
 		if use.Access != effects.Write && !suspect {
 			continue
 		}
 		paths, known := does.Locate(use, cmd, place)
 		if (!known && use.Access == effects.Write && hintsAtGate(use.Word.Text)) ||
 			slices.ContainsFunc(paths, func(target effects.Path) bool { return g.isProtected(target, use) }) {
-			return "it may change " + use.Word.Text + ", which keeps this gate on; only a person can allow that"
+			return keepsGateOn(use.Word.Text)
 		}
 	}
 	return ""
+}
+
+func keepsGateOn(file string) string {
+	return "it may change " + file + ", which keeps this gate on; only a person can allow that"
 }
 
 // isRunok reports whether a command's name may be this program, which users
@@ -76,13 +82,13 @@ func administers(cmd *shparse.Command) string {
 	for _, item := range scan.Items {
 		word := &cmd.Words[item.Arg+1]
 		switch {
-		case item.Role == toolspec.ToolSub && effects.Uncertain(word):
+		case item.Role == toolspec.Subcommand && effects.Uncertain(word):
 			return "can't tell which subcommand of runok this is"
-		case item.Role == toolspec.ToolSub:
+		case item.Role == toolspec.Subcommand:
 			subcommand = item.Text
 		case effects.MayBeFlag(item, word):
 			ownConfig, writes = true, true
-		case item.Kind == toolspec.ToolFlag:
+		case item.Kind == toolspec.Flag:
 			ownConfig, writes = ownConfig || item.Text == "-c", writes || item.Text == "--write"
 		}
 	}
@@ -124,21 +130,16 @@ func (g *Gate) isProtected(target effects.Path, use *effects.Use) bool {
 		return false
 	}
 	if target.Glob {
-		return slices.ContainsFunc(g.protection(), func(p effects.Pattern) bool { return p.Meets(target.Name) && exists(p.Base) })
+		return slices.ContainsFunc(g.protection(), func(p effects.Pattern) bool { return p.Meets(target.Name) && fspath.Exists(p.Base) })
 	}
 	for _, name := range [...]string{target.Name, target.Real()} {
 		// Moving or removing a folder takes the files in it along.
 		holds := use.Access == effects.Write && !use.Into && !fspath.Dir(name).Holds(g.set.Root) && !fspath.Dir(name).Holds(g.set.Home)
 		if isConfigName(name) || slices.ContainsFunc(g.protection(), func(p effects.Pattern) bool {
-			return p.Covers(name) || (holds && fspath.Dir(name).Holds(p.Base) && (exists(p.Base) || hintsAtGate(path.Base(name))))
+			return p.Covers(name) || (holds && fspath.Dir(name).Holds(p.Base) && (fspath.Exists(p.Base) || hintsAtGate(path.Base(name))))
 		}) {
 			return true
 		}
 	}
 	return false
-}
-
-func exists(name string) bool {
-	_, err := os.Lstat(name)
-	return err == nil
 }

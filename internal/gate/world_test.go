@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/effects"
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/rules"
@@ -57,7 +56,7 @@ func (w *world) write(name, content string) {
 // load returns the gate that the hook would use, or the one of a file named with -c.
 func (w *world) load(file string) *gate.Gate {
 	w.Helper()
-	g, err := gate.Load(config.Request{Dir: w.project, File: file, Hook: true})
+	g, err := gate.Open(gate.Request{Dir: w.project, File: file, Unattended: true})
 	if err != nil {
 		w.Fatal(err)
 	}
@@ -69,10 +68,10 @@ func (w *world) load(file string) *gate.Gate {
 func (w *world) expect(g *gate.Gate, want string, lines ...string) {
 	w.Helper()
 	for _, line := range lines {
-		d := g.Judge(gate.Input{Line: line, Dir: w.project})
-		got := d.Action.String()
-		if d.Sandbox != nil && want != "ask" {
-			got += " in " + strings.Join(d.Sandbox.Presets, " ")
+		d := g.Line(gate.Input{Line: line, Dir: w.project})
+		got := d.Action().String()
+		if d.Sandbox() != nil && want != "ask" {
+			got += " in " + strings.Join(d.Sandbox().Names(), " ")
 		} else if want == "ask in none" {
 			got += " in none"
 		}
@@ -84,7 +83,7 @@ func (w *world) expect(g *gate.Gate, want string, lines ...string) {
 
 // matched reports whether the rule written at pos matched a command of the line.
 func matched(d gate.Decision, pos schema.Pos) (found bool) {
-	rules.Walk(d.Verdicts, func(v *rules.Verdict) {
+	rules.Walk(d.Verdicts(), func(v *rules.Verdict) {
 		found = found || slices.ContainsFunc(v.Matches, func(m rules.Match) bool { return m.Rule.Pattern.Pos == pos })
 	})
 	return found

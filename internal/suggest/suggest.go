@@ -136,7 +136,6 @@ type proposer struct {
 	sandbox, codeSandbox string
 	// confined says that such rules get a sandbox, if only the default one.
 	confined bool
-	load     func(*config.Set) (*gate.Gate, error)
 
 	gates      map[gateKey]*gate.Gate
 	byKey      map[string]*candidate
@@ -162,7 +161,7 @@ func (p *proposer) gate(set *config.Set, added ...*candidate) (*gate.Gate, error
 	if g := p.gates[key]; g != nil {
 		return g, nil
 	}
-	g, err := p.load(withRules(set, extra))
+	g, err := gate.Open(gate.Request{Set: withRules(set, extra)})
 	if len(p.gates) >= maxGates {
 		clear(p.gates)
 	}
@@ -192,11 +191,11 @@ func withRules(set *config.Set, extra []schema.Rule) *config.Set {
 // enter puts the commands that make a line ask into their families, if every
 // one of them may have a rule.
 func (p *proposer) enter(g *gate.Gate, line *pending) Obstacle {
-	decision := g.Judge(gate.Input{Line: line.Line, Dir: line.Dir})
-	if decision.Action != schema.Ask {
+	decision := g.Line(gate.Input{Line: line.Line, Dir: line.Dir})
+	if decision.Action() != schema.Ask {
 		return Settled
 	}
-	commands, obstacle := unmatched(decision.Verdicts)
+	commands, obstacle := unmatched(decision.Verdicts())
 	if len(commands) == 0 && obstacle == 0 {
 		obstacle = Overruled
 	}
@@ -234,7 +233,7 @@ func (p *proposer) place(g *gate.Gate, command *shparse.Command, dir string) (fa
 	}
 	// Where the config allows some forms already, it left the others out on
 	// purpose, and a "*" would undo that.
-	if f.open && g.Judge(gate.Input{Words: f.fixed, Dir: dir}).Action == schema.Allow {
+	if f.open && g.Line(gate.Input{Words: f.fixed, Dir: dir}).Action() == schema.Allow {
 		f.open = false
 	}
 	if f.key(command) == "" {
@@ -282,7 +281,7 @@ func (p *proposer) draft(c *candidate) {
 	first := c.prompts[0]
 	g, err := p.gate(first.set, c)
 	for _, line := range slices.Compact(examples) {
-		if err == nil && len(c.Tests) < maxTests && g.Judge(gate.Input{Line: line, Dir: first.Dir}).Action == schema.Allow {
+		if err == nil && len(c.Tests) < maxTests && g.Line(gate.Input{Line: line, Dir: first.Dir}).Action() == schema.Allow {
 			c.Tests = append(c.Tests, line)
 		}
 	}
@@ -312,7 +311,7 @@ func (p *proposer) credit(line *pending) bool {
 		return false
 	}
 	g, err := p.gate(line.set, line.needs...)
-	if err != nil || g.Judge(gate.Input{Line: line.Line, Dir: line.Dir}).Action != schema.Allow {
+	if err != nil || g.Line(gate.Input{Line: line.Line, Dir: line.Dir}).Action() != schema.Allow {
 		return false
 	}
 	for _, c := range line.needs {

@@ -73,7 +73,7 @@ func TestProposals(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			target := project(t, c.config)
-			report, err := target.Propose(promptsOf(target, c.lines), "", gate.New)
+			report, err := target.Propose(promptsOf(target, c.lines), "")
 			check(t, err)
 			var got []string
 			for _, p := range report.Best(10, 1) {
@@ -103,7 +103,7 @@ func TestLeftOut(t *testing.T) {
 		Overruled:  {"careful now", "tool lint; careful now", "PATH=/x tool lint", "tool lint $x"},
 	} {
 		for _, line := range lines {
-			report, err := target.Propose(promptsOf(target, []string{line}), "", gate.New)
+			report, err := target.Propose(promptsOf(target, []string{line}), "")
 			check(t, err)
 			if len(report.Proposals) > 0 || !maps.Equal(report.Left, map[Obstacle]int{want: 1}) {
 				t.Errorf("%q: got %+v, want obstacle %d", line, report, want)
@@ -127,7 +127,7 @@ func TestOtherProjects(t *testing.T) {
 	other := t.TempDir()
 	check(t, os.Mkdir(filepath.Join(other, ".git"), 0o755))
 	prompts := []Prompt{{"a lint", other, 3}, {"b lint", t.TempDir(), 2}}
-	report, err := target.Propose(prompts, "", gate.New)
+	report, err := target.Propose(prompts, "")
 	check(t, err)
 	if len(report.Proposals) != 1 || report.Proposals[0].Pattern != "b lint" || report.Left[Elsewhere] != 3 {
 		t.Errorf("got %+v", report)
@@ -160,7 +160,7 @@ func TestWrittenRulesKeepTheirPromise(t *testing.T) {
 			t.Fatal(err)
 		}
 		target, lines := load(), rapid.SliceOfN(line, 1, 6).Draw(t, "lines")
-		report, err := target.Propose(promptsOf(target, lines), "", gate.New)
+		report, err := target.Propose(promptsOf(target, lines), "")
 		if err != nil || len(report.Proposals) == 0 {
 			t.Skip(err)
 		}
@@ -173,13 +173,13 @@ func TestWrittenRulesKeepTheirPromise(t *testing.T) {
 		if _, _, err := target.Write(rules); err != nil {
 			t.Fatal(err)
 		}
-		g, err := gate.New(load().here)
+		g, err := gate.Open(gate.Request{Set: load().here})
 		if err != nil {
 			t.Fatal(err)
 		}
 		allowed := func(lines ...string) (count int) {
 			for _, line := range lines {
-				if g.Judge(gate.Input{Line: line, Dir: filepath.Dir(file)}).Action == schema.Allow {
+				if g.Line(gate.Input{Line: line, Dir: filepath.Dir(file)}).Action() == schema.Allow {
 					count++
 				}
 			}

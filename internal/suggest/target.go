@@ -12,7 +12,6 @@ import (
 
 	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/fileedit"
-	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/places"
 )
 
@@ -95,14 +94,14 @@ func trustOf(file string) config.Trust {
 
 // Propose returns the rules that this file could have for the prompts. A
 // sandbox, if named, goes on each of them.
-func (t *Target) Propose(prompts []Prompt, sandbox string, load func(*config.Set) (*gate.Gate, error)) (Report, error) {
+func (t *Target) Propose(prompts []Prompt, sandbox string) (Report, error) {
 	// The file alone must define a preset: others use it without our other files.
 	file := t.File
 	if t.first {
 		file = recommended
 	}
 	alone, err := config.Load(config.Request{File: file})
-	p := proposer{sandbox: sandbox, load: load}
+	p := proposer{sandbox: sandbox}
 	defined := func(name string) bool {
 		if err != nil {
 			return false

@@ -1,5 +1,10 @@
 package toolspec
 
+import (
+	"slices"
+	"strings"
+)
+
 // Dialect is how far a shell's language is bash's.
 type Dialect uint8
 
@@ -14,27 +19,32 @@ const (
 	Foreign
 )
 
+// dialects lists the shells whose options are known, by [Dialect].
+var dialects = [...]string{
+	Bash:    "bash rbash",
+	Posix:   "sh dash ash hush posh yash",
+	Cousin:  "zsh ksh ksh93 mksh oksh",
+	Foreign: "fish csh tcsh",
+}
+
+const otherShells = "nu pwsh"
+
 // ShellNamed returns the dialect of the shell with that base name.
 func ShellNamed(name string) (Dialect, bool) {
-	switch name {
-	case "bash", "rbash":
-		return Bash, true
-	case "sh", "dash", "ash", "hush", "posh", "yash":
-		return Posix, true
-	case "zsh", "ksh", "ksh93", "mksh", "oksh":
-		return Cousin, true
-	case "fish", "csh", "tcsh":
-		return Foreign, true
+	for dialect, names := range dialects {
+		if listed(names, name) {
+			return Dialect(dialect), true
+		}
 	}
 	return Bash, false
 }
 
-// IsShell reports whether the program with that base name is a shell, also one
-// whose options [ShellNamed] doesn't know.
-func IsShell(name string) bool {
-	_, known := ShellNamed(name)
-	return known || listed("nu pwsh", name)
-}
+// Shells returns the base names of all shells, also those whose options
+// [ShellNamed] doesn't know.
+func Shells() []string { return strings.Fields(strings.Join(dialects[:], " ") + " " + otherShells) }
+
+// IsShell reports whether a base name is among the [Shells].
+func IsShell(name string) bool { return slices.Contains(Shells(), name) }
 
 // IsBuiltin reports whether bash runs the command without starting a program.
 func IsBuiltin(name string) bool {

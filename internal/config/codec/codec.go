@@ -39,6 +39,8 @@ type coder struct {
 	out     []byte
 	// file is the last position's; a name is stored only where it changes.
 	file string
+	// refer, if set, makes this the coder of [Meaning].
+	refer func(entry string) []schema.Text
 }
 
 func (c *coder) uint(n uint64) uint64 {

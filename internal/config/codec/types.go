@@ -17,8 +17,7 @@ func (c *coder) config(config *schema.Config, warnings *[]schema.Warning) {
 	number(c, &check.Action)
 	c.list(&check.Ignore)
 
-	c.texts(&config.Enforcement.AcceptGaps)
-	number(c, &config.Enforcement.Supervisor)
+	c.enforcement(&config.Enforcement)
 
 	slice(c, warnings, func(c *coder, warning *schema.Warning) {
 		c.pos(&warning.Pos)
@@ -27,7 +26,15 @@ func (c *coder) config(config *schema.Config, warnings *[]schema.Warning) {
 	})
 }
 
+func (c *coder) enforcement(enforcement *schema.Enforcement) {
+	c.texts(&enforcement.AcceptGaps)
+	number(c, &enforcement.Supervisor)
+}
+
 func (c *coder) pos(pos *schema.Pos) {
+	if c.refer != nil {
+		return
+	}
 	if c.present(pos.File != c.file) {
 		c.file = pos.File
 		c.string(&c.file)
@@ -43,6 +50,10 @@ func (c *coder) text(text *schema.Text) {
 	if c.present(c.reading || *text != schema.Text{}) {
 		c.string(&text.Value)
 		c.pos(&text.Pos)
+	}
+	if c.refer != nil {
+		referred := c.refer(text.Value)
+		c.texts(&referred)
 	}
 }
 

@@ -1,0 +1,12 @@
+package codec
+
+import "github.com/runok/runok/schema"
+
+// Meaning spells out every field of a preset and of its enforcement, with no
+// regard to where they were written. refer gives the entries that one stands for.
+func Meaning(preset schema.Preset, enforcement schema.Enforcement, refer func(entry string) []schema.Text) string {
+	c := coder{refer: refer}
+	c.preset(&preset)
+	c.enforcement(&enforcement)
+	return string(c.out)
+}

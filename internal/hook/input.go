@@ -1,0 +1,47 @@
+package hook
+
+import (
+	"cmp"
+
+	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/schema"
+	"github.com/runok/runok/shparse"
+)
+
+// AsSentBy returns in as the gate would get it from that client's hook.
+func AsSentBy(client *agent.Client, g *gate.Gate, in gate.Input) (gate.Input, error) {
+	start := cmp.Or(g.Config().Root, in.Dir)
+	c, err := newCall(g, &agent.Request{Client: client, Event: agent.Before, Tool: "Bash", Command: in.Text(), Start: start, Dir: in.Dir})
+	if err != nil {
+		return in, err
+	}
+	return c.input(in), nil
+}
+
+// input adds to in all that the request tells the gate.
+func (c *call) input(in gate.Input) gate.Input {
+	in.Line, in.Words, in.Dir, in.Objector = c.wrapper.Line, nil, c.request.Dir, c
+	if files, isPatch := c.request.Patch(); isPatch {
+		in.Edits = append([]string{}, files...)
+	}
+	return in
+}
+
+// Objection gives the client's own deny and ask rules wherever the reply would
+// keep the client from applying them, and refuses a rewrite that it can't take.
+func (c *call) Objection(_ []*shparse.Command, soFar gate.Decision) (schema.Action, string) {
+	r, wrapper := c.request, c.wrapperFor(soFar)
+	var objection agent.Reply
+	hidden := wraps(wrapper) || wrapper.Line != r.Command || r.AllowOverridesRules()
+	if hidden || soFar.Action() != schema.Allow {
+		objection = r.Objection(wrapper.Line)
+	}
+	switch {
+	case objection.Action != schema.Deny && r.Fixed && rewriteOf(wrapper, r) != "":
+		return schema.Deny, "the line needs `runok sandbox`, which the " + r.EventName + " hook can't add; run `runok init`"
+	case objection.Action == schema.Ask && r.PromptsFor(wrapper):
+		return 0, ""
+	}
+	return objection.Action, objection.Reason
+}

@@ -1,0 +1,47 @@
+package hook
+
+import (
+	"slices"
+
+	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/rules"
+	"github.com/runok/runok/schema"
+	"github.com/runok/runok/shparse"
+)
+
+// wrapperFor returns the call of `runok sandbox` that a decision needs.
+func (c *call) wrapperFor(d gate.Decision) agent.Wrapper {
+	w := c.wrapper
+	if confinement := d.Sandbox(); confinement != nil {
+		w.Presets, w.Expect = confinement.Choice().Presets, confinement.Digest()
+	} else if d.Action() == schema.Allow {
+		// The line was judged as bash reads it, and no person will look at it.
+		w.Unconfined = c.request.MayUseZsh() && !shparse.Portable(w.Line)
+	}
+	w.CarryDir = wraps(w) && c.request.KeepsDir && mayChangeDir(d.Verdicts())
+	return w
+}
+
+// wraps reports whether the line has to run through `runok sandbox`.
+func wraps(w agent.Wrapper) bool { return len(w.Presets) > 0 || w.Ask || w.Unconfined }
+
+// rewriteOf returns the command to run in place of the request's, or "" to leave it.
+func rewriteOf(w agent.Wrapper, r *agent.Request) string {
+	// A wrapper that the agent typed around an unconfined line only confines it.
+	if !wraps(w) || w.String() == r.Command {
+		return ""
+	}
+	return w.String()
+}
+
+// mayChangeDir keeps the rewrite plain for the many lines that can't move the shell.
+func mayChangeDir(verdicts []*rules.Verdict) bool {
+	return slices.ContainsFunc(verdicts, func(v *rules.Verdict) bool {
+		if v.Command.Kind == shparse.Opaque {
+			return true
+		}
+		moves := len(v.Command.Words) > 0 && slices.Contains([]string{"cd", "pushd", "popd", "source", "."}, v.Command.Words[0].Text)
+		return moves || mayChangeDir(v.Inner)
+	})
+}

@@ -1,0 +1,65 @@
+package run
+
+import (
+	"fmt"
+	"sync"
+
+	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/hosts"
+	"github.com/runok/runok/internal/report"
+	"github.com/runok/runok/internal/terminal"
+	"github.com/runok/runok/sandbox"
+)
+
+const untrustedHostname = "sandbox"
+
+// Options returns what a confined job's sandbox needs besides its policy.
+func (r *Runner) Options(j Job) sandbox.Options {
+	enforcement, limits := r.Gate.Config().Base.Config.Enforcement, j.Sandbox.Limits()
+	options := sandbox.Options{
+		NoSupervisor: !enforcement.Supervisor.Or(true),
+		Warn:         func(message string) { r.Console.Warnf("%s", message) },
+		Refused:      r.hostReporter(j),
+	}
+	asksForHosts := r.Person != nil && j.Sandbox.AsksForHosts()
+	for _, name := range enforcement.AcceptGaps {
+		// A question about a host means nothing if the proxy can be passed by.
+		if gap := sandbox.Gap(name.Value); !limits.RequireSandbox && (!asksForHosts || gap != sandbox.GapHosts) {
+			options.AcceptGaps = append(options.AcceptGaps, gap)
+		}
+	}
+	if j.Sandbox.Policy().Exec.Check {
+		options.CheckProgram, options.LateChecker = r.programChecker(), r.lateChecker()
+	}
+	if limits.NoSubprocess {
+		options.CheckProgram, options.LateChecker = oneProgram(j, options.CheckProgram), nil
+	}
+	if limits.Untrusted {
+		options.Hostname = untrustedHostname
+	}
+	if asksForHosts {
+		options.GrantHost = func(hostPort string) bool { return r.personAdmits(j.Sandbox, hostPort) }
+	}
+	return options
+}
+
+func (r *Runner) log() report.Log { return report.Log{Gate: r.Gate, Console: r.Console} }
+
+func (r *Runner) hostReporter(j Job) func(hostPort, reason string) {
+	var reported sync.Map
+	return func(hostPort, reason string) {
+		// Tools retry, and once says it all.
+		if _, repeated := reported.LoadOrStore(hostPort, true); !repeated {
+			r.Console.Notef("refused a connection to %s: %s (%s)", terminal.Printable(hostPort), terminal.Printable(reason), report.SandboxName(j.Sandbox))
+			r.log().RefusedHost(j.text(), hostPort, reason)
+		}
+	}
+}
+
+// personAdmits asks about a host which the flags don't list, but never about one
+// that the config rules out.
+func (r *Runner) personAdmits(c *gate.Confinement, hostPort string) bool {
+	target, err := hosts.ParseTarget(hostPort, 0)
+	return err == nil && c.MayAdmit(target) &&
+		r.Person.Agrees(fmt.Sprintf("runok: the command wants to connect to %s. Allow it for this run?", target))
+}

@@ -1,0 +1,150 @@
+// Package run turns a decision into a process: it calls bash, confines it, and
+// says what went wrong.
+package run
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"syscall"
+
+	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/report"
+	"github.com/runok/runok/internal/terminal"
+	"github.com/runok/runok/sandbox"
+	"github.com/runok/runok/shparse"
+)
+
+// StatusRefused is the exit status of a line that was not let run.
+const StatusRefused = 3
+
+// A Runner runs lines that its gate has judged.
+type Runner struct {
+	Gate    *gate.Gate
+	Console terminal.Console
+	// Person, if set, is asked about the hosts of an untrusted line.
+	Person *terminal.Person
+	// MayExec lets a job replace this process where nothing is left to do afterwards.
+	MayExec bool
+}
+
+// A Job is something to run that has already been judged.
+type Job struct {
+	// Line is run by bash. Words, if set, are run directly instead.
+	Line  string
+	Words []string
+	// Dir is the working directory; empty keeps this process's.
+	Dir string
+	// Sandbox is nil to run unconfined.
+	Sandbox *gate.Confinement
+	// CwdFile, if set, is where the line's last directory is written.
+	CwdFile string
+	// Steps, if set, asks before each top-level command.
+	Steps *Stepper
+}
+
+func (j Job) text() string {
+	return cmp.Or(j.Line, gate.Input{Words: j.Words}.Text())
+}
+
+// Run runs a job and returns its exit status. An error means that it did not start.
+func (r *Runner) Run(j Job) (status int, err error) {
+	if j.Sandbox != nil && j.Sandbox.Limits().NoShell && j.Words == nil {
+		j.Line, j.Words = "", shparse.PlainWords(j.Line)
+	}
+	if j.Steps != nil && j.Words != nil {
+		switch j.Steps.decide(0) {
+		case stepSkip:
+			return 0, nil
+		case stepQuit:
+			return StatusRefused, nil
+		}
+	}
+	if j.Sandbox != nil && r.Person != nil {
+		// Where the proxy can't be made the only way out, the network stays off.
+		proxied := j
+		if proxied.Sandbox = j.Sandbox.BehindProxy(); proxied.Sandbox != nil {
+			status, err := r.runSomeForm(proxied)
+			if _, isGap := errors.AsType[*sandbox.GapError](err); !isGap {
+				return status, err
+			}
+		}
+	}
+	return r.runSomeForm(j)
+}
+
+func (r *Runner) runSomeForm(j Job) (status int, err error) {
+	var result sandbox.Result
+	var notStarted *exec.Error
+	for _, j = range j.forms() {
+		if result, err = r.launch(j); !errors.As(err, &notStarted) {
+			break
+		}
+	}
+	switch {
+	case errors.Is(err, syscall.E2BIG):
+		return 0, fmt.Errorf("the command and its environment are longer than this system takes: %w", err)
+	case j.Sandbox != nil && errors.As(err, &notStarted) && errors.Is(err, fs.ErrPermission):
+		return 0, r.refusedStart(j, notStarted.Name)
+	case err != nil:
+		return 0, err
+	}
+	if j.Sandbox != nil && !j.Steps.stopped() {
+		if note := report.FailureNote(r.Gate, j.Sandbox, result); note != "" {
+			r.Console.Notef("%s", note)
+		}
+	}
+	return result.Status, nil
+}
+
+// forms returns the ways to run a job, each for when the one before can't start.
+// A confined line that only names a program and its arguments needs no bash.
+func (j Job) forms() []Job {
+	if j.Sandbox == nil || j.Words != nil || j.Steps != nil || len(j.Line) > maxArgument {
+		return []Job{j}
+	}
+	direct := j
+	if direct.Words = shparse.ProgramWords(j.Line); direct.Words == nil {
+		return []Job{j}
+	}
+	// A sandbox trusts its first program in these three matters.
+	if p := j.Sandbox.Policy(); p.Exec.Check || p.Exec.Programs.Allow != nil || p.Read.Limited {
+		return []Job{j, direct}
+	}
+	return []Job{direct, j}
+}
+
+func (r *Runner) launch(j Job) (result sandbox.Result, err error) {
+	command := sandbox.Command{Args: j.Words, Env: withoutShellHooks(os.Environ()), Dir: j.Dir}
+	var shell shellCall
+	defer shell.close()
+	if j.Words == nil {
+		if command.Args, err = shell.prepare(j); err != nil {
+			return result, err
+		}
+		command.Files = shell.files
+	} else if j.Line != "" {
+		command.Env = withTruePWD(command.Env, j.Dir)
+	}
+	if j.Sandbox == nil {
+		result.Status, err = runUnconfined(command, r.MayExec)
+	} else {
+		result, err = sandbox.Run(j.Sandbox.Policy(), command, r.Options(j))
+	}
+	if err == nil && j.CwdFile != "" {
+		if err := os.WriteFile(j.CwdFile, []byte(shell.lastDirectory()+"\n"), 0o600); err != nil {
+			r.Console.Warnf("can't pass on the working directory: %v", err)
+		}
+	}
+	return result, err
+}
+
+func (r *Runner) refusedStart(j Job, program string) error {
+	if j.Words == nil {
+		program += ", which a line needs unless it is one plain command,"
+	}
+	return fmt.Errorf("permission to start %s was denied in %s", terminal.Printable(program), report.Sandbox(r.Gate, j.Sandbox))
+}

@@ -1,0 +1,58 @@
+package run
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"os/signal"
+	"syscall"
+
+	"github.com/runok/runok/internal/keeper/headstart"
+	"github.com/runok/runok/internal/terminal"
+	"github.com/runok/runok/sandbox"
+)
+
+// runUnconfined becomes the command, if it may and there are no pipes to it to be served.
+func runUnconfined(c sandbox.Command, mayExec bool) (status int, err error) {
+	headstart.Dismiss()
+	program, err := exec.LookPath(c.Args[0])
+	// A shell would honour "." on PATH too.
+	if err != nil && !errors.Is(err, exec.ErrDot) {
+		return 0, err
+	}
+	if mayExec && len(c.Files) == 0 && c.Dir == "" {
+		return 0, fmt.Errorf("can't run %s: %w", program, syscall.Exec(program, c.Args, c.Env))
+	}
+
+	caught := make(chan os.Signal, 8)
+	for _, sig := range []os.Signal{syscall.SIGHUP, syscall.SIGINT, syscall.SIGQUIT, syscall.SIGTERM} {
+		if !signal.Ignored(sig) {
+			signal.Notify(caught, sig)
+		}
+	}
+	defer close(caught)
+	defer signal.Stop(caught)
+	process, err := os.StartProcess(program, c.Args, &os.ProcAttr{
+		Dir: c.Dir, Env: c.Env, Files: append([]*os.File{os.Stdin, os.Stdout, os.Stderr}, c.Files...),
+	})
+	if err != nil {
+		return 0, err
+	}
+	go func() {
+		for sig := range caught {
+			// A terminal has already sent these to the command.
+			if fromKeys := sig == syscall.SIGINT || sig == syscall.SIGQUIT; !fromKeys || !terminal.Is(os.Stdin) {
+				_ = process.Signal(sig)
+			}
+		}
+	}()
+	state, err := process.Wait()
+	if err != nil {
+		return 0, err
+	}
+	if wait := state.Sys().(syscall.WaitStatus); wait.Signaled() {
+		return 128 + int(wait.Signal()), nil
+	}
+	return state.ExitCode(), nil
+}
