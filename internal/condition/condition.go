@@ -1,69 +1,39 @@
 // Package condition evaluates the CEL of a rule's "when".
 //
-// cel-go parses the text, expands the macros and supplies the values. The tree
-// is walked here, since existing configs rely on looser operators than standard
-// CEL has, and since setting up cel-go's own interpreter would cost a hook more
-// than all its other work.
+// It has a parser and values of its own: linking cel-go would cost every hook a
+// quarter of its time, and existing configs rely on looser operators than CEL's.
+// The tests hold it against cel-go, and list each difference.
 package condition
 
 import (
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
-
-	"cel.dev/cel-go/common"
-	"cel.dev/cel-go/common/ast"
-	"cel.dev/cel-go/common/types"
-	"cel.dev/cel-go/parser"
 )
 
 // costLimit bounds one evaluation. A node costs 1, and so do an element or
 // 16 bytes that an operation goes through.
 const costLimit = 1_000_000
 
+var errTooCostly = errors.New("it passed the cost limit of 1,000,000 steps")
+
 // Condition is a parsed expression.
 type Condition struct {
-	root ast.Expr
+	root *node
+	// probed are the flags of which it asks whether they are given.
+	probed probes
 }
 
-// Compile parses text and checks that every name in it exists.
+// Compile parses text, and checks that every name in it exists and every call is well formed.
 func Compile(text string) (*Condition, error) {
-	cel, err := parser.NewParser(
-		parser.Macros(parser.AllMacros...),
-		parser.EnablePrattParser(true),
-		parser.MaxRecursionDepth(100),
-	)
+	root, err := parse(text)
 	if err != nil {
 		return nil, err
 	}
-	tree, issues := cel.Parse(common.NewTextSource(text))
-	if found := issues.GetErrors(); len(found) > 0 {
-		return nil, fmt.Errorf("%s (at character %d)", found[0].Message, found[0].Location.Column()+1)
+	c := &Condition{root: root}
+	if err := c.check(root, nil); err != nil {
+		return nil, err
 	}
-	return &Condition{root: tree.Expr()}, checkNames(tree.Expr())
-}
-
-func checkNames(root ast.Expr) error {
-	known := slices.Clone(variableNames[:])
-	var err error
-	ast.PreOrderVisit(root, ast.NewExprVisitor(func(expr ast.Expr) {
-		switch expr.Kind() {
-		case ast.ComprehensionKind:
-			loop := expr.AsComprehension()
-			known = append(known, loop.IterVar(), loop.AccuVar())
-		case ast.IdentKind:
-			if !slices.Contains(known, expr.AsIdent()) {
-				err = fmt.Errorf("unknown name %q; the names are %s", expr.AsIdent(), strings.Join(variableNames[:], ", "))
-			}
-		case ast.CallKind:
-			if name := expr.AsCall().FunctionName(); !isOperator(name) && function(name) == nil {
-				err = fmt.Errorf("unknown function %q", name)
-			}
-		default:
-		}
-	}))
-	return err
+	return c, nil
 }
 
 // Result is the outcome of an evaluation.
@@ -75,18 +45,20 @@ type Result struct {
 
 // Eval evaluates the condition for one command.
 func (c *Condition) Eval(facts *Facts) (Result, error) {
-	e := evaluation{facts: facts}
-	value := e.eval(c.root)
-	if e.cost > costLimit {
+	e := evaluation{Condition: c, facts: facts}
+	result, err := e.eval(c.root)
+	switch {
+	case e.cost > costLimit:
 		return Result{}, errTooCostly
+	case err != nil:
+		return Result{}, err
 	}
-	switch value := value.(type) {
-	case types.Bool:
-		return Result{Holds: bool(value), Uncertain: e.uncertain}, nil
-	case *types.Err:
-		return Result{}, value
+	holds, ok := result.(boolean)
+	switch {
+	case ok:
+		return Result{Holds: bool(holds), Uncertain: e.uncertain}, nil
+	case c.root.looksInto("flags"):
+		return Result{}, errors.New(`a flag's value is not true or false; write "NAME" in flags`)
 	}
-	return Result{}, fmt.Errorf("the result is a %s, not true or false", value.Type().TypeName())
+	return Result{}, fmt.Errorf("the result is a %s, not true or false", result.typeName())
 }
-
-var errTooCostly = errors.New("it passed the cost limit of 1,000,000 steps")

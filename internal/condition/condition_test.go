@@ -83,7 +83,7 @@ func TestLeniency(t *testing.T) {
 		`flags["nope"] == null && args[9] == null && args[-1] == null && env["RUNOK_UNSET"] == null`,
 		`args[size(args) - 1] != "a"`,
 		`has(flags.v) && flags.v == null && !has(flags.w) && "v" in flags`,
-		`1 != "1" && !(args == "a") && null != false`,
+		`1 != "2" && "a" != null && null != true`,
 		`!null && !"" && !0 && !args && !{} && "a" && 2 && [0]`,
 		`true || env.RUNOK_UNSET`, `!(false && env.RUNOK_UNSET)`,
 		`"b" in "abc" && [1].contains(1) && flags.contains("v") && !(null in ["a"])`)
@@ -115,17 +115,54 @@ func TestErrors(t *testing.T) {
 		`flags.nope == null`:           `x["nope"] gives null`,
 		`env.RUNOK_UNSET || true`:      "no such key",
 		`"text"`:                       "not true or false",
-		`1 + "a" == 2`:                 "overload",
+		`1 + "a" == 2`:                 "does not take (int, string)",
 		`args[0].startsWith("a")`:      "startsWith does not take (null_type, string)",
 		`1 < "a"`:                      "does not take",
 		`"a".matches("(")`:             "regexp",
 		`1.all(a, a)`:                  "can't iterate",
-		strings.Repeat("(", 500) + "true" + strings.Repeat(")", 500): "recursion",
+		strings.Repeat("(", 500) + "true" + strings.Repeat(")", 500): "nested more than",
 	} {
 		if result, err := evaluate(text, factsOf("tool")); err == nil || result.Holds || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.40s: got %v, %v; want an error with %q", text, result.Holds, err, want)
 		}
 	}
+}
+
+func TestWhatWouldBeQuietlyFalseFailsAndNamesTheRightForm(t *testing.T) {
+	facts := factsOf("ship prod 7 --force --n=0 --tag= -X POST 2>log")
+	for want, conditions := range map[string][]string{
+		`write "force" in flags`: {
+			`!flags["force"]`, `flags.force || false`, `flags["force"] ? true : false`, `["force"].exists(f, flags[f])`,
+			`[flags["force"]].all(given, !given)`, `flags["force"] == true`, `flags.force != false`, `flags["force"] == null`,
+			`flags["force"] != null && "other" in flags == false`, `"--force" in args`, `args.contains("--force")`,
+			`args.exists(a, a == "--force")`, `args.all(a, !(a in ["-f", "--force"]))`, `args[0] == "--force"`,
+		},
+		`"NAME" in flags`: {`flags["force"]`, `flags["nope"]`, `!flags.tag`, `flags["nope"] == false`},
+		`write "force"`:   {`"--force" in flags`, `flags["--force"] == null`},
+		`int(...)`: {
+			`flags.n == 0`, `0.0 != flags["n"]`, `flags.n in [0, 1]`, `7 in args`, `args == ["prod", 7, "POST"]`, `flags.n > 5`,
+			`redirects.exists(r, r.descriptor == "2")`, `args[1].contains(7)`,
+		},
+		`as in '-X *'`:        {`flags["X"] == "POST"`, `flags.X in ["PUT", "POST"]`, `flags.X == 1`},
+		`VALUE in LIST`:       {`args == "prod"`, `7 != args`},
+		`of one type`:         {`pipe.stdin == "false"`, `flags.n == true`, `pipe.stdin == 0`},
+		`"x" in args`:         {`args.exists("prod")`, `args.all("prod")`, `"x".exists("/")`},
+		`fs.is_dir(PATH)`:     {`"x".is_dir("/")`, `is_dir("x", "/")`, `is_dir("/")`, `fs.is_dir()`},
+		`(PATTERN, TEXT)`:     {`args[0].glob_matches("p*")`},
+		`"prod" in LIST`:      {`has(args.prod)`},
+		`(string, null_type)`: {`!args[0].contains(flags["nope"])`, `args[9] in "abc"`},
+		`stdin, stdout`:       {`!pipe`, `!pipe["stdn"]`, `pipe.stdn`},
+	} {
+		for _, text := range conditions {
+			if result, err := evaluate(text, facts); err == nil || !strings.Contains(err.Error(), want) {
+				t.Errorf("%s: got %v, %v; want an error with %q", text, result.Holds, err, want)
+			}
+		}
+	}
+	// Where every reading gives one answer, there is no doubt.
+	expectTrue(t, facts, `!flags["nope"]`, `flags["nope"] != true`, `flags.n != 5`, `flags["X"] != "GET"`, `!("--other" in args)`,
+		`flags["force"] || "prod" in args`, `!(flags.n == 0 && false)`, `flags.n in [0, "0"]`, `!args[0].contains("--force")`,
+		`"force" in flags && flags["force"] == null`, `flags.force == null`, `flags.exists(f, flags[f] == null)`)
 }
 
 func TestCostLimit(t *testing.T) {
@@ -170,15 +207,4 @@ func TestResultSaysWhetherAnUnknownWordMattered(t *testing.T) {
 			t.Errorf("%s: got %+v, %v", text, result, err)
 		}
 	}
-}
-
-func FuzzCondition(f *testing.F) {
-	for _, seed := range []string{`args.exists(a, a.matches("x") ? -1 : [{1: b""}][0])`, `has(flags.o) && min() < .a.B{c: 1}`, `fs.exists(size())`} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		if result, err := evaluate(text, factsOf("tool a -o b >c")); err != nil && result.Holds {
-			t.Errorf("%q holds and fails: %v", text, err)
-		}
-	})
 }

@@ -1,19 +1,15 @@
 package condition
 
 import (
+	"errors"
+	"fmt"
 	"slices"
-	"strings"
-
-	"cel.dev/cel-go/common/ast"
-	"cel.dev/cel-go/common/operators"
-	"cel.dev/cel-go/common/types"
-	"cel.dev/cel-go/common/types/ref"
-	"cel.dev/cel-go/common/types/traits"
 )
 
 type evaluation struct {
+	*Condition
 	facts *Facts
-	// bound holds the variables read so far, then those of the macros in progress.
+	// bound holds the variables read so far, and locals those of the macros in progress.
 	bound, locals []binding
 	cost          int
 	uncertain     bool
@@ -21,48 +17,45 @@ type evaluation struct {
 
 type binding struct {
 	name  string
-	value ref.Val
+	value value
+	// source is the expression through which a macro goes.
+	source *node
 }
 
-func (e *evaluation) eval(expr ast.Expr) ref.Val {
+func (e *evaluation) eval(n *node) (value, error) {
 	if e.cost++; e.cost > costLimit {
-		return types.WrapErr(errTooCostly)
+		return nil, errTooCostly
 	}
-	switch expr.Kind() {
-	case ast.LiteralKind:
-		return expr.AsLiteral()
-	case ast.IdentKind:
-		return e.lookUp(expr.AsIdent())
-	case ast.SelectKind:
-		return e.selectField(expr.AsSelect())
-	case ast.CallKind:
-		return e.call(expr.AsCall())
-	case ast.ComprehensionKind:
-		return e.fold(expr.AsComprehension())
-	case ast.MapKind:
-		return e.makeMap(expr.AsMap())
-	case ast.ListKind:
-		elements, failed := e.evalAll(expr.AsList().Elements())
-		if failed != nil {
-			return failed
+	switch {
+	case n.kind == literalNode:
+		return n.value, nil
+	case n.kind == nameNode:
+		return e.lookUp(n.name), nil
+	case n.kind == macroNode:
+		return e.macro(n)
+	case n.kind == operatorNode && slices.Contains([]string{"!", "&&", "||", "?:"}, n.name):
+		return e.logic(n)
+	}
+	args := make(list, len(n.operands))
+	for i, operand := range n.operands {
+		var err error
+		if args[i], err = e.eval(operand); err != nil {
+			return nil, err
 		}
-		return types.NewRefValList(types.DefaultTypeAdapter, elements)
+	}
+	switch n.kind {
+	case listNode:
+		return args, nil
+	case mapNode:
+		return makeMap(args)
+	case fieldNode, hasNode:
+		return selectField(n, args[0])
 	default:
-		return types.NewErr("messages are not supported")
+		return e.call(n, args)
 	}
 }
 
-func (e *evaluation) evalAll(exprs []ast.Expr) (values []ref.Val, failed ref.Val) {
-	values = make([]ref.Val, len(exprs))
-	for i, expr := range exprs {
-		if values[i] = e.eval(expr); types.IsError(values[i]) {
-			return nil, values[i]
-		}
-	}
-	return values, nil
-}
-
-func (e *evaluation) lookUp(name string) ref.Val {
+func (e *evaluation) lookUp(name string) value {
 	for _, scope := range [...][]binding{e.locals, e.bound} {
 		for _, variable := range slices.Backward(scope) {
 			if variable.name == name {
@@ -70,177 +63,183 @@ func (e *evaluation) lookUp(name string) ref.Val {
 			}
 		}
 	}
-	value, fromWords := e.facts.variable(name)
+	v, fromWords := e.facts.variable(name)
 	e.uncertain = e.uncertain || (fromWords && e.facts.wordsMayShift())
-	e.bound = append(e.bound, binding{name, value})
-	return value
+	e.bound = append(e.bound, binding{name: name, value: v})
+	return v
 }
 
-func (e *evaluation) selectField(field ast.SelectExpr) ref.Val {
-	operand := e.eval(field.Operand())
-	if types.IsError(operand) {
-		return operand
-	}
-	var value ref.Val
-	found := false
-	if fields, ok := operand.(traits.Mapper); ok {
-		value, found = fields.Find(types.String(field.FieldName()))
-	}
-	switch {
-	case field.IsTestOnly():
-		return types.Bool(found)
-	case !found:
-		return types.NewErr("no such key: %s; x[%q] gives null where x.%s fails", field.FieldName(), field.FieldName(), field.FieldName())
-	}
-	return value
-}
-
-func (e *evaluation) makeMap(literal ast.MapExpr) ref.Val {
-	entries := make(map[ref.Val]ref.Val, literal.Size())
-	for _, entry := range literal.Entries() {
-		pair, failed := e.evalAll([]ast.Expr{entry.AsMapEntry().Key(), entry.AsMapEntry().Value()})
-		if failed != nil {
-			return failed
+func makeMap(pairs list) (value, error) {
+	d := newDictionary(len(pairs) / 2)
+	for pair := range slices.Chunk(pairs, 2) {
+		switch pair[0].(type) {
+		case text, integer, unsigned, boolean:
+			d.set(pair[0], pair[1])
+		default:
+			return nil, fmt.Errorf("a %s can't be a map's key", pair[0].typeName())
 		}
-		if !isKey(pair[0]) {
-			return types.NewErr("a %s can't be a map's key", pair[0].Type().TypeName())
-		}
-		entries[pair[0]] = pair[1]
 	}
-	return types.NewRefValMap(types.DefaultTypeAdapter, entries)
+	return d, nil
 }
 
-func (e *evaluation) fold(loop ast.ComprehensionExpr) ref.Val {
-	start, failed := e.evalAll([]ast.Expr{loop.IterRange(), loop.AccuInit()})
-	if failed != nil {
-		return failed
-	}
-	items, ok := start[0].(traits.Iterable)
+func selectField(n *node, operand value) (value, error) {
+	d, ok := operand.(*dictionary)
 	if !ok {
-		return types.NewErr("can't iterate over a %s", start[0].Type().TypeName())
+		return nil, fmt.Errorf("a %s has no field %s; to look for an element write %[2]q in LIST", operand.typeName(), n.name)
 	}
-	if list, ok := start[1].(traits.Lister); ok && list.Size() == types.IntZero {
-		// Adding to an ordinary list would make "map" and "filter" quadratic.
-		start[1] = types.NewMutableList(types.DefaultTypeAdapter)
+	entry, found := d.find(text(n.name))
+	switch {
+	case n.kind == hasNode:
+		return boolean(found), nil
+	case found:
+		return entry, nil
+	case d.fixed:
+		return nil, doubtOfKey(d, text(n.name))
 	}
-	outer := len(e.locals)
-	e.locals = append(e.locals, binding{loop.AccuVar(), start[1]}, binding{name: loop.IterVar()})
-	defer func() { e.locals = e.locals[:outer] }()
-	for it := items.Iterator(); it.HasNext() == types.True; {
-		e.locals[outer+1].value = it.Next()
-		if !isTruthy(e.eval(loop.LoopCondition())) {
-			break
-		}
-		step := e.eval(loop.LoopStep())
-		if types.IsError(step) {
-			return step
-		}
-		e.locals[outer].value = step
-	}
-	result := e.eval(loop.Result())
-	if list, ok := result.(traits.MutableLister); ok {
-		return list.ToImmutableList()
-	}
-	return result
+	return nil, fmt.Errorf("no such key: %s; x[%[1]q] gives null where x.%[1]s fails", n.name)
 }
 
-func isOperator(name string) bool {
-	return strings.ContainsAny(name[:1], "_@!-")
+func (e *evaluation) truth(n *node) (bool, error) {
+	v, err := e.eval(n)
+	if err == nil {
+		err = doubtOfTruth(n, v)
+	}
+	if err != nil {
+		return false, err
+	}
+	if length, err := size(v); err == nil {
+		return length != integer(0), nil
+	}
+	if number, ok := asDouble(v); ok {
+		return number != 0, nil
+	}
+	return v == boolean(true), nil
 }
 
-func (e *evaluation) call(call ast.CallExpr) ref.Val {
-	name, exprs := call.FunctionName(), call.Args()
-	switch name {
-	case operators.LogicalAnd, operators.LogicalOr:
-		return e.shortCircuit(exprs, name == operators.LogicalOr)
-	case operators.Conditional:
-		test := e.eval(exprs[0])
-		switch {
-		case types.IsError(test):
-			return test
-		case isTruthy(test):
-			return e.eval(exprs[1])
-		}
-		return e.eval(exprs[2])
-	}
-	if call.IsMemberFunction() {
-		exprs = append([]ast.Expr{call.Target()}, exprs...)
-	}
-	args, failed := e.evalAll(exprs)
-	if failed != nil {
-		return failed
-	}
-	switch name {
-	case "size":
-	case operators.Index:
-		e.charge(args[1])
-	default:
-		for i, arg := range args {
-			// A map is only looked into, and a macro's result grows in place.
-			_, isMap := arg.(traits.Mapper)
-			lookedInto := isMap && ((name == operators.In && i == 1) || (name == "contains" && i == 0))
-			if !lookedInto && !e.isAccumulator(exprs[i]) {
-				e.charge(arg)
+func (e *evaluation) logic(n *node) (value, error) {
+	left, err := e.truth(n.operands[0])
+	decisive := n.name == "||"
+	switch {
+	case err != nil:
+		// A doubt is between true and false, so the other side may still decide.
+		if (decisive || n.name == "&&") && errors.As(err, new(doubt)) {
+			if right, failure := e.truth(n.operands[1]); failure == nil && right == decisive {
+				return boolean(right), nil
 			}
+		}
+		return nil, err
+	case n.name == "!":
+		return boolean(!left), nil
+	case n.name == "?:" && left:
+		return e.eval(n.operands[1])
+	case n.name == "?:":
+		return e.eval(n.operands[2])
+	case left == decisive:
+		return boolean(left), nil
+	}
+	right, err := e.truth(n.operands[1])
+	return boolean(right), err
+}
+
+func (e *evaluation) macro(n *node) (value, error) {
+	collection, err := e.eval(n.operands[0])
+	if err != nil {
+		return nil, err
+	}
+	items, ok := collection.(list)
+	if d, isMap := collection.(*dictionary); isMap {
+		items = d.keys
+	} else if !ok {
+		return nil, fmt.Errorf("can't iterate over a %s", collection.typeName())
+	}
+	slot := len(e.locals)
+	e.locals = append(e.locals, binding{name: n.variable, source: n.operands[0]})
+	defer func() { e.locals = e.locals[:slot] }()
+	passes := func(i int) (bool, error) {
+		e.locals[slot].value = items[i]
+		if n.name == "map" && len(n.operands) == 2 {
+			return true, nil
+		}
+		return e.truth(n.operands[1])
+	}
+	switch n.name {
+	case "exists":
+		holds, err := some(len(items), passes)
+		return boolean(holds), err
+	case "all":
+		holds, err := every(len(items), passes)
+		return boolean(holds), err
+	}
+	return e.collect(n, items, passes)
+}
+
+// collect serves the macros that go through every item.
+func (e *evaluation) collect(n *node, items list, passes func(int) (bool, error)) (value, error) {
+	kept := list{}
+	for i, item := range items {
+		keep, err := passes(i)
+		if err == nil && keep && n.name == "map" {
+			item, err = e.eval(n.operands[len(n.operands)-1])
+		}
+		if err != nil {
+			return nil, err
+		}
+		if keep {
+			kept = append(kept, item)
+		}
+	}
+	if n.name == "map" || n.name == "filter" {
+		return kept, nil
+	}
+	return boolean(len(kept) == 1), nil
+}
+
+func (e *evaluation) call(n *node, args list) (value, error) {
+	for i, arg := range args {
+		_, isMap := arg.(*dictionary)
+		searched := n.name == "in" && i == 1 || n.name == "contains" && i == 0
+		onlyLookedInto := n.name == "size" || n.name == "[]" && i == 0 || isMap && searched
+		if !onlyLookedInto {
+			e.charge(arg)
 		}
 	}
 	if e.cost > costLimit {
-		return types.WrapErr(errTooCostly)
+		return nil, errTooCostly
 	}
 	if !e.uncertain && len(e.facts.Unknown) > 0 {
-		e.uncertain = e.facts.dependsOnUnknown(name, args)
+		e.uncertain = e.facts.dependsOnUnknown(n.name, args)
 	}
-	if isOperator(name) {
-		return operate(name, args)
+	if err := e.doubtOfFlagInArgs(n, args); err != nil {
+		return nil, err
 	}
-	return function(name)(e.facts, args)
-}
-
-func (e *evaluation) isAccumulator(expr ast.Expr) bool {
-	return len(e.locals) > 0 && expr.Kind() == ast.IdentKind && expr.AsIdent() == e.locals[len(e.locals)-2].name
-}
-
-// charge adds the cost of going through values.
-func (e *evaluation) charge(value ref.Val) {
-	switch value := value.(type) {
-	case types.String:
-		e.cost += len(value) / 16
-	case types.Bytes:
-		e.cost += len(value) / 16
-	case traits.Lister:
-		for it := value.Iterator(); it.HasNext() == types.True && e.cost <= costLimit; e.cost++ {
-			e.charge(it.Next())
+	if n.kind == operatorNode {
+		result, err := operate(n.name, args)
+		if flag, ok := result.(bareFlag); ok && n.looksInto("flags") {
+			flag.takenForMissing = !e.probed.has(args[1])
+			result = flag
 		}
-	case traits.Mapper:
-		for it := value.Iterator(); it.HasNext() == types.True && e.cost <= costLimit; e.cost++ {
-			e.charge(value.Get(it.Next()))
-		}
+		return result, err
 	}
+	f, _ := functionNamed(n.name)
+	result, err := f.apply(e.facts, args)
+	if errors.Is(err, errTypes) {
+		err = wrongTypes(n.name, args...)
+	}
+	return result, err
 }
 
-// shortCircuit goes from left to right until an operand's truth is decisive.
-func (e *evaluation) shortCircuit(exprs []ast.Expr, decisive bool) ref.Val {
-	for _, expr := range exprs {
-		value := e.eval(expr)
-		if types.IsError(value) {
-			return value
-		}
-		if isTruthy(value) == decisive {
-			return types.Bool(decisive)
-		}
+// charge adds the cost of going through a value.
+func (e *evaluation) charge(v value) {
+	switch v := v.(type) {
+	case text:
+		e.cost += len(v) / 16
+	case octets:
+		e.cost += len(v) / 16
 	}
-	return types.Bool(!decisive)
-}
-
-func isTruthy(value ref.Val) bool {
-	zeroer, ok := value.(traits.Zeroer)
-	return ok && !zeroer.IsZeroValue()
-}
-
-func isKey(value ref.Val) bool {
-	switch value.(type) {
-	case types.String, types.Int, types.Uint, types.Bool:
-		return true
+	for _, member := range members(v) {
+		if e.cost++; e.cost > costLimit {
+			return
+		}
+		e.charge(member)
 	}
-	return false
 }

@@ -5,10 +5,8 @@ import (
 	"path"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
-
-	"cel.dev/cel-go/common/types"
-	"cel.dev/cel-go/common/types/ref"
 
 	"github.com/runok/runok/shparse"
 )
@@ -35,88 +33,92 @@ type Facts struct {
 
 var variableNames = [...]string{"args", "flags", "flag_groups", "vars", "env", "paths", "definitions", "redirects", "pipe", "shell", "os", "fs"}
 
-type fields = map[string]ref.Val
-
 // variable builds a variable's value, and says whether it comes from the
 // command's arguments.
-func (f *Facts) variable(name string) (value ref.Val, fromWords bool) {
+func (f *Facts) variable(name string) (v value, fromWords bool) {
 	switch name {
 	case "args":
 		args, _ := f.arguments()
-		return stringList(args), true
+		return textList(args), true
 	case "flags":
 		_, flags := f.arguments()
-		return object(flags), true
+		return flags, true
 	case "flag_groups":
-		return stringLists(f.FlagGroups), true
+		return dictionaryOf(f.FlagGroups, textList), true
 	case "vars":
-		return types.NewStringStringMap(types.DefaultTypeAdapter, f.Vars), true
+		return dictionaryOf(f.Vars, textValue), true
 	case "env":
 		return environment(), false
 	case "paths":
-		return stringLists(f.Paths()), false
+		return dictionaryOf(f.Paths(), textList), false
 	case "definitions":
-		return object(fields{"paths": stringLists(f.Paths()), "vars": stringLists(f.VarValues())}), false
+		return record(fields{"paths": dictionaryOf(f.Paths(), textList), "vars": dictionaryOf(f.VarValues(), textList)}), false
 	case "redirects":
 		return f.redirects(), false
 	case "pipe":
 		pipe := f.Command.Pipe
-		return object(fields{"stdin": types.Bool(pipe.Stdin), "stdout": types.Bool(pipe.Stdout)}), false
+		return record(fields{"stdin": boolean(pipe.Stdin), "stdout": boolean(pipe.Stdout)}), false
 	case "shell":
-		return object(fields{
-			"loop_kind":    types.String(f.Command.Loop),
-			"reads_script": types.Bool(f.Command.ReadsScript),
-			"fed_by":       stringList(programNames(nil, f.Command.Sources)),
+		return record(fields{
+			"loop_kind":    text(f.Command.Loop),
+			"reads_script": boolean(f.Command.ReadsScript),
+			"fed_by":       textList(programNames(nil, f.Command.Sources)),
 		}), false
 	case "os":
-		return types.String(strings.Replace(runtime.GOOS, "darwin", "macos", 1)), false
+		return text(strings.Replace(runtime.GOOS, "darwin", "macos", 1)), false
 	case "fs":
-		var home ref.Val = types.NullValue
+		var home value = null{}
 		if f.Home != "" {
-			home = types.String(f.Home)
+			home = text(f.Home)
 		}
-		return object(fields{"cwd": types.String(f.Cwd), "home": home}), false
+		return record(fields{"cwd": text(f.Cwd), "home": home}), false
 	}
-	return types.NewErr("unknown name %q", name), false
+	return null{}, false
 }
 
-func (f *Facts) arguments() (args []string, flags fields) {
-	flags = fields{}
+func (f *Facts) arguments() (args []string, flags *dictionary) {
+	flags = newDictionary(0)
 	words := f.Command.Words
 	for i := 1; i < len(words); i++ {
-		text := words[i].Text
-		name, value, attached := strings.Cut(text, "=")
-		key := strings.TrimLeft(name, "-")
+		word, isLast := words[i].Text, i+1 == len(words)
+		name, given, attached := strings.Cut(word, "=")
+		key := text(strings.TrimLeft(name, "-"))
 		switch {
-		case !strings.HasPrefix(text, "-"):
-			args = append(args, text)
+		case !strings.HasPrefix(word, "-"):
+			args = append(args, word)
 		case attached:
-			flags[key] = types.String(value)
-		case f.TakesValue(text) && i+1 < len(words):
+			flags.set(key, text(given))
+		case isLast:
+			flags.set(key, bareFlag{written: word})
+		case f.TakesValue(word):
 			i++
-			flags[key] = types.String(words[i].Text)
+			flags.set(key, text(words[i].Text))
 		default:
-			flags[key] = types.NullValue
+			flags.set(key, bareFlag{written: word, next: words[i+1].Text})
 		}
 	}
 	return args, flags
 }
 
-func (f *Facts) redirects() ref.Val {
-	var list []ref.Val
+func (f *Facts) hasWord(written string) bool {
+	return slices.ContainsFunc(f.Command.Words, func(word shparse.Word) bool { return word.Text == written })
+}
+
+func (f *Facts) redirects() value {
+	var all list
 	for _, redirect := range f.Command.Redirects {
-		var descriptor ref.Val = types.NullValue
+		var descriptor value = null{}
 		if redirect.Descriptor >= 0 {
-			descriptor = types.Int(redirect.Descriptor)
+			descriptor = integer(redirect.Descriptor)
 		}
-		list = append(list, object(fields{
-			"type":       types.String(redirect.Direction),
-			"operator":   types.String(redirect.Operator),
-			"target":     types.String(redirect.Source),
+		all = append(all, record(fields{
+			"type":       text(redirect.Direction),
+			"operator":   text(redirect.Operator),
+			"target":     text(redirect.Source),
 			"descriptor": descriptor,
 		}))
 	}
-	return types.NewRefValList(types.DefaultTypeAdapter, list)
+	return all
 }
 
 func programNames(names []string, commands []*shparse.Command) []string {
@@ -129,31 +131,11 @@ func programNames(names []string, commands []*shparse.Command) []string {
 	return names
 }
 
-func environment() ref.Val {
+func environment() value {
 	env := map[string]string{}
 	for _, entry := range os.Environ() {
 		name, value, _ := strings.Cut(entry, "=")
 		env[name] = value
 	}
-	return types.NewStringStringMap(types.DefaultTypeAdapter, env)
-}
-
-func object(members fields) ref.Val {
-	entries := make(map[ref.Val]ref.Val, len(members))
-	for name, value := range members {
-		entries[types.String(name)] = value
-	}
-	return types.NewRefValMap(types.DefaultTypeAdapter, entries)
-}
-
-func stringList(items []string) ref.Val {
-	return types.NewStringList(types.DefaultTypeAdapter, items)
-}
-
-func stringLists(lists map[string][]string) ref.Val {
-	members := make(fields, len(lists))
-	for name, items := range lists {
-		members[name] = stringList(items)
-	}
-	return object(members)
+	return dictionaryOf(env, textValue)
 }

@@ -2,251 +2,243 @@ package condition
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"regexp"
+	"strconv"
 	"strings"
 	"syscall"
-
-	"cel.dev/cel-go/common/operators"
-	"cel.dev/cel-go/common/types"
-	"cel.dev/cel-go/common/types/ref"
-	"cel.dev/cel-go/common/types/traits"
+	"unicode/utf8"
 )
 
-func operate(name string, args []ref.Val) ref.Val {
-	left := args[0]
-	switch name {
-	case operators.LogicalNot:
-		return types.Bool(!isTruthy(left))
-	case operators.NotStrictlyFalse:
-		return types.Bool(left != types.False)
-	case operators.Equals:
-		return types.Bool(types.Equal(left, args[1]) == types.True)
-	case operators.NotEquals:
-		return types.Bool(types.Equal(left, args[1]) != types.True)
-	case operators.In:
-		return contains(nil, []ref.Val{args[1], left})
-	case operators.Index:
-		return index(left, args[1])
-	case operators.Less, operators.LessEquals, operators.Greater, operators.GreaterEquals:
-		return compare(name, left, args[1])
-	}
-	return calculate(name, args)
+// A function gets its receiver, if it has one, as its first argument.
+type function struct {
+	arity int
+	apply func(facts *Facts, args list) (value, error)
+	// ofFS says that the receiver must be fs.
+	ofFS bool
 }
 
-func calculate(name string, args []ref.Val) ref.Val {
-	if left, ok := args[0].(traits.Negater); ok && name == operators.Negate {
-		return left.Negate()
-	}
-	if left, ok := args[0].(traits.Adder); ok && name == operators.Add {
-		return left.Add(args[1])
-	}
-	if left, ok := args[0].(traits.Subtractor); ok && name == operators.Subtract {
-		return left.Subtract(args[1])
-	}
-	if left, ok := args[0].(traits.Multiplier); ok && name == operators.Multiply {
-		return left.Multiply(args[1])
-	}
-	if left, ok := args[0].(traits.Divider); ok && name == operators.Divide {
-		return left.Divide(args[1])
-	}
-	if left, ok := args[0].(traits.Modder); ok && name == operators.Modulo {
-		return left.Modulo(args[1])
-	}
-	return wrongTypes(strings.Trim(name, "_"), args)
-}
+const anyArity = -1
 
-func wrongTypes(name string, args []ref.Val) ref.Val {
-	names := make([]string, len(args))
-	for i, arg := range args {
-		names[i] = arg.Type().TypeName()
-	}
-	return types.NewErr("%s does not take (%s)", name, strings.Join(names, ", "))
-}
+// errTypes stands for the message that the caller makes from the arguments.
+var errTypes = errors.New("wrong types")
 
-// index gives null for what is not there.
-func index(collection, key ref.Val) ref.Val {
-	switch collection := collection.(type) {
-	case traits.Mapper:
-		if !isKey(key) {
-			break
-		}
-		if value, found := collection.Find(key); found {
-			return value
-		}
-		return types.NullValue
-	case traits.Lister:
-		at, ok := key.(types.Int)
-		if !ok {
-			break
-		}
-		if at < 0 || at.Compare(collection.Size()) != types.IntNegOne {
-			return types.NullValue
-		}
-		return collection.Get(key)
-	}
-	return wrongTypes("[]", []ref.Val{collection, key})
-}
-
-func compare(name string, left, right ref.Val) ref.Val {
-	if comparer, ok := left.(traits.Comparer); ok {
-		if order, ok := comparer.Compare(right).(types.Int); ok {
-			less := name == operators.Less || name == operators.LessEquals
-			orEqual := name == operators.LessEquals || name == operators.GreaterEquals
-			return types.Bool((order == 0 && orEqual) || (order != 0 && (order < 0) == less))
-		}
-	}
-	return wrongTypes(strings.Trim(name, "_"), []ref.Val{left, right})
-}
-
-// A builtin gets its receiver, if it has one, as its first argument.
-type builtin func(facts *Facts, args []ref.Val) ref.Val
-
-func function(name string) builtin {
+func functionNamed(name string) (f function, known bool) {
 	switch name {
 	case "size":
-		return size
+		f = onOne(size)
 	case "contains":
-		return contains
+		f = function{arity: 2, apply: func(_ *Facts, args list) (value, error) { return contains(args[0], args[1]) }}
 	case "startsWith":
-		return onStrings(name, func(_ *Facts, text, start string) ref.Val { return types.Bool(strings.HasPrefix(text, start)) })
+		f = onTexts(func(_ *Facts, whole, start string) (bool, error) { return strings.HasPrefix(whole, start), nil })
 	case "endsWith":
-		return onStrings(name, func(_ *Facts, text, end string) ref.Val { return types.Bool(strings.HasSuffix(text, end)) })
+		f = onTexts(func(_ *Facts, whole, end string) (bool, error) { return strings.HasSuffix(whole, end), nil })
 	case "matches":
-		return onStrings(name, matches)
+		f = onTexts(matches)
 	case "glob_matches":
-		return onStrings(name, func(facts *Facts, glob, text string) ref.Val { return types.Bool(facts.GlobMatches(glob, text)) })
+		f = onTexts(func(facts *Facts, glob, word string) (bool, error) { return facts.GlobMatches(glob, word), nil })
 	case "int":
-		return convertTo(types.IntType)
+		f = onOne(toInteger)
 	case "uint":
-		return convertTo(types.UintType)
+		f = onOne(toUnsigned)
 	case "double":
-		return convertTo(types.DoubleType)
+		f = onOne(toDouble)
 	case "string":
-		return convertTo(types.StringType)
+		f = onOne(toText)
 	case "bytes":
-		return convertTo(types.BytesType)
+		f = onOne(toOctets)
 	case "min":
-		return extreme(operators.Less)
+		f = extreme(-1)
 	case "max":
-		return extreme(operators.Greater)
+		f = extreme(+1)
 	case "exists":
-		return fileTest(name, func(fs.FileMode) bool { return true })
+		f = fileTest(func(fs.FileMode) bool { return true })
 	case "is_file":
-		return fileTest(name, fs.FileMode.IsRegular)
+		f = fileTest(fs.FileMode.IsRegular)
 	case "is_dir":
-		return fileTest(name, fs.FileMode.IsDir)
+		f = fileTest(fs.FileMode.IsDir)
 	}
-	return nil
+	return f, f.apply != nil
 }
 
-func size(_ *Facts, args []ref.Val) ref.Val {
-	if len(args) == 1 {
-		if sized, ok := args[0].(traits.Sizer); ok {
-			return sized.Size()
+func onOne(apply func(value) (value, error)) function {
+	return function{arity: 1, apply: func(_ *Facts, args list) (value, error) { return apply(args[0]) }}
+}
+
+func onTexts(test func(facts *Facts, first, second string) (bool, error)) function {
+	return function{arity: 2, apply: func(facts *Facts, args list) (value, error) {
+		first, isText := args[0].(text)
+		second, ok := args[1].(text)
+		if !isText || !ok {
+			return nil, errTypes
 		}
-	}
-	return wrongTypes("size", args)
+		holds, err := test(facts, string(first), string(second))
+		return boolean(holds), err
+	}}
 }
 
-func contains(_ *Facts, args []ref.Val) ref.Val {
-	if len(args) != 2 {
-		return wrongTypes("contains", args)
+func size(v value) (value, error) {
+	switch v := v.(type) {
+	case text:
+		return integer(utf8.RuneCountInString(string(v))), nil
+	case octets:
+		return integer(len(v)), nil
+	case list:
+		return integer(len(v)), nil
+	case *dictionary:
+		return integer(len(v.keys)), nil
 	}
-	switch whole := args[0].(type) {
-	case types.String:
-		part, ok := args[1].(types.String)
-		return types.Bool(ok && strings.Contains(string(whole), string(part)))
-	case traits.Mapper:
-		return types.Bool(isKey(args[1]) && whole.Contains(args[1]) == types.True)
-	case traits.Lister:
-		return types.Bool(whole.Contains(args[1]) == types.True)
-	}
-	return wrongTypes("contains", args)
+	return nil, errTypes
 }
 
-func onStrings(name string, apply func(facts *Facts, first, second string) ref.Val) builtin {
-	return func(facts *Facts, args []ref.Val) ref.Val {
-		if len(args) == 2 {
-			first, isText := args[0].(types.String)
-			if second, ok := args[1].(types.String); ok && isText {
-				return apply(facts, string(first), string(second))
-			}
-		}
-		return wrongTypes(name, args)
-	}
-}
-
-func matches(facts *Facts, text, pattern string) ref.Val {
+func matches(facts *Facts, word, pattern string) (bool, error) {
 	// A macro tries one pattern on many words.
 	if facts.lastRegexp == nil || facts.lastRegexp.String() != pattern {
 		compiled, err := regexp.Compile(pattern)
 		if err != nil {
-			return types.WrapErr(err)
+			return false, err
 		}
 		facts.lastRegexp = compiled
 	}
-	return types.Bool(facts.lastRegexp.MatchString(text))
+	return facts.lastRegexp.MatchString(word), nil
 }
 
-func convertTo(target *types.Type) builtin {
-	return func(_ *Facts, args []ref.Val) ref.Val {
-		if len(args) != 1 {
-			return wrongTypes(target.TypeName(), args)
-		}
-		return args[0].ConvertToType(target)
-	}
-}
-
-// extreme picks from its arguments, or from one list.
-func extreme(beats string) builtin {
-	return func(_ *Facts, args []ref.Val) ref.Val {
-		candidates := types.NewRefValList(types.DefaultTypeAdapter, args)
-		if len(args) == 1 {
-			if list, ok := args[0].(traits.Lister); ok {
-				candidates = list
+// extreme picks from its arguments, or from one list, the one that compares to the rest as wanted.
+func extreme(wanted int) function {
+	return function{arity: anyArity, apply: func(_ *Facts, candidates list) (value, error) {
+		if len(candidates) == 1 {
+			if elements, ok := candidates[0].(list); ok {
+				candidates = elements
 			}
 		}
-		var best ref.Val = types.NullValue
-		for it := candidates.Iterator(); it.HasNext() == types.True; {
-			candidate := it.Next()
-			if best == types.NullValue {
-				best = candidate
+		if len(candidates) == 0 {
+			return null{}, nil
+		}
+		best := candidates[0]
+		for _, candidate := range candidates {
+			order, ok := compare(candidate, best)
+			if !ok {
+				return nil, errTypes
 			}
-			if better := compare(beats, candidate, best); types.IsError(better) {
-				return better
-			} else if better == types.True {
+			if order == wanted {
 				best = candidate
 			}
 		}
-		return best
-	}
+		return best, nil
+	}}
 }
 
-func fileTest(name string, accept func(fs.FileMode) bool) builtin {
-	return func(facts *Facts, args []ref.Val) ref.Val {
-		if len(args) != 2 {
-			return wrongTypes("fs."+name, args)
-		}
-		file, ok := args[1].(types.String)
-		if !ok {
-			return wrongTypes("fs."+name, args[1:])
-		}
-		if file == "" {
-			return types.False
-		}
-		if !filepath.IsAbs(string(file)) {
-			file = types.String(facts.Cwd) + "/" + file
-		}
-		info, err := os.Stat(string(file))
+func fileTest(accept func(fs.FileMode) bool) function {
+	return function{arity: 2, ofFS: true, apply: func(facts *Facts, args list) (value, error) {
+		name, ok := args[1].(text)
+		file := string(name)
 		switch {
-		case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR):
-			return types.False
-		case err != nil:
-			return types.WrapErr(err)
+		case !ok:
+			return nil, errTypes
+		case file == "":
+			return boolean(false), nil
+		case !filepath.IsAbs(file):
+			file = facts.Cwd + "/" + file
 		}
-		return types.Bool(accept(info.Mode()))
+		info, err := os.Stat(file)
+		if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
+			return boolean(false), nil
+		}
+		return boolean(err == nil && accept(info.Mode())), err
+	}}
+}
+
+func parseInteger(s string, base int) (value, error) {
+	number, err := strconv.ParseInt(s, base, 64)
+	return integer(number), notA("an int", s, err)
+}
+
+func parseUnsigned(s string, base int) (value, error) {
+	number, err := strconv.ParseUint(s, base, 64)
+	return unsigned(number), notA("a uint", s, err)
+}
+
+func parseDouble(s string) (value, error) {
+	number, err := strconv.ParseFloat(s, 64)
+	return double(number), notA("a double", s, err)
+}
+
+func notA(kind, s string, err error) error {
+	if err != nil {
+		return fmt.Errorf("%q is not %s", s, kind)
 	}
+	return nil
+}
+
+func toInteger(v value) (value, error) {
+	switch v := v.(type) {
+	case integer:
+		return v, nil
+	case unsigned:
+		return inRange(integer(v), v <= math.MaxInt64)
+	case double:
+		return inRange(integer(v), v > math.MinInt64 && v < math.MaxInt64)
+	case text:
+		return parseInteger(string(v), 10)
+	}
+	return nil, errTypes
+}
+
+func toUnsigned(v value) (value, error) {
+	switch v := v.(type) {
+	case unsigned:
+		return v, nil
+	case integer:
+		return inRange(unsigned(v), v >= 0)
+	case double:
+		return inRange(unsigned(v), v >= 0 && v < math.MaxUint64)
+	case text:
+		return parseUnsigned(string(v), 10)
+	}
+	return nil, errTypes
+}
+
+func inRange(v value, fits bool) (value, error) {
+	if !fits {
+		return nil, errOverflow
+	}
+	return v, nil
+}
+
+func toDouble(v value) (value, error) {
+	if word, ok := v.(text); ok {
+		return parseDouble(string(word))
+	}
+	if number, ok := asDouble(v); ok {
+		return number, nil
+	}
+	return nil, errTypes
+}
+
+func toText(v value) (value, error) {
+	switch v := v.(type) {
+	case text, boolean, integer, unsigned, double:
+		return text(fmt.Sprint(v)), nil
+	case null, bareFlag:
+		return text("null"), nil
+	case octets:
+		if utf8.ValidString(string(v)) {
+			return text(v), nil
+		}
+	}
+	return nil, errTypes
+}
+
+func toOctets(v value) (value, error) {
+	switch v := v.(type) {
+	case octets:
+		return v, nil
+	case text:
+		return octets(v), nil
+	}
+	return nil, errTypes
 }

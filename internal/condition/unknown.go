@@ -3,11 +3,6 @@ package condition
 import (
 	"slices"
 	"strings"
-
-	"cel.dev/cel-go/common/operators"
-	"cel.dev/cel-go/common/types"
-	"cel.dev/cel-go/common/types/ref"
-	"cel.dev/cel-go/common/types/traits"
 )
 
 // maxFollowed is how many unknown words are followed through a condition.
@@ -21,12 +16,12 @@ func (f *Facts) wordsMayShift() bool {
 // outline is what is known of a text: how it starts and how it ends.
 type outline struct{ prefix, suffix string }
 
-// outlineOf reports whether value is an unknown word, or the end of one, as the
+// outlineOf reports whether v is an unknown word, or the end of one, as the
 // value in "--name=$x" is.
-func (f *Facts) outlineOf(value ref.Val) (known outline, unknown bool) {
-	text, _ := value.(types.String)
+func (f *Facts) outlineOf(v value) (known outline, unknown bool) {
+	seen, _ := v.(text)
 	for _, word := range f.Unknown {
-		if cut := len(word.Text) - len(text); text != "" && cut <= len(word.Prefix) && strings.HasSuffix(word.Text, string(text)) {
+		if cut := len(word.Text) - len(seen); seen != "" && cut <= len(word.Prefix) && strings.HasSuffix(word.Text, string(seen)) {
 			if unknown {
 				return outline{}, true
 			}
@@ -38,21 +33,21 @@ func (f *Facts) outlineOf(value ref.Val) (known outline, unknown bool) {
 
 // dependsOnUnknown reports whether a call could give another result once the
 // shell has expanded the words.
-func (f *Facts) dependsOnUnknown(name string, args []ref.Val) bool {
+func (f *Facts) dependsOnUnknown(name string, args list) bool {
 	if len(args) == 2 {
 		known, unknown := f.outlineOf(args[0])
-		other, isText := args[1].(types.String)
-		_, isList := args[0].(traits.Lister)
+		other, isText := args[1].(text)
+		_, isList := args[0].(list)
 		switch {
-		case name == operators.Equals, name == operators.NotEquals:
+		case name == "==", name == "!=":
 			return f.mayEqual(args[0], args[1])
-		case name == operators.In:
-			return f.dependsOnUnknown("contains", []ref.Val{args[1], args[0]})
+		case name == "in":
+			return f.dependsOnUnknown("contains", list{args[1], args[0]})
 		case name == "contains" && isList:
-			return slices.ContainsFunc(members(args[0]), func(member ref.Val) bool { return f.mayEqual(member, args[1]) })
-		case name == "contains" && !unknown, name == operators.Index:
+			return slices.ContainsFunc(members(args[0]), func(member value) bool { return f.mayEqual(member, args[1]) })
+		case name == "contains" && !unknown, name == "[]":
 			return f.holdsUnknown(args[1])
-		case name == operators.Add && isList:
+		case name == "+" && isList:
 			return false
 		case name == "startsWith" && unknown && isText && !f.holdsUnknown(other):
 			return len(other) > len(known.prefix) && strings.HasPrefix(string(other), known.prefix)
@@ -60,41 +55,25 @@ func (f *Facts) dependsOnUnknown(name string, args []ref.Val) bool {
 			return len(other) > len(known.suffix) && strings.HasSuffix(string(other), known.suffix)
 		}
 	}
-	return slices.ContainsFunc(args, func(arg ref.Val) bool {
-		_, isText := arg.(types.String)
+	return slices.ContainsFunc(args, func(arg value) bool {
+		_, isText := arg.(text)
 		return (isText || name != "size") && f.holdsUnknown(arg)
 	})
 }
 
-func (f *Facts) mayEqual(a, b ref.Val) bool {
+func (f *Facts) mayEqual(a, b value) bool {
 	if !f.holdsUnknown(a) {
 		a, b = b, a
 	}
 	known, unknown := f.outlineOf(a)
-	text, isText := b.(types.String)
+	word, isText := b.(text)
 	if !unknown || f.holdsUnknown(b) {
 		return f.holdsUnknown(a)
 	}
-	return isText && strings.HasPrefix(string(text), known.prefix) && strings.HasSuffix(string(text), known.suffix)
+	return isText && strings.HasPrefix(string(word), known.prefix) && strings.HasSuffix(string(word), known.suffix)
 }
 
-func (f *Facts) holdsUnknown(value ref.Val) bool {
-	_, unknown := f.outlineOf(value)
-	return unknown || slices.ContainsFunc(members(value), f.holdsUnknown)
-}
-
-// members returns the elements of a list, or the values of a map.
-func members(value ref.Val) (all []ref.Val) {
-	items, ok := value.(traits.Iterable)
-	if !ok {
-		return nil
-	}
-	for it := items.Iterator(); it.HasNext() == types.True; {
-		item := it.Next()
-		if entries, isMap := value.(traits.Mapper); isMap {
-			item = entries.Get(item)
-		}
-		all = append(all, item)
-	}
-	return all
+func (f *Facts) holdsUnknown(v value) bool {
+	_, unknown := f.outlineOf(v)
+	return unknown || slices.ContainsFunc(members(v), f.holdsUnknown)
 }
