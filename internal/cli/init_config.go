@@ -10,10 +10,10 @@ import (
 
 	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/configedit"
 	"github.com/runok/runok/internal/doctor"
 	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/gate"
-	"github.com/runok/runok/internal/suggest"
 	"github.com/runok/runok/internal/terminal"
 	"github.com/runok/runok/schema"
 )
@@ -86,16 +86,16 @@ func withRules(path string, text []byte, conversions []agent.Conversion) ([]byte
 			have[plainRule{rule.Action, rule.Pattern.Value}] = true
 		}
 	}
-	var missing []suggest.Rule
+	var missing []configedit.Rule
 	for _, c := range conversions {
 		if rule := (plainRule{c.Action, c.Pattern}); !have[rule] {
-			missing, have[rule] = append(missing, suggest.Rule{Action: c.Action, Pattern: c.Pattern}), true
+			missing, have[rule] = append(missing, configedit.Rule{Action: c.Action, Pattern: c.Pattern}), true
 		}
 	}
 	if missing == nil {
 		return text, nil
 	}
-	return suggest.Add(text, missing)
+	return configedit.AddRules(text, missing)
 }
 
 func (t *configTarget) trust() error {

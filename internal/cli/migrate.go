@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/configedit"
 	"github.com/runok/runok/internal/fileedit"
-	"github.com/runok/runok/internal/migrate"
 	"github.com/runok/runok/internal/report"
 	"github.com/runok/runok/internal/terminal"
 )
@@ -48,11 +48,11 @@ func (m *migration) all() error {
 		return configError(err)
 	}
 	for _, path := range files {
-		err = errors.Join(err, m.file(path, func(data []byte) (migrate.Result, error) { return migrate.Config(path, data) }))
+		err = errors.Join(err, m.file(path, func(data []byte) (configedit.Result, error) { return configedit.Migrate(path, data) }))
 	}
 	if m.configFile == "" {
 		for _, path := range claudeSettingsToMigrate() {
-			err = errors.Join(err, m.file(path, func(data []byte) (migrate.Result, error) { return migrate.ClaudeSettings(data), nil }))
+			err = errors.Join(err, m.file(path, func(data []byte) (configedit.Result, error) { return configedit.MigrateClaudeSettings(data), nil }))
 		}
 	}
 	switch {
@@ -84,7 +84,7 @@ func claudeSettingsToMigrate() []string {
 	return paths
 }
 
-func (m *migration) file(path string, convert func([]byte) (migrate.Result, error)) error {
+func (m *migration) file(path string, convert func([]byte) (configedit.Result, error)) error {
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/configedit"
 	"github.com/runok/runok/internal/fileedit"
 	"github.com/runok/runok/internal/suggest"
 	"github.com/runok/runok/internal/terminal"
@@ -167,7 +168,7 @@ func (a *app) writeSuggestions(target *suggest.Target, proposals []suggest.Propo
 	return err
 }
 
-func (a *app) chooseRules(proposals []suggest.Proposal, numbers []string, all bool) (chosen []suggest.Rule, err error) {
+func (a *app) chooseRules(proposals []suggest.Proposal, numbers []string, all bool) (chosen []configedit.Rule, err error) {
 	numbered := map[int]bool{}
 	for _, text := range numbers {
 		number, err := strconv.Atoi(text)

@@ -26,12 +26,9 @@ type Prompt struct {
 	Count     int
 }
 
-// Rule is a rule to write, with lines that must get its action.
-type Rule = configedit.Rule
-
 // Proposal is a rule, and what it would have done.
 type Proposal struct {
-	Rule
+	configedit.Rule
 	// Saves counts the prompts that the rule ends on its own, and
 	// SavesWithOthers those that also need other proposals.
 	Saves           int `json:"saves"`
@@ -268,7 +265,7 @@ func unmatched(verdicts []*rules.Verdict) (commands []*shparse.Command, obstacle
 // draft writes a candidate's rule. Its tests are the shortest of its members
 // that pass; with none, it is left without a pattern.
 func (p *proposer) draft(c *candidate) {
-	c.Rule = Rule{Action: schema.Allow, Pattern: c.pattern(), Sandbox: p.sandbox}
+	c.Rule = configedit.Rule{Action: schema.Allow, Pattern: c.pattern(), Sandbox: p.sandbox}
 	if c.runsCode {
 		c.Sandbox = cmp.Or(p.sandbox, p.codeSandbox)
 		c.Unconfined = !p.confined

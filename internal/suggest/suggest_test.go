@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/runok/runok/internal/audit"
+	"github.com/runok/runok/internal/configedit"
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/schema"
 	"github.com/runok/runok/shparse"
@@ -164,7 +165,7 @@ func TestWrittenRulesKeepTheirPromise(t *testing.T) {
 		if err != nil || len(report.Proposals) == 0 {
 			t.Skip(err)
 		}
-		var rules []Rule
+		var rules []configedit.Rule
 		var tests []string
 		promised := 0
 		for _, p := range report.Proposals {
@@ -194,7 +195,7 @@ func TestWrittenRulesKeepTheirPromise(t *testing.T) {
 func TestWriteRefusesAFileThatChanged(t *testing.T) {
 	target := project(t, "")
 	check(t, os.WriteFile(target.File, []byte("rules: [{allow: '*'}]"), 0o644))
-	if _, after, err := target.Write([]Rule{{Pattern: "a", Tests: []string{"a"}}}); err == nil || after != nil {
+	if _, after, err := target.Write([]configedit.Rule{{Pattern: "a", Tests: []string{"a"}}}); err == nil || after != nil {
 		t.Errorf("wrote %q, %v", after, err)
 	}
 }

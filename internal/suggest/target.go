@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/configedit"
 	"github.com/runok/runok/internal/fileedit"
 	"github.com/runok/runok/internal/places"
 )
@@ -174,7 +175,7 @@ func (t *Target) read() ([]byte, error) {
 // Write adds rules to the file, and returns its text before and after. A file
 // that was trusted stays so, and no other becomes so. If after is not nil, the
 // file was written, whatever the error.
-func (t *Target) Write(rules []Rule) (before, after []byte, err error) {
+func (t *Target) Write(rules []configedit.Rule) (before, after []byte, err error) {
 	content, err := t.read()
 	if err != nil {
 		return nil, nil, err
@@ -186,7 +187,7 @@ func (t *Target) Write(rules []Rule) (before, after []byte, err error) {
 	if t.first {
 		content = []byte("extends: [" + recommended + "]\n\n")
 	}
-	edited, err := Add(content, rules)
+	edited, err := configedit.AddRules(content, rules)
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", t.File, err)
 	}
