@@ -1,9 +1,36 @@
 package sandbox
 
-import "slices"
+import (
+	"os"
+	"path/filepath"
+	"slices"
+)
 
 // devices are writable in every sandbox.
 var devices = []string{"/dev/null", "/dev/zero", "/dev/full", "/dev/tty", "/dev/ptmx", "/dev/pts"}
+
+// acceleratorDevices are the GPUs, which are writable too. Each row's first entry
+// exists if any of the others does. None of them shows or changes the screen.
+var acceleratorDevices = [][]string{
+	{"/dev/nvidiactl", "/dev/nvidiactl", "/dev/nvidia[0-9]*", "/dev/nvidia-uvm", "/dev/nvidia-uvm-tools"},
+	{"/dev/dri", "/dev/dri/renderD*"},
+	{"/dev/kfd", "/dev/kfd"},
+	{"/dev/accel", "/dev/accel/accel*"},
+	{"/dev/dxg", "/dev/dxg"},
+}
+
+func accelerators() (found []string) {
+	for _, row := range acceleratorDevices {
+		if _, err := os.Lstat(row[0]); err != nil {
+			continue
+		}
+		for _, pattern := range row[1:] {
+			matches, _ := filepath.Glob(pattern)
+			found = append(found, matches...)
+		}
+	}
+	return found
+}
 
 // readBaseline is readable beside [Files.Roots]: what programs need in order to
 // start, and none of the places where a system keeps secrets.
@@ -28,5 +55,5 @@ func (j *job) readable() []string {
 	if slices.Contains(roots, "/") {
 		return nil
 	}
-	return outermost(slices.Concat(roots, existing(readBaseline, true), existing(devices, false), existing([]string{j.program}, false)))
+	return outermost(slices.Concat(roots, existing(readBaseline, true), existing(devices, false), accelerators(), existing([]string{j.program}, false)))
 }

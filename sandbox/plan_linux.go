@@ -142,7 +142,7 @@ func (p *plan) grantWrites(sys system, roots []string) {
 	}
 	const write = landlock.AccessFSWriteFile
 	// /dev/ptmx is a link in containers.
-	harmless := append(slices.Clone(devices), "/dev/pts/ptmx")
+	harmless := slices.Concat(devices, []string{"/dev/pts/ptmx"}, accelerators())
 	p.Inner.Handled |= rights | nodeRights
 	allow(&p.Inner, write, harmless...)
 	if !p.Filter.Writes {
@@ -159,7 +159,7 @@ func (p *plan) grantWrites(sys system, roots []string) {
 		return fspath.Dir(sharedMemory).Holds(path)
 	})...)
 	p.Outer.Handled |= nodeRights
-	allow(&p.Outer, write, harmless...)
+	allow(&p.Outer, write, append(harmless, "/proc")...)
 	allow(&p.Outer, rights, roots...)
 	if p.Files.Shared != "" {
 		allow(&p.Outer, rights, p.Files.Shared)

@@ -216,7 +216,10 @@ func TestKillingTheKeeperFailsClosed(t *testing.T) {
 	inEachMode(t, func(w *world) {
 		w.supervise()
 		w.Policy.SignalOutside = true
-		w.expect(`k=$PPID; (while kill -0 $k; do :; done; echo x > runok.local.yml || echo refused) <&0 & kill -KILL $k; wait`, 137, "refused")
+		// runok is stopped meanwhile, or it would end the survivor first.
+		w.expect(`k=$PPID; read -r _ _ _ runok _ < /proc/$k/stat; kill -STOP $runok
+			(while kill -0 $$ && ! grep -q ') Z' /proc/$$/stat; do :; done; echo x > runok.local.yml || echo refused; kill -CONT $runok) <&0 &
+			kill -KILL $k; wait`, 137, "refused")
 	})
 }
 

@@ -63,8 +63,7 @@ func (f Filter) compile() code {
 		f.prctls(),
 		ifOneOf(f.supervisedCalls(), notify()),
 		ifOneOf(f.absentCalls(), refuse(unix.ENOSYS)),
-		// Lowering another process's limits can end it, as a signal would.
-		onCall(unix.SYS_PRLIMIT64, arg(0), ifAbove(0, arg(2), ifAbove(0, refuse(unix.EPERM)), argHigh(2), ifAbove(0, refuse(unix.EPERM)))),
+		f.limits(),
 		// If the keeper died, a listener of the command's own would take its place.
 		only(f.Supervised(), onCall(unix.SYS_SECCOMP, arg(1), ifAnyBit(unix.SECCOMP_FILTER_FLAG_NEW_LISTENER, refuse(unix.EBUSY)))),
 		only(f.Forks, onCall(unix.SYS_CLONE, arg(0), ifAnyBit(unix.CLONE_THREAD, allow()), notify())),
@@ -139,6 +138,15 @@ func (f Filter) sockets() code {
 	)
 }
 
+// limits stops prlimit where it sets those of a process that it names.
+func (f Filter) limits() code {
+	stop := refuse(unix.EPERM)
+	if f.Supervised() {
+		stop = notify()
+	}
+	return onCall(unix.SYS_PRLIMIT64, arg(0), ifAbove(0, arg(2), ifAbove(0, stop), argHigh(2), ifAbove(0, stop)))
+}
+
 func (f Filter) prctls() code {
 	mark := arg(1)
 	for i, b := range f.Mark {
@@ -156,11 +164,11 @@ func (f Filter) supervisedCalls() []uint32 {
 	var calls []uint32
 	if f.Writes {
 		calls = append(calls, unix.SYS_MKDIRAT, unix.SYS_MKNODAT, unix.SYS_UNLINKAT, unix.SYS_SYMLINKAT,
-			unix.SYS_LINKAT, unix.SYS_RENAMEAT2, unix.SYS_TRUNCATE, unix.SYS_UMASK)
+			unix.SYS_LINKAT, unix.SYS_RENAMEAT2, unix.SYS_TRUNCATE, unix.SYS_FCHOWN, unix.SYS_FCHOWNAT, unix.SYS_UMASK, unix.SYS_CHROOT)
 		calls = append(calls, oldCalls.writes...)
 	}
 	if f.Metadata {
-		calls = append(calls, unix.SYS_FCHMOD, unix.SYS_FCHMODAT, unix.SYS_FCHMODAT2, unix.SYS_FCHOWN, unix.SYS_FCHOWNAT,
+		calls = append(calls, unix.SYS_FCHMOD, unix.SYS_FCHMODAT, unix.SYS_FCHMODAT2,
 			unix.SYS_UTIMENSAT, unix.SYS_SETXATTR, unix.SYS_LSETXATTR, unix.SYS_FSETXATTR,
 			unix.SYS_REMOVEXATTR, unix.SYS_LREMOVEXATTR, unix.SYS_FREMOVEXATTR)
 		calls = append(calls, oldCalls.metadata...)

@@ -73,10 +73,20 @@ func setMode(fd int, mode uint64) error {
 func (s *supervisor) chown(r *request) reply {
 	if r.number == unix.SYS_FCHOWN {
 		t, err := s.locateOpen(r, r.int(0))
-		return s.change(t, err, func(fd int) error { return unix.Fchownat(fd, "", r.int(1), r.int(2), unix.AT_EMPTY_PATH) })
+		return s.change(t, err, func(fd int) error { return setOwner(fd, r.int(1), r.int(2)) })
 	}
 	t, err := s.locateAt(r, r.int(0), r.args[1], lookupFor(r.int(4)), r.int(4))
-	return s.change(t, err, func(fd int) error { return unix.Fchownat(fd, "", r.int(2), r.int(3), unix.AT_EMPTY_PATH) })
+	return s.change(t, err, func(fd int) error { return setOwner(fd, r.int(2), r.int(3)) })
+}
+
+// setOwner refuses another user or group as Linux does outside a user namespace,
+// where they have no number.
+func setOwner(fd, user, group int) error {
+	err := unix.Fchownat(fd, "", user, group, unix.AT_EMPTY_PATH)
+	if err == unix.EINVAL {
+		return unix.EPERM
+	}
+	return err
 }
 
 func (s *supervisor) setTimes(r *request) reply {

@@ -84,7 +84,9 @@ func (s *supervisor) link(r *request) reply {
 	if from.open {
 		follow = unix.AT_SYMLINK_FOLLOW
 	}
-	return s.created(to, unix.Linkat(from.dir, from.name, to.dir, to.name, follow))
+	return s.created(to, s.between(from, to, func(fromDir, toDir int) error {
+		return unix.Linkat(fromDir, from.name, toDir, to.name, follow)
+	}))
 }
 
 func (s *supervisor) unlink(r *request) reply {
@@ -130,7 +132,8 @@ func (s *supervisor) rename(r *request) reply {
 	case !s.mayMove(from, to) || exchange && !s.mayMove(to, from):
 		return result(unix.EACCES)
 	}
-	if err = unix.Renameat2(from.dir, from.name, to.dir, to.name, flags); err == nil {
+	err = s.between(from, to, func(fromDir, toDir int) error { return unix.Renameat2(fromDir, from.name, toDir, to.name, flags) })
+	if err == nil {
 		s.claim(from, exchange)
 	}
 	return s.created(to, err)

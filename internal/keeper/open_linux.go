@@ -44,6 +44,8 @@ func (s *supervisor) open(r *request) reply {
 		return result(unix.EEXIST)
 	case s.readDeny.At(t.path).Matched():
 		return result(unix.EACCES)
+	case writes && t.exists && !t.open && isProcessSetting(t.path):
+		return s.openSetting(r, t, flags)
 	case writes && s.inRoots(t) && (!s.mayWrite(t) || isOutsideFIFO(t)):
 		return result(unix.EACCES)
 	case writes && (!s.inRoots(t) || isDevice(t) || onProc(t)):
@@ -62,10 +64,12 @@ func (s *supervisor) open(r *request) reply {
 	}
 	closeOnExec := flags&unix.O_CLOEXEC != 0
 	flags |= unix.O_CLOEXEC | unix.O_NOCTTY
-	if mayBlock(t, flags) {
+	switch {
+	case waitsForOtherEnd(t, flags):
+		return s.openFIFO(r, t, flags, closeOnExec)
+	case mayBlock(t):
 		return s.openAside(r, t, flags, closeOnExec)
-	}
-	if !t.open {
+	case !t.open:
 		flags |= unix.O_NOFOLLOW
 	}
 	fd, err := openAt(t.dir, t.name, flags, mode)
@@ -75,6 +79,7 @@ func (s *supervisor) open(r *request) reply {
 	if writes {
 		s.claim(t, true)
 		s.noteWritten(t.path)
+		s.noteDeepFile(fd, t.path)
 	}
 	return s.hand(r, fd, closeOnExec)
 }
@@ -103,14 +108,11 @@ func onProc(t *target) bool {
 	return t.exists && t.stat.Size == 0 && unix.Fstatfs(t.dir, &fs) == nil && fs.Type == unix.PROC_SUPER_MAGIC
 }
 
-func mayBlock(t *target, flags int) bool {
-	if t.kind() == unix.S_IFIFO {
-		return t.path != "" && flags&unix.O_NONBLOCK == 0 && flags&unix.O_ACCMODE != unix.O_RDWR
-	}
+func mayBlock(t *target) bool {
 	return isDevice(t) && unix.Major(uint64(t.stat.Rdev)) != memoryMajor //nolint:unconvert // 32 bits on some processors
 }
 
-// openAside opens a FIFO or a device, whose other end may need the supervisor.
+// openAside opens a device, which may keep its opener waiting.
 func (s *supervisor) openAside(r *request, t *target, flags int, closeOnExec bool) reply {
 	hold := t.pin
 	if isDevice(t) && uint64(t.stat.Rdev) == unix.Mkdev(terminalMajor, 0) { //nolint:unconvert // as above

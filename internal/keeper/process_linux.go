@@ -59,9 +59,7 @@ func (p process) read(entry string) string { return readFile(p.path(entry)) }
 
 // ids returns a line of p's status that has a number for each PID namespace.
 func (p process) ids(key string) []int {
-	_, rest, _ := strings.Cut(p.read("status"), "\n"+key+":")
-	line, _, _ := strings.Cut(rest, "\n")
-	return numbers[int](strings.Fields(line))
+	return numbers[int](strings.Fields(fieldText(p.read("status"), key)))
 }
 
 // local returns the keeper's number among ids, or 0 if p is gone.

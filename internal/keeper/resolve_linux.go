@@ -76,7 +76,7 @@ func (s *supervisor) locateAt(r *request, dir int, address uint64, how lookup, f
 func (s *supervisor) locateOpen(r *request, fd int) (*target, error) {
 	var t *target
 	err := s.inProc(r, func(folder int) (err error) {
-		t, err = followOpen(folder, descriptorLink(fd))
+		t, err = s.followOpen(folder, descriptorLink(fd))
 		return err
 	})
 	if err == unix.ENOENT {
@@ -107,7 +107,15 @@ func (s *supervisor) pathOf(r *request, fd int) (name string, err error) {
 		name, err = readlinkAt(folder, descriptorLink(fd))
 		return err
 	})
-	return name, err
+	if err != unix.ENAMETOOLONG {
+		return name, err
+	}
+	t, err := s.locateOpen(r, fd)
+	if err != nil {
+		return "", err
+	}
+	t.close()
+	return t.path, nil
 }
 
 // resolve follows links by hand and has the kernel refuse any other, so the
@@ -119,9 +127,7 @@ func (s *supervisor) resolve(r *request, dir int, name string, how lookup) (*tar
 	}
 	for range maxLinks {
 		folder, last, slash := splitLast(name, how)
-		fd, err := unix.Openat2(unix.AT_FDCWD, folder, &unix.OpenHow{
-			Flags: unix.O_PATH | unix.O_DIRECTORY | unix.O_CLOEXEC, Resolve: unix.RESOLVE_NO_SYMLINKS,
-		})
+		fd, err := openDir(unix.AT_FDCWD, folder)
 		if err == unix.ELOOP {
 			if folder, err = s.replaceFirstLink(r, folder); err == nil {
 				name = folder + "/" + last + slash
@@ -146,7 +152,7 @@ func (s *supervisor) resolve(r *request, dir int, name string, how lookup) (*tar
 		case planted:
 			return nil, unix.EACCES
 		case procOwner(t.path) > 0:
-			t, err = followOpen(unix.AT_FDCWD, t.path)
+			t, err = s.followOpen(unix.AT_FDCWD, t.path)
 			return s.stillWanted(r, t, err)
 		}
 		if name, err = s.linkTarget(r, t.path); err != nil {
@@ -168,7 +174,8 @@ func (s *supervisor) absolute(r *request, dir int, name string) (string, error) 
 		return "", unix.ENOENT
 	}
 	if name[0] == '/' {
-		return name, nil
+		root, err := s.rootOf(r)
+		return root + name, err
 	}
 	base, err := s.pathOf(r, dir)
 	switch {
@@ -178,6 +185,12 @@ func (s *supervisor) absolute(r *request, dir int, name string) (string, error) 
 		return "", err
 	case base[0] != '/':
 		return "", unix.ENOTDIR
+	case strings.HasSuffix(base, removedSuffix):
+		// A removed folder has no path, but still a way up.
+		for name += "/"; strings.HasPrefix(name, "../"); name = name[len("../"):] {
+			base = path.Dir(base)
+		}
+		name = strings.TrimSuffix(name, "/")
 	}
 	return base + "/" + name, nil
 }
@@ -219,11 +232,16 @@ func (s *supervisor) linkTarget(r *request, link string) (string, error) {
 		}
 		return leader.path("task/" + strconv.Itoa(int(r.process()))), err
 	}
-	leads, err := readlink(link)
-	if err != nil || strings.HasPrefix(leads, "/") {
-		return leads, err
+	leads, err := readDeepLink(link)
+	switch {
+	case err != nil:
+		return "", err
+	case !strings.HasPrefix(leads, "/"):
+		return path.Dir(link) + "/" + leads, nil
+	case procOwner(link) > 0:
+		return leads, nil
 	}
-	return path.Dir(link) + "/" + leads, nil
+	return s.absolute(r, unix.AT_FDCWD, leads)
 }
 
 // plantedLink does what fs.protected_symlinks does when the kernel follows a
@@ -236,13 +254,13 @@ func plantedLink(t *target) bool {
 }
 
 // followOpen follows a link in /proc that leads to an open file, not to a name.
-func followOpen(dir int, link string) (*target, error) {
+func (s *supervisor) followOpen(dir int, link string) (*target, error) {
 	fd, err := unix.Openat(dir, link, unix.O_PATH|unix.O_CLOEXEC, 0)
 	if err != nil {
 		return nil, err
 	}
 	t := &target{dir: fd, name: ownFD(fd), exists: true, open: true}
-	name, err := readlinkAt(ownDescriptors(), strconv.Itoa(fd))
+	name, err := s.nameOf(fd)
 	if err = firstError(err, unix.Fstat(fd, &t.stat)); err != nil {
 		t.close()
 		return nil, err
@@ -250,7 +268,7 @@ func followOpen(dir int, link string) (*target, error) {
 	if name[0] == '/' {
 		t.path = name
 	}
-	if was, cut := strings.CutSuffix(t.path, " (deleted)"); cut {
+	if was, cut := strings.CutSuffix(t.path, removedSuffix); cut {
 		var named unix.Stat_t
 		if unix.Lstat(t.path, &named) != nil || named.Ino != t.stat.Ino || named.Dev != t.stat.Dev {
 			t.path = was

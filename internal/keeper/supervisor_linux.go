@@ -25,6 +25,12 @@ type supervisor struct {
 	// umask is the keeper's. A confined process's differs at most in umaskVaries.
 	umask       int
 	umaskVaries uint32
+	// rootVaries says that a confined process has called chroot.
+	rootVaries bool
+	// deepFiles holds the paths that are too long for the kernel to tell.
+	deepFiles map[fileID]string
+	// fifos takes the opens that wait for a FIFO's other end.
+	fifos chan *fifoOpen
 	// abstract holds the abstract addresses that confined processes have bound.
 	abstract map[string]bool
 	// started says that the command's own exec, which is not judged, has passed.
@@ -124,6 +130,10 @@ func (s *supervisor) handle(r *request) reply {
 		return s.rename(r)
 	case unix.SYS_UMASK:
 		return s.noteUmask(r)
+	case unix.SYS_CHROOT:
+		return s.noteChroot()
+	case unix.SYS_PRLIMIT64:
+		return s.setLimit(r)
 	case unix.SYS_TRUNCATE:
 		return s.truncate(r)
 	case unix.SYS_FCHMOD, unix.SYS_FCHMODAT, unix.SYS_FCHMODAT2:

@@ -99,11 +99,16 @@ func numbers[T ~int](words []string) []T {
 	return found
 }
 
-// field returns the number after "key:" in a status file of /proc, or -1.
-func field(status, key string, base int) int64 {
+// fieldText returns the text after "key:" in a status file of /proc.
+func fieldText(status, key string) string {
 	_, rest, _ := strings.Cut(status, "\n"+key+":")
 	line, _, _ := strings.Cut(rest, "\n")
-	word, _, _ := strings.Cut(strings.TrimSpace(line), " ")
+	return strings.TrimSpace(line)
+}
+
+// field returns the number that the text starts with, or -1.
+func field(status, key string, base int) int64 {
+	word, _, _ := strings.Cut(fieldText(status, key), " ")
 	n, err := strconv.ParseInt(word, base, 64)
 	if err != nil {
 		return -1
