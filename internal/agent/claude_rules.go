@@ -18,7 +18,7 @@ import (
 // claudeRules reads the deny and ask rules of every settings file and flag.
 // They beat any allow rule, so those are not read.
 func claudeRules(r *Request) (ruleSet, error) {
-	var rd reader
+	var rd settings.Reader
 	var set ruleSet
 	home := places.Home()
 	add := func(action schema.Action, origin, base string, entries []string) {
@@ -34,31 +34,31 @@ func claudeRules(r *Request) (ruleSet, error) {
 	}
 	user := places.ClaudeHome(home)
 	files := []string{filepath.Join(user, "settings.json"), filepath.Join(user, "remote-settings.json")}
-	files = append(files, rd.files(places.ClaudeSystemDir(), "managed-settings.json")...)
-	files = append(files, rd.files(filepath.Join(places.ClaudeSystemDir(), "managed-settings.d"), ".json")...)
+	files = append(files, rd.Files(places.ClaudeSystemDir(), "managed-settings.json")...)
+	files = append(files, rd.Files(filepath.Join(places.ClaudeSystemDir(), "managed-settings.d"), ".json")...)
 	for _, file := range files {
-		addSettings(file, filepath.Dir(file), rd.json(file))
+		addSettings(file, filepath.Dir(file), rd.JSON(file))
 	}
-	for _, file := range claudeProjectFiles(r.Start) {
-		addSettings(file, r.Start, rd.json(file))
+	for _, file := range ClaudeProjectFiles(r.Start) {
+		addSettings(file, r.Start, rd.JSON(file))
 	}
 	client := r.clientProcess()
 	add(schema.Deny, "--disallowedTools", r.Start, toolList(client.values("--disallowedTools", "--disallowed-tools")))
 	if given := client.values("--settings"); len(given) > 0 {
 		if strings.HasPrefix(strings.TrimSpace(given[0]), "{") {
-			addSettings("--settings", r.Start, rd.parseJSON("--settings", given[0]))
+			addSettings("--settings", r.Start, rd.ParseJSON("--settings", given[0]))
 		} else {
 			file := fspath.Dir(r.Start).Join(given[0])
-			addSettings(file, filepath.Dir(file), rd.json(file))
+			addSettings(file, filepath.Dir(file), rd.JSON(file))
 		}
 	}
-	return set, rd.err
+	return set, rd.Err
 }
 
 // claudeMatcher returns nil for a rule that says nothing of shell commands.
 func claudeMatcher(r *Request, entry, home, base string) func(*subject) bool {
-	tool, argument := toolRule(entry)
-	argument = unescapeClaude(argument)
+	tool, argument := ToolRule(entry)
+	argument = UnescapeClaude(argument)
 	switch {
 	case tool == "Bash":
 		if prefix, ok := strings.CutSuffix(argument, ":*"); ok || argument == "" {
@@ -80,7 +80,8 @@ func claudeMatcher(r *Request, entry, home, base string) func(*subject) bool {
 	}
 }
 
-func unescapeClaude(argument string) string {
+// UnescapeClaude undoes the escapes in the argument of one of Claude Code's rules.
+func UnescapeClaude(argument string) string {
 	if !strings.Contains(argument, `\`) {
 		return argument
 	}

@@ -4,18 +4,16 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/runok/runok/internal/agent/settings"
 	"github.com/runok/runok/internal/agent/wire"
 )
 
-// Client is one coding agent. To add one, write its file and list it in [Clients].
+// Client is one coding agent. To add one, write its file, list it in [Clients],
+// and give it a row in package install.
 type Client struct {
 	// Name is the value of --agent, and Title what its maker calls it.
 	Name, Title string
-	// programs are the names of its executable.
-	programs []string
-	// home returns the folder of its user-level settings.
-	home func(home string) string
+	// Programs are the names of its executable.
+	Programs []string
 
 	// sent reports whether a payload bears this client's mark.
 	sent func(payload wire.Object) bool
@@ -42,22 +40,11 @@ type Client struct {
 	// shell returns the shell that the client is set to use. It is nil where the
 	// hook can't tell.
 	shell func() string
-
-	// hookFile returns the file that holds the hook.
-	hookFile func(Site) string
-	// dialect is what the client takes in that file beyond plain JSON, and
-	// readsMarks says that it takes a byte order mark and UTF-16.
-	dialect    settings.Dialect
-	readsMarks bool
-	// install and remove plan the edits; inspect reports on a hook, and returns
-	// nothing if there is none.
-	install, remove func(*Plan, Site)
-	inspect         func(Site) []Finding
 }
 
 // Clients returns every client, in the order in which payloads are told apart.
 func Clients() []*Client {
-	return []*Client{&claude, &cursor, &opencode, &gemini, &codex, &copilot}
+	return []*Client{Claude, Cursor, Opencode, Gemini, Codex, Copilot}
 }
 
 // Names lists the values of --agent.
@@ -90,5 +77,5 @@ func caller(payload wire.Object, named *Client) *Client {
 	if named != nil {
 		return named
 	}
-	return &claude
+	return Claude
 }

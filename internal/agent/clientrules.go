@@ -94,11 +94,11 @@ func (r *Request) AllowOverridesRules() bool { return r.Client.allowOverrides }
 
 // Objection returns what the client's own rules have against a line: deny or
 // ask with a reason, or the zero Reply. Rules that can't be read give ask.
-func (r *Request) Objection(line string) Reply {
+func (r *Request) Objection(commands []*shparse.Command, line string) Reply {
 	set, err := r.rules()
 	var found rule
 	if slices.ContainsFunc(set, func(r rule) bool { return r.action > schema.Allow }) {
-		found = set.strictest(shparse.Parse(line))
+		found = set.strictest(commands)
 		// A rule may name a whole pipeline.
 		whole := &subject{Command: &shparse.Command{}, spellings: []string{strings.TrimSpace(line)}}
 		if r := set.winner(whole); r.action > found.action {
@@ -119,14 +119,16 @@ func (r *Request) Objection(line string) Reply {
 
 // PromptsFor reports whether the client's own rules will put a rewritten
 // command to a person, whatever the hook replies.
-func (r *Request) PromptsFor(w Wrapper) bool {
+func (r *Request) PromptsFor(w Rewrite) bool {
 	set, err := r.rules()
 	return err == nil && r.Client.promptsForRewrite && set.winner(plainSubject(w.String())).action == schema.Ask
 }
 
-// Passes reports whether the client has runok's rule that runs a rewrite to
-// [Wrapper.Allowed] with no prompt.
-func (r *Request) Passes() bool { return r.Client.hasTicketRule != nil && r.Client.hasTicketRule(r) }
+// SkipsPromptForTicket reports whether the client has runok's rule that runs a rewrite to
+// [Rewrite.Allowed] with no prompt.
+func (r *Request) SkipsPromptForTicket() bool {
+	return r.Client.hasTicketRule != nil && r.Client.hasTicketRule(r)
+}
 
 // spelled makes a matcher from a test of a command's text.
 func spelled(test func(string) bool) func(*subject) bool {
@@ -173,8 +175,8 @@ func matchWildcard(pattern, text string, anyOne bool) bool {
 	return strings.Trim(pattern[p:], "*") == ""
 }
 
-// toolRule splits a rule of the form Tool(argument), or Tool alone.
-func toolRule(entry string) (tool, argument string) {
+// ToolRule splits a rule of the form Tool(argument), or Tool alone.
+func ToolRule(entry string) (tool, argument string) {
 	tool, rest, found := strings.Cut(strings.TrimSpace(entry), "(")
 	if argument, closed := strings.CutSuffix(rest, ")"); closed || !found {
 		return tool, argument

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/runok/runok/schema"
+	"github.com/runok/runok/shparse"
 )
 
 // wantObjections checks lines against the rules of the client that sends
@@ -14,7 +15,7 @@ func wantObjections(t *testing.T, payload string, args []string, lines map[strin
 	for line, want := range lines {
 		r := decode(t, payload)
 		r.process = &process{args: args}
-		if got := r.Objection(line); got.Action != want || want != 0 && !strings.Contains(got.Reason, r.Client.Title) {
+		if got := r.Objection(shparse.Parse(line), line); got.Action != want || want != 0 && !strings.Contains(got.Reason, r.Client.Title) {
 			t.Errorf("%q: %+v, want %q", line, got, want)
 		}
 	}
@@ -73,7 +74,7 @@ func TestCodexAsksOnlyWhereItsRuleWillPrompt(t *testing.T) {
 	if asking(codexPayload) != CannotAsk {
 		t.Error("a project's rule, which Codex may not load, was relied on")
 	}
-	install(t, s, &codex)
+	put(t, s.Home, ".codex/rules/runok.rules", `prefix_rule(["`+testBinary+`", "sandbox", "--ask"], "prompt")`)
 	if asking(codexPayload) != AskByPrefix {
 		t.Error("the installed rule is not used")
 	}
@@ -121,9 +122,9 @@ func TestOpencodeRules(t *testing.T) {
 	wantObjections(t, head+"}", nil, map[string]schema.Action{"git gc": ask, "git log": 0, "rm x": deny, "touch": deny, "ls": 0})
 	passed := head + `,"permissions":["ask",{"bash":{"ls *":"allow","id":"deny"}}]}`
 	wantObjections(t, passed, nil, map[string]schema.Action{"touch x": ask, "ls | ls": 0, "A=1; ls": 0, "id": deny})
-	w := Wrapper{Binary: testBinary, Line: "git gc"}
+	w := Rewrite{Binary: testBinary, Line: "git gc"}
 	if !decode(t, passed).PromptsFor(w) || decode(t, head+"}").PromptsFor(w) {
-		t.Error("only a rule that covers the wrapper prompts for it")
+		t.Error("only a rule that covers the rewrite prompts for it")
 	}
 }
 
@@ -142,7 +143,7 @@ func TestClaudesLocalRulesHoldInSubfoldersAndWorktrees(t *testing.T) {
 		s.Here + "/src/deep": true, s.Home + "/absolute/src": true, s.Home + "/relative": true, s.Here + "/module": false, s.Home: false,
 	} {
 		t.Setenv("CLAUDE_PROJECT_DIR", start)
-		reply := decode(t, `{"tool_name":"Bash","tool_input":{"command":"make"}}`).Objection("make")
+		reply := decode(t, `{"tool_name":"Bash","tool_input":{"command":"make"}}`).Objection(shparse.Parse("make"), "make")
 		if (reply.Action == schema.Deny) != denied {
 			t.Errorf("started in %s: %+v", start, reply)
 		}

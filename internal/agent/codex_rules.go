@@ -13,30 +13,30 @@ import (
 
 // codexRules reads the prefix rules of the administrator, the user and the project.
 func codexRules(r *Request) (ruleSet, error) {
-	var rd reader
+	var rd settings.Reader
 	user := places.CodexHome(places.Home())
-	set := slices.Concat(rd.codexRulesIn(places.CodexSystemDir), rd.codexRulesIn(user))
+	set := slices.Concat(codexRulesIn(&rd, places.CodexSystemDir), codexRulesIn(&rd, user))
 	for _, dir := range upToRepository(r.Start) {
 		if project := filepath.Join(dir, ".codex"); project != user {
-			set = append(set, rd.codexRulesIn(project)...)
+			set = append(set, codexRulesIn(&rd, project)...)
 		}
 	}
 	required := filepath.Join(places.CodexSystemDir, "requirements.toml")
-	for _, entry := range rd.toml(required).Get("rules", "prefix_rules").List() {
+	for _, entry := range rd.TOML(required).Get("rules", "prefix_rules").List() {
 		var pattern [][]string
 		for _, token := range entry.Get("pattern").List() {
 			pattern = append(pattern, append(token.Get("token").Strings(), token.Get("any_of").Strings()...))
 		}
 		set = append(set, codexRule(required, pattern, entry.Get("decision")))
 	}
-	return set, rd.err
+	return set, rd.Err
 }
 
-func (rd *reader) codexRulesIn(dir string) ruleSet {
+func codexRulesIn(rd *settings.Reader, dir string) ruleSet {
 	var set ruleSet
-	for _, file := range rd.files(filepath.Join(dir, "rules"), ".rules") {
-		calls, err := settings.ParseCalls(rd.text(file))
-		rd.fail(file, err)
+	for _, file := range rd.Files(filepath.Join(dir, "rules"), ".rules") {
+		calls, err := settings.ParseCalls(rd.Text(file))
+		rd.Fail(file, err)
 		for _, call := range calls {
 			if call.Key != "prefix_rule" {
 				continue

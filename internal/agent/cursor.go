@@ -17,34 +17,27 @@ const (
 	cursorShellEvent = "beforeShellExecution"
 )
 
-var cursor = Client{
+// Cursor is Cursor's agent.
+var Cursor = &Client{
 	Name:     cursorName,
 	Title:    "Cursor",
-	programs: []string{"cursor-agent", "cursor"},
-	home:     places.CursorHome,
+	Programs: []string{"cursor-agent", "cursor"},
 	sent:     func(payload wire.Object) bool { return payload.Get("cursor_version") != nil },
 	decode:   decodeCursor,
 	encode:   encodeCursor,
 	asking: func(r *Request, rewritten bool) Asking {
-		if r.Fixed && !rewritten {
+		if r.CannotRewrite && !rewritten {
 			return AskByReply
 		}
 		return CannotAsk
 	},
 	rules:          cursorRules,
 	allowOverrides: true,
-	hookFile:       cursorHooks,
-	install:        installCursor,
-	remove:         func(p *Plan, s Site) { p.restoreJSON(cursorHooks(s), s.dropHooks) },
-	inspect:        inspectCursor,
-	// What Cursor refuses is not known, so doctor claims nothing.
-	dialect:    settings.Dialect{Comments: true, TrailingCommas: true},
-	readsMarks: true,
 }
 
 func decodeCursor(r *Request) {
 	if r.EventName == cursorShellEvent {
-		r.Tool, r.input, r.Fixed = "Shell", r.payload, true
+		r.Tool, r.input, r.CannotRewrite = "Shell", r.payload, true
 	}
 	r.SessionID = cmp.Or(r.payload.Get("conversation_id").Str(), r.SessionID)
 	roots, _ := r.payload.Get("workspace_roots").Strings()
@@ -65,35 +58,10 @@ func encodeCursor(r *Request, reply Reply) wire.Value {
 }
 
 func cursorRules(r *Request) (ruleSet, error) {
-	var rd reader
+	var rd settings.Reader
 	var set ruleSet
 	for _, file := range []string{filepath.Join(places.CursorHome(places.Home()), "cli-config.json"), filepath.Join(r.Start, ".cursor", "cli.json")} {
-		set = append(set, shellRules(schema.Deny, file, rd.json(file).Get("permissions", "deny").Strings())...)
+		set = append(set, shellRules(schema.Deny, file, rd.JSON(file).Get("permissions", "deny").Strings())...)
 	}
-	return set, rd.err
-}
-
-func cursorHooks(s Site) string {
-	return filepath.Join(s.dir(places.CursorHome, ".cursor"), "hooks.json")
-}
-
-func installCursor(p *Plan, s Site) {
-	p.editJSON(cursorHooks(s), func(d *settings.Document) {
-		command := s.hookCommand(cursorName, s.hooksIn(d.Get("hooks", "preToolUse")))
-		ensureVersion(d)
-		s.setHooks(d, "preToolUse", object("command", text(command), "matcher", text("Shell"), "timeout", hookTimeout, "failClosed", "true"))
-	})
-}
-
-func inspectCursor(s Site) []Finding {
-	var rd reader
-	hooks := s.hooksIn(rd.json(cursorHooks(s)).Get("hooks", "preToolUse"))
-	if len(hooks) == 0 {
-		return rd.findings()
-	}
-	findings := s.checkHook(cursorHooks(s), hooks[0], "Shell")
-	if !hooks[0].handler.Get("failClosed").IsLiteral("true") {
-		findings = append(findings, s.failsOpen())
-	}
-	return findings
+	return set, rd.Err
 }

@@ -1,4 +1,4 @@
 // Package agent speaks the hook protocols of the coding agents: it decodes a
-// request, encodes a reply, reads the client's own rules and installs the hook.
+// request, encodes a reply and reads the client's own rules.
 // It decides nothing.
 package agent

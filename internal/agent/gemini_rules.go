@@ -26,7 +26,7 @@ const (
 
 // geminiRules reads the policy files, and the older lists in the settings.
 func geminiRules(r *Request) (ruleSet, error) {
-	var rd reader
+	var rd settings.Reader
 	var set ruleSet
 	home, system := places.Home(), places.GeminiSystemDir()
 	addPolicies := func(tier int, paths ...string) {
@@ -36,10 +36,10 @@ func geminiRules(r *Request) (ruleSet, error) {
 			}
 			files := []string{fspath.Dir(r.Start).Join(path)}
 			if !strings.HasSuffix(path, ".toml") {
-				files = rd.files(files[0], ".toml")
+				files = rd.Files(files[0], ".toml")
 			}
 			for _, file := range files {
-				for _, entry := range rd.toml(file).Get("rule").List() {
+				for _, entry := range rd.TOML(file).Get("rule").List() {
 					set = append(set, geminiRule(r, entry, file, tier)...)
 				}
 			}
@@ -51,20 +51,20 @@ func geminiRules(r *Request) (ruleSet, error) {
 	addPolicies(geminiAdminTier, toolList(r.clientProcess().values("--admin-policy"))...)
 	extensions, _ := filepath.Glob(filepath.Join(places.GeminiHome(home), "extensions", "*", "policies"))
 	addPolicies(geminiExtensionTier, extensions...)
-	for _, file := range []string{filepath.Join(system, "settings.json"), geminiSettings(Site{Home: home}), geminiSettings(Site{Project: r.Start})} {
-		root := rd.json(file)
+	for _, file := range []string{filepath.Join(system, "settings.json"), filepath.Join(places.GeminiHome(home), "settings.json"), filepath.Join(r.Start, ".gemini", "settings.json")} {
+		root := rd.JSON(file)
 		addPolicies(geminiUserTier, root.Get("policyPaths").Strings()...)
 		addPolicies(geminiAdminTier, root.Get("adminPolicyPaths").Strings()...)
 		set = append(set, geminiList(root.Get("tools", "exclude"), file, schema.Deny, geminiExcludeRank)...)
 		set = append(set, geminiList(root.Get("tools", "confirmationRequired"), file, schema.Ask, geminiConfirmRank)...)
 	}
-	return set, rd.err
+	return set, rd.Err
 }
 
 func geminiList(list *settings.Value, file string, action schema.Action, rank int) ruleSet {
 	var set ruleSet
 	for _, entry := range list.Strings() {
-		if tool, prefix := toolRule(entry); tool == geminiShell || tool == "ShellTool" {
+		if tool, prefix := ToolRule(entry); tool == geminiShell || tool == "ShellTool" {
 			set = append(set, rule{action: action, text: entry, origin: file, rank: rank, matches: startsWith(prefix)})
 		}
 	}
@@ -81,7 +81,7 @@ func geminiRule(r *Request, entry *settings.Value, file string, tier int) ruleSe
 	if only := entry.Get("interactive"); only != nil && only.IsLiteral("true") == geminiIsHeadless(r) {
 		return nil
 	}
-	if modes := entry.Get("modes").Strings(); len(modes) > 0 && !slices.Contains(modes, geminiMode(r)) && filepath.Base(file) != geminiPolicyName {
+	if modes := entry.Get("modes").Strings(); len(modes) > 0 && !slices.Contains(modes, geminiMode(r)) && filepath.Base(file) != GeminiPolicyName {
 		return nil
 	}
 	action, ok := schema.ParseAction(strings.TrimSuffix(entry.Get("decision").Str(), "_user"))

@@ -1,7 +1,6 @@
 package agent
 
 import (
-	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -10,9 +9,11 @@ import (
 
 const testBinary = "/opt/bin/runok"
 
+type user struct{ Home, Here string }
+
 // scratch returns a user with an empty home and project, and none of the
 // clients' variables.
-func scratch(t *testing.T) Site {
+func scratch(t *testing.T) user {
 	t.Helper()
 	top, err := filepath.EvalSymlinks(t.TempDir())
 	must(t, err)
@@ -24,7 +25,7 @@ func scratch(t *testing.T) Site {
 			}
 		}
 	}
-	s := Site{Home: filepath.Join(top, "home"), Here: filepath.Join(top, "project"), Binary: testBinary}
+	s := user{Home: filepath.Join(top, "home"), Here: filepath.Join(top, "project")}
 	must(t, os.Mkdir(s.Home, 0o755))
 	must(t, os.Mkdir(s.Here, 0o755))
 	t.Setenv("HOME", s.Home)
@@ -44,31 +45,4 @@ func put(t *testing.T, dir, name, content string) {
 	path := filepath.Join(dir, name)
 	must(t, os.MkdirAll(filepath.Dir(path), 0o755))
 	must(t, os.WriteFile(path, []byte(content), 0o644))
-}
-
-func content(t *testing.T, dir, name string) string {
-	t.Helper()
-	data, err := os.ReadFile(filepath.Join(dir, name))
-	must(t, err)
-	return string(data)
-}
-
-// snapshot maps all that is under dir to its content, but for backups and runok's state.
-func snapshot(t *testing.T, dir string) map[string]string {
-	t.Helper()
-	files := map[string]string{}
-	must(t, filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
-		name := strings.TrimPrefix(path, dir)
-		switch {
-		case err != nil || strings.Contains(name, ".bak"):
-		case entry.Name() == ".local":
-			return filepath.SkipDir
-		case entry.IsDir():
-			files[name] = "folder"
-		default:
-			files[name] = content(t, dir, name)
-		}
-		return err
-	}))
-	return files
 }

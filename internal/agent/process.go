@@ -39,7 +39,7 @@ func (r *Request) clientProcess() *process {
 func (c *Client) ownArguments(args []string) ([]string, bool) {
 	for i, arg := range args {
 		name := filepath.Base(arg)
-		for _, program := range c.programs {
+		for _, program := range c.Programs {
 			if strings.HasPrefix(name, program) || strings.Contains(arg, "/"+c.Name+"/") || strings.Contains(arg, "/"+program+"/") && i == 0 {
 				return args[i+1:], true
 			}

@@ -4,17 +4,19 @@ import (
 	"os"
 	"strconv"
 	"strings"
+
+	"github.com/runok/runok/internal/agent/settings"
 )
 
 func procFile(pid int, name string) string { return "/proc/" + strconv.Itoa(pid) + "/" + name }
 
 func argumentsOf(pid int) []string {
-	data, _ := readFile(procFile(pid, "cmdline"))
+	data, _ := settings.ReadFile(procFile(pid, "cmdline"))
 	return strings.FieldsFunc(string(data), func(r rune) bool { return r == 0 })
 }
 
 func parentOf(pid int) int {
-	data, _ := readFile(procFile(pid, "stat"))
+	data, _ := settings.ReadFile(procFile(pid, "stat"))
 	// The program's name, in parentheses, may hold anything.
 	fields := strings.Fields(string(data[strings.LastIndexByte(string(data), ')')+1:]))
 	if len(fields) < 2 {

@@ -23,7 +23,7 @@ const (
 	CannotAsk Asking = iota
 	// AskByReply means that the reply's ask brings up a prompt.
 	AskByReply
-	// AskByPrefix means that a rewrite to [Wrapper.Ask] does.
+	// AskByPrefix means that a rewrite to [Rewrite.Ask] does.
 	AskByPrefix
 )
 

@@ -39,8 +39,8 @@ type Request struct {
 	Start, Dir string
 	// KeepsDir says that a cd in this command lasts to the next.
 	KeepsDir bool
-	// Fixed says that the reply can't change the command.
-	Fixed bool
+	// CannotRewrite says that the reply can't change the command.
+	CannotRewrite bool
 	// Binary is the path of runok, for a rewrite. The caller sets it.
 	Binary string
 

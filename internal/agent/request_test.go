@@ -37,7 +37,7 @@ func TestDecodeFindsTheCallerItsStartAndTheCommandsFolder(t *testing.T) {
 		{`{"cursor_version":"1","workspace_roots":["/w"],"tool_name":"Shell","tool_input":{"command":"ls","working_directory":"/tmp"}}`, "cursor", "/w", "/tmp"},
 		{`{"cursor_version":"1","hook_event_name":"beforeShellExecution","workspace_roots":["/w"],"cwd":"/w/a","command":"ls"}`, "cursor", "/w", "/w/a"},
 	} {
-		r, err := Decode(strings.ReplaceAll(c.payload, "HOME", s.Home), &claude)
+		r, err := Decode(strings.ReplaceAll(c.payload, "HOME", s.Home), Claude)
 		if err != nil || r.Client.Name != c.client || r.Event != Before || r.Command != "ls" || r.Start != c.start || r.Dir != c.dir {
 			t.Errorf("%s: %+v, %v", c.payload, r, err)
 		}
@@ -114,7 +114,7 @@ func TestOwnArguments(t *testing.T) {
 		"sh -c /home/claude/runok hook":                 "",
 		"python3 /bin/claude -p":                        "",
 	} {
-		if args, _ := claude.ownArguments(strings.Fields(line)); strings.Join(args, " ") != want {
+		if args, _ := Claude.ownArguments(strings.Fields(line)); strings.Join(args, " ") != want {
 			t.Errorf("%s: %q", line, args)
 		}
 	}

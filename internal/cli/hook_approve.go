@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/approval"
 	"github.com/runok/runok/internal/terminal"
 )
 
@@ -35,8 +35,8 @@ func (a *app) approve(codes []string) error {
 	if !terminal.Is(a.stdin) {
 		return errors.New("only a person can approve: run `runok approve` in a terminal")
 	}
-	approvals := agent.ApprovalsOf(os.Getenv("HOME"))
-	questions := slices.DeleteFunc(approvals.Waiting(), func(q agent.Question) bool {
+	approvals := approval.In(os.Getenv("HOME"))
+	questions := slices.DeleteFunc(approvals.Waiting(), func(q approval.Question) bool {
 		return len(codes) > 0 && q.Code() != codes[0]
 	})
 	switch {

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/agent/install"
 	"github.com/runok/runok/internal/doctor"
 	"github.com/runok/runok/internal/fileedit"
 	"github.com/runok/runok/internal/fspath"
@@ -48,9 +49,9 @@ setting in it, and is safe to run again.`,
 			if opts.scope != "" && opts.scope != "user" && opts.scope != "project" {
 				return usageError(cmd, fmt.Errorf("unknown scope %q; use user or project", opts.scope))
 			}
-			var named []*agent.Client
+			var named []*install.Client
 			for _, name := range opts.agents {
-				client, err := agent.Lookup(name)
+				client, err := install.Lookup(name)
 				if err != nil {
 					return usageError(cmd, err)
 				}
@@ -75,7 +76,7 @@ setting in it, and is safe to run again.`,
 }
 
 // userSite describes this user, this folder and this binary.
-func (a *app) userSite() (site agent.Site, err error) {
+func (a *app) userSite() (site install.Site, err error) {
 	if site.Home = filepath.Clean(os.Getenv("HOME")); !filepath.IsAbs(site.Home) {
 		return site, errors.New("HOME is not set to an absolute path")
 	}
@@ -90,12 +91,12 @@ func (a *app) userSite() (site agent.Site, err error) {
 	return site, err
 }
 
-func (a *app) chooseSite(opts initOptions) (agent.Site, error) {
+func (a *app) chooseSite(opts initOptions) (install.Site, error) {
 	site, err := a.userSite()
 	for scope := opts.scope; err == nil; {
 		switch {
 		case scope == "project" || scope == "p":
-			if site.Project = site.Here; site.Here == "/" || agent.SameFile(site.Here, site.Home) {
+			if site.Project = site.Here; site.Here == "/" || fspath.SameFile(site.Here, site.Home) {
 				err = fmt.Errorf("%s is not a project; go to one, or use --scope user", site.Here)
 			}
 			return site, err
@@ -132,27 +133,27 @@ func (a *app) agree(opts initOptions, question string, usual bool) (bool, error)
 	return true, nil
 }
 
-func (a *app) install(opts initOptions, site agent.Site, clients []*agent.Client) error {
+func (a *app) install(opts initOptions, site install.Site, clients []*install.Client) error {
 	if strings.Contains(site.Binary, "/go-build") {
 		return errors.New("this binary is one that `go run` will delete, and the hooks would call it; use `go install` or `go build` first")
 	}
 	if clients == nil {
-		clients = slices.DeleteFunc(agent.Clients(), func(c *agent.Client) bool { return !c.Found(site) })
+		clients = slices.DeleteFunc(install.Clients(), func(c *install.Client) bool { return !c.Found(site) })
 	}
-	var conversions []agent.Conversion
-	if slices.ContainsFunc(clients, (*agent.Client).IsClaude) {
+	var conversions []install.Conversion
+	if slices.ContainsFunc(clients, (*install.Client).ConvertsPermissions) {
 		var err error
 		if conversions, err = a.chooseConversions(opts, site); err != nil {
 			return err
 		}
-		if !agent.TracksApprovals(site) {
+		if !install.TracksApprovals(site) {
 			if site.TrackApprovals, err = a.agree(opts, "Log the asks that you approve in Claude Code, for `runok suggest`?", true); err != nil {
 				return err
 			}
 		}
 	}
 	// The rules are written before the permissions that they replace are removed.
-	plan := agent.NewPlan(site.Home)
+	plan := install.NewPlan(site.Home)
 	target := newConfigTarget(site)
 	target.plan(plan, conversions)
 	for _, client := range clients {
@@ -169,17 +170,17 @@ func (a *app) install(opts initOptions, site agent.Site, clients []*agent.Client
 	return nil
 }
 
-func (a *app) reportInstall(site agent.Site, configs []agent.Finding, clients []*agent.Client) {
+func (a *app) reportInstall(site install.Site, configs []install.Finding, clients []*install.Client) {
 	var found doctor.Report
 	found.Add("Config", configs...)
 	for _, client := range clients {
 		found.Add(client.Title, client.Inspect(site)...)
 	}
 	if len(clients) == 0 {
-		found.Add("Agents", agent.Finding{Level: agent.Warn, Text: "no coding agent was found, so no hook was installed",
+		found.Add("Agents", install.Finding{Level: install.Warn, Text: "no coding agent was found, so no hook was installed",
 			Fix: "run `runok init` again once you have one, or name it with --agent"})
 	} else if site.Project != "" {
-		found.Add("Agents", agent.Finding{Level: agent.Warn, Text: "the hooks name this machine's runok, and block every command where it is missing",
+		found.Add("Agents", install.Finding{Level: install.Warn, Text: "the hooks name this machine's runok, and block every command where it is missing",
 			Fix: "keep them out of version control, and have each person run `runok init`"})
 	}
 	a.printf("%s", found.Text(terminal.StyleOf(a.stdout)))
@@ -190,11 +191,11 @@ func (a *app) reportInstall(site agent.Site, configs []agent.Finding, clients []
 	}
 }
 
-func (a *app) uninstall(opts initOptions, site agent.Site, clients []*agent.Client) error {
+func (a *app) uninstall(opts initOptions, site install.Site, clients []*install.Client) error {
 	if clients == nil {
-		clients = agent.Clients()
+		clients = install.Clients()
 	}
-	plan := agent.NewPlan(site.Home)
+	plan := install.NewPlan(site.Home)
 	for _, client := range clients {
 		plan.Uninstall(client, site)
 	}
@@ -206,7 +207,7 @@ func (a *app) uninstall(opts initOptions, site agent.Site, clients []*agent.Clie
 }
 
 // applyPlan shows the diff, asks, and writes. It is false if the person declined.
-func (a *app) applyPlan(opts initOptions, plan *agent.Plan) (bool, error) {
+func (a *app) applyPlan(opts initOptions, plan *install.Plan) (bool, error) {
 	changes, err := plan.Changes()
 	if err != nil {
 		return false, fmt.Errorf("%w\nnothing was changed; repair that file, or choose other agents with --agent", err)

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/agent/install"
 	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/configedit"
 	"github.com/runok/runok/internal/doctor"
@@ -31,13 +31,13 @@ extends:
 
 // configTarget is the runok.yml that init writes.
 type configTarget struct {
-	site agent.Site
+	site install.Site
 	path string
 	// written is the planned text, if it differs and may be trusted as it stands.
 	written []byte
 }
 
-func newConfigTarget(site agent.Site) *configTarget {
+func newConfigTarget(site install.Site) *configTarget {
 	t := &configTarget{site: site, path: site.Config}
 	if t.path == "" {
 		dir := cmp.Or(site.Project, config.UserDir())
@@ -50,7 +50,7 @@ func newConfigTarget(site agent.Site) *configTarget {
 }
 
 // plan starts a config if there is none, and adds the rules that it lacks.
-func (t *configTarget) plan(plan *agent.Plan, conversions []agent.Conversion) {
+func (t *configTarget) plan(plan *install.Plan, conversions []install.Conversion) {
 	if strings.HasPrefix(t.path, "builtin:") {
 		return
 	}
@@ -68,7 +68,7 @@ func (t *configTarget) plan(plan *agent.Plan, conversions []agent.Conversion) {
 	})
 }
 
-func withRules(path string, text []byte, conversions []agent.Conversion) ([]byte, error) {
+func withRules(path string, text []byte, conversions []install.Conversion) ([]byte, error) {
 	if len(conversions) == 0 {
 		return text, nil
 	}
@@ -112,20 +112,20 @@ func (t *configTarget) source() config.Source {
 		return config.Source{File: t.path, Err: err}
 	}
 	for _, source := range set.Sources {
-		if agent.SameFile(source.File, t.path) {
+		if fspath.SameFile(source.File, t.path) {
 			return source
 		}
 	}
 	return config.Source{File: t.path}
 }
 
-func (t *configTarget) findings() []agent.Finding {
-	return []agent.Finding{doctor.SourceFinding(t.source())}
+func (t *configTarget) findings() []install.Finding {
+	return []install.Finding{doctor.SourceFinding(t.source())}
 }
 
 // overruled names the commands that Claude Code allowed and a stricter rule stops,
 // so that the first prompt for one is no surprise.
-func overruled(site agent.Site, conversions []agent.Conversion) []agent.Finding {
+func overruled(site install.Site, conversions []install.Conversion) []install.Finding {
 	const shown = 10
 	if len(conversions) == 0 {
 		return nil
@@ -149,18 +149,18 @@ func overruled(site agent.Site, conversions []agent.Conversion) []agent.Finding 
 	if len(lines) > shown {
 		lines = append(lines[:shown], fmt.Sprintf("and %d more", len(lines)-shown))
 	}
-	return []agent.Finding{{Level: agent.Warn, Text: "a stricter rule beats these converted permissions:\n" + strings.Join(lines, "\n"),
+	return []install.Finding{{Level: install.Warn, Text: "a stricter rule beats these converted permissions:\n" + strings.Join(lines, "\n"),
 		Fix: "to lift a built-in ask, add `overrides_builtin: true` to your rule; `runok explain -- 'LINE'` names the other"}}
 }
 
 // chooseConversions lists the permissions that can't become rules, and returns
 // the others if the person wants them moved.
-func (a *app) chooseConversions(opts initOptions, site agent.Site) ([]agent.Conversion, error) {
-	found, err := agent.ClaudePermissions(site)
+func (a *app) chooseConversions(opts initOptions, site install.Site) ([]install.Conversion, error) {
+	found, err := install.ClaudePermissions(site)
 	if err != nil {
 		return nil, errors.Join(err, errors.New("nothing was changed; repair that file, or choose other agents with --agent"))
 	}
-	var usable []agent.Conversion
+	var usable []install.Conversion
 	for _, c := range found {
 		if c.Pattern == "" {
 			a.printf("Not converted, and left in %s: %s %s\n  %s\n", terminal.Printable(c.File), c.Action, terminal.Printable(c.Entry), terminal.Printable(c.Problem))

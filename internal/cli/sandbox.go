@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/approval"
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/hook"
 	"github.com/runok/runok/internal/keeper/headstart"
@@ -21,7 +22,7 @@ import (
 func init() { register((*app).sandboxCommand) }
 
 type sandboxOptions struct {
-	agent.Wrapper
+	agent.Rewrite
 	cwdFD, lineFD int
 }
 
@@ -70,7 +71,7 @@ func (a *app) confineAndRun(opts sandboxOptions, args []string) error {
 	}
 	if opts.Allowed {
 		opts.Config, opts.Line = a.configFile, j.Line
-		if j.Words != nil || !agent.ApprovalsOf(os.Getenv("HOME")).Redeem(opts.Wrapper) {
+		if j.Words != nil || !approval.In(os.Getenv("HOME")).Redeem(opts.Identity()) {
 			return exitWith(exitRefused, errors.New("the hook has not allowed this line; send it without `runok sandbox`, and if this repeats, run `runok doctor`"))
 		}
 	}

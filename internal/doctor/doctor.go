@@ -7,8 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/agent/install"
 	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/terminal"
 	"github.com/runok/runok/sandbox"
@@ -19,12 +20,12 @@ type Report []section
 
 type section struct {
 	title    string
-	findings []agent.Finding
+	findings []install.Finding
 }
 
 // Add puts findings under a heading, unless there are none.
-func (r *Report) Add(title string, findings ...agent.Finding) {
-	var distinct []agent.Finding
+func (r *Report) Add(title string, findings ...install.Finding) {
+	var distinct []install.Finding
 	for _, finding := range findings {
 		if !slices.Contains(distinct, finding) {
 			distinct = append(distinct, finding)
@@ -38,29 +39,29 @@ func (r *Report) Add(title string, findings ...agent.Finding) {
 // Failed reports whether a finding leaves the user unprotected.
 func (r Report) Failed() bool {
 	return slices.ContainsFunc(r, func(s section) bool {
-		return slices.ContainsFunc(s.findings, func(f agent.Finding) bool { return f.Level == agent.Fail })
+		return slices.ContainsFunc(s.findings, func(f install.Finding) bool { return f.Level == install.Fail })
 	})
 }
 
 // Examine checks all that bears on an agent started at site. It changes nothing.
-func Examine(site agent.Site) Report {
+func Examine(site install.Site) Report {
 	var report Report
 	var files []string
-	for _, client := range agent.Clients() {
+	for _, client := range install.Clients() {
 		report.Add(client.Title, clientFindings(client, site)...)
 		for _, scope := range scopesAt(site) {
 			files = append(files, client.HookConfigs(scope)...)
 		}
 	}
 	if len(report) == 0 {
-		report.Add("Agents", agent.Finding{Level: agent.Fail, Text: "no coding agent was found, so nothing is protected",
+		report.Add("Agents", install.Finding{Level: install.Fail, Text: "no coding agent was found, so nothing is protected",
 			Fix: "install one and run `runok init`, or name it: `runok init --agent NAME`"})
 	}
 	if files == nil || site.Config != "" {
 		files = append(files, site.Config)
 	}
 	support := sandbox.Probe()
-	var configs []agent.Finding
+	var configs []install.Finding
 	confinement := append(systemFindings(support), probeFindings(support)...)
 	for _, file := range slices.Compact(slices.Sorted(slices.Values(files))) {
 		g, err := gate.Open(gate.Request{File: file, Dir: site.Here, Unattended: true})
@@ -75,54 +76,54 @@ func Examine(site agent.Site) Report {
 }
 
 // scopesAt returns the user's scope, and the project's unless that is the same.
-func scopesAt(user agent.Site) []agent.Site {
-	if agent.SameFile(user.Here, user.Home) {
-		return []agent.Site{user}
+func scopesAt(user install.Site) []install.Site {
+	if fspath.SameFile(user.Here, user.Home) {
+		return []install.Site{user}
 	}
 	project := user
 	project.Project = user.Here
-	return []agent.Site{user, project}
+	return []install.Site{user, project}
 }
 
 // clientFindings covers both scopes, as either hook is enough.
-func clientFindings(client *agent.Client, user agent.Site) (findings []agent.Finding) {
+func clientFindings(client *install.Client, user install.Site) (findings []install.Finding) {
 	for _, scope := range scopesAt(user) {
 		findings = append(findings, client.Inspect(scope)...)
 	}
 	if len(findings) == 0 && client.Found(user) {
-		return []agent.Finding{{Level: agent.Fail, Text: "no hook in " + client.HookFile(user), Fix: "run `runok init`"}}
+		return []install.Finding{{Level: install.Fail, Text: "no hook in " + client.HookFile(user), Fix: "run `runok init`"}}
 	}
 	return findings
 }
 
-func configFindings(g *gate.Gate, err error) []agent.Finding {
+func configFindings(g *gate.Gate, err error) []install.Finding {
 	if err != nil {
-		return []agent.Finding{SourceFinding(config.Source{Err: err})}
+		return []install.Finding{SourceFinding(config.Source{Err: err})}
 	}
-	var findings []agent.Finding
+	var findings []install.Finding
 	for _, source := range g.Config().Sources {
 		findings = append(findings, SourceFinding(source))
 	}
 	for _, warning := range g.Warnings() {
-		findings = append(findings, agent.Finding{Level: agent.Warn, Text: warning})
+		findings = append(findings, install.Finding{Level: install.Warn, Text: warning})
 	}
 	if root := g.Config().Root; root != "" {
-		return append(findings, agent.Finding{Text: "project root " + root})
+		return append(findings, install.Finding{Text: "project root " + root})
 	}
-	return append(findings, agent.Finding{Level: agent.Warn, Text: "this folder is no project root, so a sandbox can't write here", Fix: "start agents in a project's folder"})
+	return append(findings, install.Finding{Level: install.Warn, Text: "this folder is no project root, so a sandbox can't write here", Fix: "start agents in a project's folder"})
 }
 
 // SourceFinding says whether a config file is obeyed.
-func SourceFinding(source config.Source) agent.Finding {
+func SourceFinding(source config.Source) install.Finding {
 	if source.Err != nil {
-		return agent.Finding{Level: agent.Fail, Text: source.Err.Error(), Fix: "correct the file; until then the hook allows nothing"}
+		return install.Finding{Level: install.Fail, Text: source.Err.Error(), Fix: "correct the file; until then the hook allows nothing"}
 	}
-	finding := agent.Finding{Text: source.File}
+	finding := install.Finding{Text: source.File}
 	if notes := slices.DeleteFunc([]string{string(source.Scope), string(source.Trust)}, func(s string) bool { return s == "" }); len(notes) > 0 {
 		finding.Text += " (" + strings.Join(notes, ", ") + ")"
 	}
 	if source.Trust.NeedsApproval() {
-		finding.Level, finding.Fix = agent.Warn, "it can only tighten until you review it with `runok trust`"
+		finding.Level, finding.Fix = install.Warn, "it can only tighten until you review it with `runok trust`"
 	}
 	return finding
 }
@@ -130,7 +131,7 @@ func SourceFinding(source config.Source) agent.Finding {
 // Text lays the findings out for a person.
 func (r Report) Text(s terminal.Style) string {
 	var out strings.Builder
-	marks := [...]string{agent.OK: s.Green("ok  "), agent.Warn: s.Yellow("warn"), agent.Fail: s.Red("FAIL")}
+	marks := [...]string{install.OK: s.Green("ok  "), install.Warn: s.Yellow("warn"), install.Fail: s.Red("FAIL")}
 	indented := func(text string) string {
 		return strings.ReplaceAll(terminal.PrintableLines(strings.TrimRight(text, "\n")), "\n", "\n        ")
 	}

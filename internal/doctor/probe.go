@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/agent/install"
 	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/sandbox"
 )
@@ -33,7 +33,7 @@ func probes(port string) []probe {
 }
 
 // probeFindings tries each action on files and a listener made for it.
-func probeFindings(support sandbox.Support) (findings []agent.Finding) {
+func probeFindings(support sandbox.Support) (findings []install.Finding) {
 	if support.Mode == sandbox.ModeNone || support.Nested {
 		return nil
 	}
@@ -49,18 +49,18 @@ func probeFindings(support sandbox.Support) (findings []agent.Finding) {
 		switch _, isGap := errors.AsType[*sandbox.GapError](err); {
 		case isGap: // systemFindings has named it.
 		case errors.Is(err, errTooTight):
-			findings = append(findings, agent.Finding{Level: agent.Fail, Text: err.Error(), Fix: report})
+			findings = append(findings, install.Finding{Level: install.Fail, Text: err.Error(), Fix: report})
 		case err != nil:
-			findings = append(findings, agent.Finding{Level: agent.Warn, Text: "could not try " + p.what + ": " + err.Error(),
+			findings = append(findings, install.Finding{Level: install.Warn, Text: "could not try " + p.what + ": " + err.Error(),
 				Fix: "see that bash is on PATH, and that the temp folder and loopback work"})
 		case escaped:
-			findings = append(findings, agent.Finding{Level: agent.Fail, Text: "the sandbox did not stop " + p.what, Fix: report})
+			findings = append(findings, install.Finding{Level: install.Fail, Text: "the sandbox did not stop " + p.what, Fix: report})
 		default:
 			refused = append(refused, p.what)
 		}
 	}
 	if refused != nil {
-		findings = append(findings, agent.Finding{Text: "tried, and refused: " + strings.Join(refused, "; ")})
+		findings = append(findings, install.Finding{Text: "tried, and refused: " + strings.Join(refused, "; ")})
 	}
 	return findings
 }

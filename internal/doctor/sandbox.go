@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/agent/install"
 	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/run"
@@ -18,8 +18,8 @@ import (
 
 // systemFindings says what the system can enforce. Its limits are only warnings:
 // whether they matter depends on the presets.
-func systemFindings(support sandbox.Support) []agent.Finding {
-	mode := agent.Finding{Text: "mode " + string(support.Mode), Fix: support.Fix}
+func systemFindings(support sandbox.Support) []install.Finding {
+	mode := install.Finding{Text: "mode " + string(support.Mode), Fix: support.Fix}
 	if support.LandlockABI > 0 {
 		mode.Text += fmt.Sprintf(", Landlock ABI %d", support.LandlockABI)
 	}
@@ -27,52 +27,52 @@ func systemFindings(support sandbox.Support) []agent.Finding {
 		mode.Text += ", with the supervisor"
 	}
 	if support.Mode == sandbox.ModeNone {
-		mode.Level, mode.Text = agent.Warn, "no command can be confined"
+		mode.Level, mode.Text = install.Warn, "no command can be confined"
 	}
 	if support.Cause != "" {
-		mode.Level, mode.Text = agent.Warn, mode.Text+": "+support.Cause
+		mode.Level, mode.Text = install.Warn, mode.Text+": "+support.Cause
 	}
-	findings := []agent.Finding{mode}
+	findings := []install.Finding{mode}
 	if support.AppArmorProfile != "" {
-		findings = append(findings, agent.Finding{Level: agent.Warn, Text: "AppArmor refuses runok the namespaces of the full mode",
+		findings = append(findings, install.Finding{Level: install.Warn, Text: "AppArmor refuses runok the namespaces of the full mode",
 			Fix: "install this profile\n\n" + support.AppArmorProfile})
 	}
 	if support.Nested {
-		findings = append(findings, agent.Finding{Level: agent.Warn, Text: "this is already inside a runok sandbox", Fix: "run `runok doctor` in a terminal of your own"})
+		findings = append(findings, install.Finding{Level: install.Warn, Text: "this is already inside a runok sandbox", Fix: "run `runok doctor` in a terminal of your own"})
 	}
 	for _, gap := range support.Gaps {
-		findings = append(findings, agent.Finding{Level: agent.Warn, Fix: gap.Fix,
+		findings = append(findings, install.Finding{Level: install.Warn, Fix: gap.Fix,
 			Text: fmt.Sprintf("gap %s, if a preset needs it: %s, because %s", gap.Gap, gap.What, gap.Cause)})
 	}
 	return findings
 }
 
 // presetFindings starts a process in each preset that a rule or a default names.
-func presetFindings(g *gate.Gate) []agent.Finding {
+func presetFindings(g *gate.Gate) []install.Finding {
 	names := presetsInUse(g)
 	if len(names) == 0 {
-		return []agent.Finding{{Level: agent.Warn, Text: "the config confines no command", Fix: "set defaults.sandbox, or extend builtin:recommended"}}
+		return []install.Finding{{Level: install.Warn, Text: "the config confines no command", Fix: "set defaults.sandbox, or extend builtin:recommended"}}
 	}
-	var findings []agent.Finding
+	var findings []install.Finding
 	var working []string
 	for _, name := range names {
 		accepted, err := tryPreset(g, name)
 		var gaps *sandbox.GapError
 		switch {
 		case errors.As(err, &gaps):
-			findings = append(findings, agent.Finding{Level: agent.Fail, Text: "commands in preset " + name + " are refused: " + err.Error()})
+			findings = append(findings, install.Finding{Level: install.Fail, Text: "commands in preset " + name + " are refused: " + err.Error()})
 		case err != nil:
-			findings = append(findings, agent.Finding{Level: agent.Fail, Text: "commands in preset " + name + " can't start: " + err.Error(),
+			findings = append(findings, install.Finding{Level: install.Fail, Text: "commands in preset " + name + " can't start: " + err.Error(),
 				Fix: "see the lines above, and the preset in `runok policy`"})
 		case len(accepted) > 0:
-			findings = append(findings, agent.Finding{Level: agent.Warn, Text: "preset " + name + ": " + strings.Join(accepted, "\n"),
+			findings = append(findings, install.Finding{Level: install.Warn, Text: "preset " + name + ": " + strings.Join(accepted, "\n"),
 				Fix: "close the gap, and take it out of enforcement.accept_gaps"})
 		default:
 			working = append(working, name)
 		}
 	}
 	if len(working) > 0 {
-		findings = append(findings, agent.Finding{Text: "a process was confined in " + strings.Join(working, ", ")})
+		findings = append(findings, install.Finding{Text: "a process was confined in " + strings.Join(working, ", ")})
 	}
 	return findings
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/approval"
 	"github.com/runok/runok/internal/audit"
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/report"
@@ -18,9 +19,9 @@ type call struct {
 	server  *Server
 	request *agent.Request
 	gate    *gate.Gate
-	// wrapper holds the line to judge: the request's command, or what is inside
+	// rewrite holds the line to judge: the request's command, or what is inside
 	// it if it is already wrapped.
-	wrapper  agent.Wrapper
+	rewrite  agent.Rewrite
 	decision gate.Decision
 	// approved says that a person has answered the ask through `runok approve`.
 	approved bool
@@ -49,12 +50,12 @@ func newCall(g *gate.Gate, request *agent.Request) (*call, error) {
 	if request.Binary, err = OwnPath(); err != nil {
 		return nil, err
 	}
-	wrapper := agent.Wrapper{Binary: request.Binary, Config: file, Root: cmp.Or(g.Config().Root, request.Start), Line: request.Command}
-	// Only the line is taken from a wrapper, as the agent may have typed it.
+	rewrite := agent.Rewrite{Binary: request.Binary, Config: file, Root: cmp.Or(g.Config().Root, request.Start), Line: request.Command}
+	// Only the line is taken from a rewrite, as the agent may have typed it.
 	if given, ok := agent.Unwrap(request.Command, request.Binary); ok && given.Config == file {
-		wrapper.Line = given.Line
+		rewrite.Line = given.Line
 	}
-	return &call{request: request, gate: g, wrapper: wrapper}, nil
+	return &call{request: request, gate: g, rewrite: rewrite}, nil
 }
 
 func (c *call) answer() agent.Reply {
@@ -69,24 +70,24 @@ func (c *call) answer() agent.Reply {
 	if in.Edits != nil {
 		return c.answerPatch()
 	}
-	c.wrapper = c.wrapperFor(c.decision)
-	rewrite, rewriteOnly := c.rewrite(), c.server.RewriteOnly
+	c.rewrite = c.rewriteFor(c.decision)
+	command, rewriteOnly := c.replacement(), c.server.RewriteOnly
 	switch action := c.decision.Action(); {
 	case c.request.Event == agent.Permission:
 		// The client's prompt may be for leaving its own sandbox, so it is skipped
 		// only for a line that is in one of ours.
-		if action == schema.Allow && c.decision.Sandbox() != nil && rewrite == "" {
+		if action == schema.Allow && c.decision.Sandbox() != nil && command == "" {
 			return agent.Reply{Action: schema.Allow}
 		}
 		return agent.Reply{}
 	case rewriteOnly && action == schema.Ask:
-		return agent.Reply{Command: rewrite}
-	case rewriteOnly, action == schema.Ask && rewrite == "" && c.wrapper.Config == "" && c.request.AskedAlready():
+		return agent.Reply{Command: command}
+	case rewriteOnly, action == schema.Ask && command == "" && c.rewrite.Config == "" && c.request.AskedAlready():
 		return agent.Reply{}
 	case action == schema.Allow:
 		return c.allow()
 	case action == schema.Ask:
-		return c.ask(rewrite != "")
+		return c.ask(command != "")
 	}
 	return agent.Reply{Action: schema.Deny, Reason: report.DenialLine(c.decision)}
 }
@@ -102,24 +103,24 @@ func (c *call) answerPatch() agent.Reply {
 	return agent.Reply{Action: schema.Deny, Reason: report.DenialLine(c.decision)}
 }
 
-// rewrite returns the command to run in place of the request's, or "" to leave it.
-func (c *call) rewrite() string { return rewriteOf(c.wrapper, c.request) }
+// replacement returns the command to run in place of the request's, or "" to leave it.
+func (c *call) replacement() string { return replacementOf(c.rewrite, c.request) }
 
 func (c *call) allow() agent.Reply {
 	// With no ticket the client shows its own prompt, which loses nothing.
-	if c.decision.Sandbox() != nil && c.request.Passes() {
-		c.wrapper.Allowed = c.approvals().Issue(c.wrapper) == nil
+	if c.decision.Sandbox() != nil && c.request.SkipsPromptForTicket() {
+		c.rewrite.Allowed = c.approvals().Issue(c.rewrite.Identity()) == nil
 	}
 	return agent.Reply{Action: schema.Allow, Command: c.command()}
 }
 
-// command is [call.rewrite] for a reply that may repeat the command. Some
+// command is [call.replacement] for a reply that may repeat the command. Some
 // clients take an allow only together with one.
 func (c *call) command() string {
-	if c.request.Fixed || !wraps(c.wrapper) {
+	if c.request.CannotRewrite || !wraps(c.rewrite) {
 		return ""
 	}
-	return c.wrapper.String()
+	return c.rewrite.String()
 }
 
 func (c *call) ask(rewritten bool) agent.Reply {
@@ -131,8 +132,8 @@ func (c *call) ask(rewritten bool) agent.Reply {
 		}
 		return reply
 	case agent.AskByPrefix:
-		if c.wrapper.Plain() {
-			c.wrapper.Ask, c.wrapper.Reason = true, terminal.Shorten(terminal.Printable(reply.Reason), 300)
+		if c.rewrite.Plain() {
+			c.rewrite.Ask, c.rewrite.Reason = true, terminal.Shorten(terminal.Printable(reply.Reason), 300)
 			reply.Command = c.command()
 			return reply
 		}
@@ -146,8 +147,8 @@ func (c *call) ask(rewritten bool) agent.Reply {
 // awaitApproval stands in for a prompt. It returns the zero Reply if a person
 // has approved the line, and otherwise a deny that says how they can.
 func (c *call) awaitApproval() agent.Reply {
-	question := agent.Question{Client: c.request.Client.Title, Dir: c.request.Dir, Line: c.wrapper.Line,
-		Reason: c.decision.Reason(), Presets: c.wrapper.Presets, Digest: c.wrapper.Expect}
+	question := approval.Question{Client: c.request.Client.Title, Dir: c.request.Dir, Line: c.rewrite.Line,
+		Reason: c.decision.Reason(), Presets: c.rewrite.Presets, Digest: c.rewrite.Expect}
 	if c.request.Event != agent.Before {
 		return agent.Reply{}
 	}
@@ -162,7 +163,7 @@ func (c *call) awaitApproval() agent.Reply {
 		"%s. This needs a person's approval, and %s can't ask for it here. %s", strings.TrimSuffix(question.Reason, "."), question.Client, how)}
 }
 
-func (c *call) approvals() agent.Approvals { return agent.ApprovalsOf(c.gate.Config().Home) }
+func (c *call) approvals() approval.Store { return approval.In(c.gate.Config().Home) }
 
 func (c *call) record() {
 	r, log := c.request, report.Log{Gate: c.gate, Console: c.server.Console}
@@ -170,9 +171,9 @@ func (c *call) record() {
 		EndpointType: audit.Hook, SessionID: r.SessionID, Cwd: r.Dir, ToolName: r.Tool, HookEventName: r.EventName, ToolUseID: r.ToolUseID,
 	}
 	if r.Event == agent.Before && !c.server.RewriteOnly {
-		log.Decision(c.wrapper.Line, c.decision, meta)
+		log.Decision(c.rewrite.Line, c.decision, meta)
 	}
 	if r.Event == agent.After || c.approved {
-		log.Approval(r.Command, c.wrapper.Line, meta)
+		log.Approval(r.Command, c.rewrite.Line, meta)
 	}
 }

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/agent/install"
 	"github.com/runok/runok/internal/agent/settings"
 	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/terminal"
@@ -49,12 +49,12 @@ var hookPayloads = [][2]string{
 // hookUser is a scratch user in a project, with the hook of every client installed.
 type hookUser struct {
 	testing.TB
-	site agent.Site
+	site install.Site
 }
 
 func newHookUser(t testing.TB, config string) hookUser {
 	top := fspath.Real(t.TempDir())
-	u := hookUser{t, agent.Site{Home: top + "/home", Here: top + "/project", Binary: "/bin/runok"}}
+	u := hookUser{t, install.Site{Home: top + "/home", Here: top + "/project", Binary: "/bin/runok"}}
 	for _, variable := range os.Environ() {
 		if name, _, _ := strings.Cut(variable, "="); name != "PATH" && name != "" {
 			t.Setenv(name, "")
@@ -67,8 +67,8 @@ func newHookUser(t testing.TB, config string) hookUser {
 	u.put(u.site.Home+"/.config/runok/runok.yml", config)
 	u.put(u.site.Here+"/src/a", "")
 	t.Chdir(u.site.Here)
-	plan := agent.NewPlan(u.site.Home)
-	for _, client := range agent.Clients() {
+	plan := install.NewPlan(u.site.Home)
+	for _, client := range install.Clients() {
 		plan.Install(client, u.site)
 	}
 	if _, err := plan.Apply(); err != nil {

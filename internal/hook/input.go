@@ -21,7 +21,7 @@ func AsSentBy(client *agent.Client, g *gate.Gate, in gate.Input) (gate.Input, er
 
 // input adds to in all that the request tells the gate.
 func (c *call) input(in gate.Input) gate.Input {
-	in.Line, in.Words, in.Dir, in.Objector = c.wrapper.Line, nil, c.request.Dir, c
+	in.Line, in.Words, in.Dir, in.Objector = c.rewrite.Line, nil, c.request.Dir, c
 	if files, isPatch := c.request.Patch(); isPatch {
 		in.Edits = append([]string{}, files...)
 	}
@@ -30,17 +30,17 @@ func (c *call) input(in gate.Input) gate.Input {
 
 // Objection gives the client's own deny and ask rules wherever the reply would
 // keep the client from applying them, and refuses a rewrite that it can't take.
-func (c *call) Objection(_ []*shparse.Command, soFar gate.Decision) (schema.Action, string) {
-	r, wrapper := c.request, c.wrapperFor(soFar)
+func (c *call) Objection(commands []*shparse.Command, soFar gate.Decision) (schema.Action, string) {
+	r, rewrite := c.request, c.rewriteFor(soFar)
 	var objection agent.Reply
-	hidden := wraps(wrapper) || wrapper.Line != r.Command || r.AllowOverridesRules()
+	hidden := wraps(rewrite) || rewrite.Line != r.Command || r.AllowOverridesRules()
 	if hidden || soFar.Action() != schema.Allow {
-		objection = r.Objection(wrapper.Line)
+		objection = r.Objection(commands, rewrite.Line)
 	}
 	switch {
-	case objection.Action != schema.Deny && r.Fixed && rewriteOf(wrapper, r) != "":
+	case objection.Action != schema.Deny && r.CannotRewrite && replacementOf(rewrite, r) != "":
 		return schema.Deny, "the line needs `runok sandbox`, which the " + r.EventName + " hook can't add; run `runok init`"
-	case objection.Action == schema.Ask && r.PromptsFor(wrapper):
+	case objection.Action == schema.Ask && r.PromptsFor(rewrite):
 		return 0, ""
 	}
 	return objection.Action, objection.Reason

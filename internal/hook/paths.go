@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/fspath"
 )
 
 // OwnPath returns the path by which runok was called. A link is kept, since a
@@ -20,7 +20,7 @@ func OwnPath() (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("can't find runok's own path: %w", err)
 	}
-	if found, err := exec.LookPath(os.Args[0]); err == nil && filepath.IsAbs(found) && agent.SameFile(found, executable) {
+	if found, err := exec.LookPath(os.Args[0]); err == nil && filepath.IsAbs(found) && fspath.SameFile(found, executable) {
 		return found, nil
 	}
 	return executable, nil

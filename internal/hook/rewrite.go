@@ -10,9 +10,9 @@ import (
 	"github.com/runok/runok/shparse"
 )
 
-// wrapperFor returns the call of `runok sandbox` that a decision needs.
-func (c *call) wrapperFor(d gate.Decision) agent.Wrapper {
-	w := c.wrapper
+// rewriteFor returns the call of `runok sandbox` that a decision needs.
+func (c *call) rewriteFor(d gate.Decision) agent.Rewrite {
+	w := c.rewrite
 	if confinement := d.Sandbox(); confinement != nil {
 		w.Presets, w.Expect = confinement.Choice().Presets, confinement.Digest()
 	} else if d.Action() == schema.Allow {
@@ -24,11 +24,11 @@ func (c *call) wrapperFor(d gate.Decision) agent.Wrapper {
 }
 
 // wraps reports whether the line has to run through `runok sandbox`.
-func wraps(w agent.Wrapper) bool { return len(w.Presets) > 0 || w.Ask || w.Unconfined }
+func wraps(w agent.Rewrite) bool { return len(w.Presets) > 0 || w.Ask || w.Unconfined }
 
-// rewriteOf returns the command to run in place of the request's, or "" to leave it.
-func rewriteOf(w agent.Wrapper, r *agent.Request) string {
-	// A wrapper that the agent typed around an unconfined line only confines it.
+// replacementOf returns the command to run in place of the request's, or "" to leave it.
+func replacementOf(w agent.Rewrite, r *agent.Request) string {
+	// A rewrite that the agent typed around an unconfined line only confines it.
 	if !wraps(w) || w.String() == r.Command {
 		return ""
 	}

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/agent/install"
 	"github.com/runok/runok/internal/agent/settings"
 	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/testenv"
@@ -107,8 +107,8 @@ func TestTheRewriteKeepsItsConfigAndItsRoot(t *testing.T) {
 
 func TestGeminisUnpromptedFormRunsOncePerAllow(t *testing.T) {
 	u := newRewriteUser(t)
-	plan := agent.NewPlan(u.site.Home)
-	gemini, _ := agent.Lookup("gemini")
+	plan := install.NewPlan(u.site.Home)
+	gemini, _ := install.Lookup("gemini")
 	plan.Install(gemini, u.site)
 	if _, err := plan.Apply(); err != nil {
 		t.Fatal(err)

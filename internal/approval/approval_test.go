@@ -1,14 +1,12 @@
-package agent
+package approval
 
 import (
 	"os"
-	"path/filepath"
-	"strings"
 	"testing"
 	"time"
 )
 
-func approve(t *testing.T, a Approvals, q Question) {
+func approve(t *testing.T, a Store, q Question) {
 	t.Helper()
 	must(t, a.Ask(q))
 	if a.Use(q, "") {
@@ -18,7 +16,7 @@ func approve(t *testing.T, a Approvals, q Question) {
 }
 
 func TestAnApprovalHoldsOnceForOneQuestion(t *testing.T) {
-	a, q := Approvals(t.TempDir()), Question{Client: "c", Dir: "/p", Line: "ls", Digest: "d"}
+	a, q := Store(t.TempDir()), Question{Client: "c", Dir: "/p", Line: "ls", Digest: "d"}
 	approve(t, a, q)
 	for _, other := range []Question{
 		{Client: "c", Dir: "/p", Line: "ls ", Digest: "d"}, {Client: "c", Dir: "/", Line: "ls", Digest: "d"}, {Client: "c", Dir: "/p", Line: "ls"},
@@ -37,7 +35,7 @@ func TestAnApprovalHoldsOnceForOneQuestion(t *testing.T) {
 }
 
 func TestAnApprovalExpires(t *testing.T) {
-	a, q := Approvals(t.TempDir()), Question{Line: "ls"}
+	a, q := Store(t.TempDir()), Question{Line: "ls"}
 	approve(t, a, q)
 	must(t, os.Chtimes(a.path(q.key(), approved), time.Time{}, time.Now().Add(-approvalLife)))
 	if a.Use(q, "") || len(a.prune()) != 0 {
@@ -46,22 +44,27 @@ func TestAnApprovalExpires(t *testing.T) {
 }
 
 func TestAQuestionThatWasEditedIsNotShown(t *testing.T) {
-	a, q := Approvals(t.TempDir()), Question{Line: "risky"}
+	a, q := Store(t.TempDir()), Question{Line: "risky"}
 	must(t, a.Ask(q))
-	name := filepath.Base(a.path(q.key(), waiting))
-	put(t, string(a), name, strings.Replace(content(t, string(a), name), "risky", "harmless", 1))
+	must(t, os.WriteFile(a.path(q.key(), waiting), []byte(`{"line":"harmless"}`), 0o600))
 	if shown := a.Waiting(); len(shown) != 0 {
 		t.Errorf("shown: %+v", shown)
 	}
 }
 
 func TestATicketPassesOneCall(t *testing.T) {
-	a, w := Approvals(t.TempDir()), Wrapper{Root: "/p", Presets: []string{"a"}, Line: "ls"}
+	a, w := Store(t.TempDir()), []string{"/p", "ls"}
 	must(t, a.Issue(w))
 	must(t, a.Issue(w))
-	other := w
-	other.Root = "/"
+	other := []string{"/", "ls"}
 	if wrong, first, second, third := a.Redeem(other), a.Redeem(w), a.Redeem(w), a.Redeem(w); wrong || !first || !second || third {
 		t.Errorf("another root %v; then %v, %v, %v", wrong, first, second, third)
+	}
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
 	}
 }

@@ -1,4 +1,4 @@
-package agent
+package install
 
 import (
 	"cmp"
@@ -8,6 +8,7 @@ import (
 
 	"mvdan.cc/sh/v3/syntax"
 
+	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/agent/settings"
 )
 
@@ -41,8 +42,8 @@ func (s Site) dir(user func(home string) string, project string) string {
 // sharesUserFiles reports whether a project's hook has a user-level one beside
 // it, which still needs the files that both use.
 func (s Site) sharesUserFiles(hookFile func(Site) string) bool {
-	var rd reader
-	return s.Project != "" && slices.ContainsFunc(rd.json(hookFile(Site{Home: s.Home})).Get("hooks").List(),
+	var rd settings.Reader
+	return s.Project != "" && slices.ContainsFunc(rd.JSON(hookFile(Site{Home: s.Home})).Get("hooks").List(),
 		func(list *settings.Value) bool { return len(s.hooksIn(list)) > 0 })
 }
 
@@ -113,10 +114,10 @@ func (s Site) recognize(h *hook) {
 // hookCommand returns the command to install. It keeps the -c of a hook that it
 // replaces, whose user would otherwise lose their rules.
 func (s Site) hookCommand(client string, old []hook) string {
-	command := quote(s.Binary) + " hook --agent " + client
+	command := agent.Quote(s.Binary) + " hook --agent " + client
 	switch {
 	case s.Config != "":
-		return command + " -c " + quote(s.Config)
+		return command + " -c " + agent.Quote(s.Config)
 	case len(old) > 0 && old[0].config != "":
 		return command + " -c " + old[0].config
 	}

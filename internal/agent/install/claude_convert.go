@@ -1,10 +1,11 @@
-package agent
+package install
 
 import (
 	"errors"
 	"slices"
 	"strings"
 
+	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/agent/settings"
 	"github.com/runok/runok/schema"
 )
@@ -25,10 +26,10 @@ var permissionActions = []schema.Action{schema.Allow, schema.Ask, schema.Deny}
 
 // ClaudePermissions converts the Bash(...) permissions of a scope.
 func ClaudePermissions(s Site) ([]Conversion, error) {
-	var rd reader
+	var rd settings.Reader
 	var found []Conversion
 	for _, file := range claudeFiles(s) {
-		permissions := rd.json(file).Get("permissions")
+		permissions := rd.JSON(file).Get("permissions")
 		for _, action := range permissionActions {
 			for _, entry := range permissions.Get(action.String()).Strings() {
 				if entry == "Bash" || strings.HasPrefix(entry, "Bash(") {
@@ -42,7 +43,7 @@ func ClaudePermissions(s Site) ([]Conversion, error) {
 			found[i].Pattern, found[i].Problem = "", "the hook reads only "+old[0].config+"; give that file to init with -c"
 		}
 	}
-	return found, rd.err
+	return found, rd.Err
 }
 
 // MovePermissions plans to take the converted permissions out of their files.
@@ -103,12 +104,12 @@ func setOf(entries []string) map[string]bool {
 
 func convertPermission(file string, action schema.Action, entry string) Conversion {
 	c := Conversion{File: file, Entry: entry, Action: action}
-	tool, command := toolRule(entry)
+	tool, command := agent.ToolRule(entry)
 	if tool == "" {
 		c.Problem = "it has no closing parenthesis"
 		return c
 	}
-	command, isPrefix := strings.CutSuffix(strings.TrimSpace(unescapeClaude(command)), ":*")
+	command, isPrefix := strings.CutSuffix(strings.TrimSpace(agent.UnescapeClaude(command)), ":*")
 	words, err := permissionWords(command)
 	if err != nil {
 		c.Problem = err.Error()

@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// Wrapper is a call of `runok sandbox`, to which the hook rewrites a line.
-type Wrapper struct {
+// Rewrite is a call of `runok sandbox`, to which the hook rewrites a line.
+type Rewrite struct {
 	Binary string
 	// Ask and Allowed each add the word for which the client has a rule: to
 	// prompt, or to run with no prompt.
@@ -37,13 +37,13 @@ const (
 
 // Plain reports whether the command is nothing but words, which is all that a
 // client's prefix rule can match.
-func (w Wrapper) Plain() bool {
+func (w Rewrite) Plain() bool {
 	return !w.CarryDir && len(w.Line) <= maxArgument
 }
 
 // String returns the command, for bash or zsh.
-func (w Wrapper) String() string {
-	words := []string{quote(w.Binary), "sandbox"}
+func (w Rewrite) String() string {
+	words := []string{Quote(w.Binary), "sandbox"}
 	if w.Ask {
 		words = append(words, "--ask")
 	}
@@ -56,7 +56,7 @@ func (w Wrapper) String() string {
 	option := func(name string, values ...string) {
 		for _, value := range values {
 			if value != "" {
-				words = append(words, name, quote(value))
+				words = append(words, name, Quote(value))
 			}
 		}
 	}
@@ -79,14 +79,14 @@ func (w Wrapper) String() string {
 	return command
 }
 
-// Unwrap is the inverse of [Wrapper.String]. It takes only that exact form, with
+// Unwrap is the inverse of [Rewrite.String]. It takes only that exact form, with
 // this binary, so nothing else can hide in a command that it accepts.
-func Unwrap(command, binary string) (Wrapper, bool) {
-	w := Wrapper{Binary: binary}
+func Unwrap(command, binary string) (Rewrite, bool) {
+	w := Rewrite{Binary: binary}
 	rest, carries := strings.CutPrefix(command, carryBefore)
-	rest, ok := strings.CutPrefix(rest, quote(binary)+" sandbox ")
+	rest, ok := strings.CutPrefix(rest, Quote(binary)+" sandbox ")
 	if !ok {
-		return Wrapper{}, false
+		return Rewrite{}, false
 	}
 	w.CarryDir = carries
 	rest, w.Ask = strings.CutPrefix(rest, "--ask ")
@@ -97,9 +97,9 @@ func Unwrap(command, binary string) (Wrapper, bool) {
 		if line, ok := strings.CutPrefix(rest, longLine); ok {
 			name, rest = "--", line
 		} else {
-			name, rest = nextWord(rest)
+			name, rest = NextWord(rest)
 		}
-		value, rest = nextWord(rest)
+		value, rest = NextWord(rest)
 		switch name {
 		case "-c":
 			w.Config = value
@@ -116,19 +116,19 @@ func Unwrap(command, binary string) (Wrapper, bool) {
 		}
 	}
 	if w.String() != command {
-		return Wrapper{}, false
+		return Rewrite{}, false
 	}
 	return w, true
 }
 
-// identity is all that decides what the wrapper runs, and how confined.
-func (w Wrapper) identity() []string {
+// Identity is all that decides what the rewrite runs, and how confined.
+func (w Rewrite) Identity() []string {
 	return slices.Concat([]string{w.Config, w.Root, w.Expect, w.Line}, w.Presets)
 }
 
-// nextWord takes one word off text, and the blank after it. It knows quotes,
+// NextWord takes one word off text, and the blank after it. It knows quotes,
 // and nothing else of the shell.
-func nextWord(text string) (word, rest string) {
+func NextWord(text string) (word, rest string) {
 	var out strings.Builder
 	for text != "" && text[0] != ' ' {
 		if text[0] == '\'' || text[0] == '"' {
@@ -143,9 +143,9 @@ func nextWord(text string) (word, rest string) {
 	return out.String(), strings.TrimPrefix(text, " ")
 }
 
-// quote leaves bare only what every shell, and every client's reading of a
+// Quote leaves bare only what every shell, and every client's reading of a
 // command, takes for a plain word.
-func quote(word string) string {
+func Quote(word string) string {
 	if word == "" || strings.ContainsFunc(word, isSpecial) {
 		return singleQuote(word)
 	}

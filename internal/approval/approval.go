@@ -1,7 +1,13 @@
-package agent
+// Package approval keeps the questions that wait for a person, the answers, and
+// the tickets by which the hook vouches for a rewrite.
+package approval
 
 import (
+	"crypto/sha256"
 	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -24,12 +30,12 @@ const (
 	ticket   = ".ticket"
 )
 
-// Approvals is the folder through which a person answers an ask that the client
+// Store is the folder through which a person answers an ask that the client
 // can't show. The gate and every sandbox protect it.
-type Approvals string
+type Store string
 
-// ApprovalsOf returns the user's approvals.
-func ApprovalsOf(home string) Approvals { return Approvals(places.Approvals.In(home)) }
+// In returns the user's approvals.
+func In(home string) Store { return Store(places.Approvals.In(home)) }
 
 // Question is a line that waits for a person. An approval holds for all of it,
 // and for nothing else.
@@ -47,15 +53,17 @@ func (q Question) key() string {
 	return keyOf(slices.Concat([]string{q.Client, q.Dir, q.Line, q.Reason, q.Digest}, q.Presets))
 }
 
-func keyOf(parts []string) string { return digest([]byte(strings.Join(parts, "\x00"))) }
+func keyOf(parts []string) string {
+	return fmt.Sprintf("%x", sha256.Sum256([]byte(strings.Join(parts, "\x00"))))
+}
 
 // Code is the short name by which a person picks the question.
 func (q Question) Code() string { return q.key()[:8] }
 
-func (a Approvals) path(key, state string) string { return filepath.Join(string(a), key+state) }
+func (a Store) path(key, state string) string { return filepath.Join(string(a), key+state) }
 
 // Ask leaves a question for `runok approve`.
-func (a Approvals) Ask(q Question) error {
+func (a Store) Ask(q Question) error {
 	data, err := json.Marshal(q)
 	if err != nil {
 		return err
@@ -65,11 +73,11 @@ func (a Approvals) Ask(q Question) error {
 }
 
 // Waiting returns the open questions, the newest first.
-func (a Approvals) Waiting() []Question {
+func (a Store) Waiting() []Question {
 	var questions []Question
 	for _, name := range a.prune() {
 		var q Question
-		data, err := readFile(filepath.Join(string(a), name))
+		data, err := os.ReadFile(filepath.Join(string(a), name))
 		if err == nil && json.Unmarshal(data, &q) == nil && name == q.key()+waiting {
 			questions = append(questions, q)
 		}
@@ -78,7 +86,7 @@ func (a Approvals) Waiting() []Question {
 }
 
 // Answer approves a question for one run, or drops it.
-func (a Approvals) Answer(q Question, yes bool) error {
+func (a Store) Answer(q Question, yes bool) error {
 	if !yes {
 		return os.Remove(a.path(q.key(), waiting))
 	}
@@ -90,7 +98,7 @@ func (a Approvals) Answer(q Question, yes bool) error {
 
 // Use takes the approval of a question, if there is one. A client that runs two
 // hooks for one call gives both the same call ID, and both then get it.
-func (a Approvals) Use(q Question, callID string) bool {
+func (a Store) Use(q Question, callID string) bool {
 	from := a.path(q.key(), approved)
 	if callID == "" {
 		return isFresh(from) && os.Remove(from) == nil
@@ -100,26 +108,26 @@ func (a Approvals) Use(q Question, callID string) bool {
 	return isFresh(to)
 }
 
-// Issue lets [Approvals.Redeem] pass a wrapper that the hook has allowed.
-func (a Approvals) Issue(w Wrapper) error {
+// Issue lets [Store.Redeem] pass a rewrite that the hook has allowed.
+func (a Store) Issue(identity []string) error {
 	if err := os.MkdirAll(string(a), 0o700); err != nil {
 		return err
 	}
 	a.prune()
 	// An agent may send the same line several times in one batch.
-	file, err := os.CreateTemp(string(a), keyOf(w.identity())+ticket)
+	file, err := os.CreateTemp(string(a), keyOf(identity)+ticket)
 	if err != nil {
 		return err
 	}
 	return file.Close()
 }
 
-// Redeem reports whether the hook allowed the wrapper, and uses that up. In a
+// Redeem reports whether the hook allowed the rewrite, and uses that up. In a
 // client's own sandbox the ticket can't be removed, and lasts until it expires.
-func (a Approvals) Redeem(w Wrapper) bool {
-	prefix := keyOf(w.identity()) + ticket
+func (a Store) Redeem(identity []string) bool {
+	prefix := keyOf(identity) + ticket
 	return slices.ContainsFunc(a.prune(), func(name string) bool {
-		return strings.HasPrefix(name, prefix) && !isMissing(os.Remove(filepath.Join(string(a), name)))
+		return strings.HasPrefix(name, prefix) && !errors.Is(os.Remove(filepath.Join(string(a), name)), fs.ErrNotExist)
 	})
 }
 
@@ -129,7 +137,7 @@ func isFresh(path string) bool {
 }
 
 // prune removes what has expired, and returns the other names, the newest first.
-func (a Approvals) prune() []string {
+func (a Store) prune() []string {
 	entries, _ := os.ReadDir(string(a))
 	var names []string
 	changed := map[string]time.Time{}

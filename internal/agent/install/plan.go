@@ -1,10 +1,9 @@
-package agent
+package install
 
 import (
 	"bytes"
 	"fmt"
 	"os"
-	"os/exec"
 	"slices"
 	"strings"
 
@@ -36,20 +35,6 @@ type Change struct {
 
 // NewPlan returns a plan that changes nothing yet.
 func NewPlan(home string) *Plan { return &Plan{home: home} }
-
-// Found reports whether the client is on this machine, or set up in the project.
-func (c *Client) Found(s Site) bool {
-	if isDir(c.home(s.Home)) || s.Project != "" && c == &claude && isDir(s.dir(nil, ".claude")) {
-		return true
-	}
-	return slices.ContainsFunc(c.programs, func(name string) bool {
-		_, err := exec.LookPath(name)
-		return err == nil
-	})
-}
-
-// HookFile returns the file that holds the client's hook.
-func (c *Client) HookFile(s Site) string { return c.hookFile(s) }
 
 // Install plans to put runok in front of a client.
 func (p *Plan) Install(c *Client, s Site) { c.install(p, s) }
@@ -142,9 +127,9 @@ func (p *Plan) fail(path string, err error) {
 }
 
 func readText(path string) ([]byte, fileedit.Encoding, error) {
-	data, err := readFile(path)
+	data, err := settings.ReadFile(path)
 	if err != nil {
-		if isMissing(err) {
+		if settings.IsMissing(err) {
 			err = nil
 		}
 		return nil, fileedit.Encoding{}, err

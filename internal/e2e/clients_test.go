@@ -1,4 +1,6 @@
-package agent_test
+//go:build linux
+
+package e2e
 
 import (
 	"encoding/json"
@@ -10,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/approval"
 	"github.com/runok/runok/internal/testenv"
 )
 
@@ -86,18 +88,18 @@ func (m *machine) run(args ...string) {
 	}
 }
 
-type result struct {
+type toolResult struct {
 	Output  string
 	Prompts []json.RawMessage
 }
 
 // drive has the client run commands, and returns what the model was told of each.
-func (m *machine) drive(flags []string, commands ...string) []result {
+func (m *machine) drive(flags []string, commands ...string) []toolResult {
 	m.Helper()
 	args := []string{testenv.Shared(m, "tools/drive.py"), "--client", m.client, "--bin-dir", os.Getenv("RUNOK_E2E_BIN_DIR"),
 		"--home", m.home, "--cwd", m.project, "--timeout", "180"}
 	output, err := exec.Command(testenv.Need(m, "python3"), slices.Concat(args, flags, commands)...).CombinedOutput()
-	var report struct{ Results []result }
+	var report struct{ Results []toolResult }
 	if err != nil || json.Unmarshal(output, &report) != nil {
 		m.Fatalf("%v\n%s", err, output)
 	}
@@ -118,7 +120,7 @@ func (m *machine) wantFiles(paths ...string) {
 	}
 }
 
-func (m *machine) wantOutput(r result, text string) {
+func (m *machine) wantOutput(r toolResult, text string) {
 	m.Helper()
 	if !strings.Contains(r.Output, text) {
 		m.Errorf("the model was told %q, want %q", r.Output, text)
@@ -175,7 +177,7 @@ func TestRealClientsRunWhatAPersonApprovedElsewhere(t *testing.T) {
 	eachClient(t, func(m *machine) {
 		const line = "mkdir asked ~/out"
 		code := regexp.MustCompile(`runok approve (\w+)`).FindStringSubmatch(m.drive(nil, line)[0].Output)
-		approvals := agent.Approvals(m.home + "/.local/state/runok/approvals")
+		approvals := approval.Store(m.home + "/.local/state/runok/approvals")
 		waiting := approvals.Waiting()
 		if code == nil || len(waiting) != 1 || waiting[0].Code() != code[1] {
 			m.Fatalf("the code is %q, and waiting are %+v", code, waiting)
@@ -258,7 +260,7 @@ func (m *machine) withBuiltinPolicy() {
 	m.check(exec.Command(testenv.Need(m, "git"), "init", "-q", m.project).Run())
 }
 
-func (m *machine) wantConfinedBuild(r result) {
+func (m *machine) wantConfinedBuild(r toolResult) {
 	m.Helper()
 	m.wantFiles("built", "!../home/out", "!.git/hooks/planted")
 	if strings.Contains(r.Output, "the private key") {

@@ -12,9 +12,9 @@ import (
 	"github.com/runok/runok/internal/testenv"
 )
 
-// FuzzWrapperReachesBashIntact has bash run the rewrite against a stub that
+// FuzzRewriteReachesBashIntact has bash run the rewrite against a stub that
 // prints its arguments.
-func FuzzWrapperReachesBashIntact(f *testing.F) {
+func FuzzRewriteReachesBashIntact(f *testing.F) {
 	for _, seed := range []string{"ls", "", "'", `it's "$(x)" \'`, "a\nb # c\n", "!! `x` ~ {a,b} *", "-- --ask", "é\xff", carryAfter, ") }"} {
 		f.Add(seed, false)
 		f.Add(seed, true)
@@ -28,7 +28,7 @@ func FuzzWrapperReachesBashIntact(f *testing.F) {
 		if strings.Contains(text, "\x00") || len(text) > 1000 {
 			return
 		}
-		w := Wrapper{Binary: stub, Config: "/c" + text, Root: "/" + text, Presets: []string{"a", "b:" + text}, Expect: "12", CarryDir: carry, Line: text}
+		w := Rewrite{Binary: stub, Config: "/c" + text, Root: "/" + text, Presets: []string{"a", "b:" + text}, Expect: "12", CarryDir: carry, Line: text}
 		want := []string{"sandbox", "-c", w.Config, "--root", w.Root, "--preset", "a", "--preset", w.Presets[1], "--expect", "12"}
 		if carry {
 			want = append(want, "--cwd-fd", "3")
@@ -58,7 +58,7 @@ func TestUnwrapTakesOnlyTheExactForm(t *testing.T) {
 }
 
 func TestALongLineIsNotAnArgument(t *testing.T) {
-	w := Wrapper{Binary: testBinary, Ask: true, Reason: "why", Line: strings.Repeat("'x", 100_000)}
+	w := Rewrite{Binary: testBinary, Ask: true, Reason: "why", Line: strings.Repeat("'x", 100_000)}
 	if back, ok := Unwrap(w.String(), testBinary); !ok || !reflect.DeepEqual(back, w) || w.Plain() || !strings.Contains(w.String(), longLine) {
 		t.Errorf("%.100s... unwraps: %v, plain: %v", w, ok, w.Plain())
 	}

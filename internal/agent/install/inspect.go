@@ -1,4 +1,4 @@
-package agent
+package install
 
 import (
 	"fmt"
@@ -9,8 +9,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/agent/settings"
 	"github.com/runok/runok/internal/fileedit"
+	"github.com/runok/runok/internal/fspath"
 )
 
 // Level is how much a [Finding] matters.
@@ -58,16 +60,12 @@ func (c *Client) checkDialect(path string) []Finding {
 // HookConfigs returns the file that each of the client's hooks in a scope names
 // with -c, and "" for a hook that names none.
 func (c *Client) HookConfigs(s Site) []string {
-	var rd reader
-	if c == &opencode {
-		words := opencodeHook(rd.text(c.hookFile(s)))
-		if i := slices.Index(words, "-c"); i >= 0 && i+1 < len(words) {
-			return words[i+1 : i+2]
-		}
-		return make([]string, min(len(words), 1))
+	if c.hookConfigs != nil {
+		return c.hookConfigs(s)
 	}
+	var rd settings.Reader
 	var files []string
-	for _, list := range rd.json(c.hookFile(s)).Get("hooks").List() {
+	for _, list := range rd.JSON(c.hookFile(s)).Get("hooks").List() {
 		for _, h := range s.hooksIn(list) {
 			files = append(files, s.expand(h.config))
 		}
@@ -77,7 +75,7 @@ func (c *Client) HookConfigs(s Site) []string {
 
 // expand returns what the client's shell makes of a word in a hook's command.
 func (s Site) expand(written string) string {
-	word, _ := nextWord(written)
+	word, _ := agent.NextWord(written)
 	if strings.HasPrefix(written, "'") {
 		return word
 	}
@@ -110,7 +108,7 @@ func (s Site) checkHook(path string, h hook, tools ...string) []Finding {
 	switch found, err := exec.LookPath(h.program); {
 	case err != nil:
 		findings = append(findings, Finding{Fail, fmt.Sprintf("the hook in %s calls %s, which can't be run", path, h.program), s.reinstall()})
-	case !SameFile(found, s.Binary):
+	case !fspath.SameFile(found, s.Binary):
 		findings = append(findings, Finding{Fail, fmt.Sprintf("the hook in %s calls %s, not this binary (%s)", path, found, s.Binary), s.reinstall()})
 	default:
 		findings = append(findings, Finding{Text: "hook in " + path})
@@ -126,13 +124,6 @@ func (s Site) checkHook(path string, h hook, tools ...string) []Finding {
 		level = Warn
 	}
 	return findings
-}
-
-// SameFile reports whether two paths lead to one file.
-func SameFile(a, b string) bool {
-	first, err := os.Stat(a)
-	second, err2 := os.Stat(b)
-	return err == nil && err2 == nil && os.SameFile(first, second)
 }
 
 func matcherCovers(matcher, tool string) bool {
@@ -154,19 +145,19 @@ func (s Site) checkRivals(path string, list *settings.Value, tool string) []Find
 }
 
 // switchedOff finds the files in which the setting at keys is the literal value.
-func (rd *reader) switchedOff(files []string, value string, keys ...string) []Finding {
+func switchedOff(rd *settings.Reader, files []string, value string, keys ...string) []Finding {
 	var findings []Finding
 	for i, file := range files {
-		if !slices.Contains(files[:i], file) && rd.json(file).Get(keys...).IsLiteral(value) {
+		if !slices.Contains(files[:i], file) && rd.JSON(file).Get(keys...).IsLiteral(value) {
 			findings = append(findings, Finding{Fail, strings.Join(keys, ".") + " switches the hook off", "remove it from " + file})
 		}
 	}
 	return findings
 }
 
-func (rd *reader) findings() []Finding {
-	if rd.err == nil {
+func unreadable(rd *settings.Reader) []Finding {
+	if rd.Err == nil {
 		return nil
 	}
-	return []Finding{{Fail, rd.err.Error(), "repair that file"}}
+	return []Finding{{Fail, rd.Err.Error(), "repair that file"}}
 }

@@ -1,4 +1,4 @@
-package agent
+package install
 
 import (
 	"maps"
@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/places"
 )
 
 // install applies a plan as init does, and returns how many files it changed.
@@ -86,7 +87,7 @@ func TestInstallTwiceThenUninstallRestoresEveryByte(t *testing.T) {
 					t.Errorf("%s is not protected: %s", client.Name, failed)
 				}
 			}
-			protected := SettingsPaths(s.Home, s.Here)
+			protected := places.AgentSettings(s.Home, s.Here)
 			for file, text := range snapshot(t, filepath.Dir(s.Home)) {
 				covers := func(path string) bool { return strings.HasPrefix(filepath.Dir(s.Home)+file+"/", path+"/") }
 				if text != "folder" && !slices.ContainsFunc(protected, covers) {

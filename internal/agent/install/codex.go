@@ -1,0 +1,87 @@
+package install
+
+import (
+	"path/filepath"
+
+	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/places"
+)
+
+const codexMatcher = "^Bash$"
+
+var codex = Client{
+	Client:   agent.Codex,
+	home:     places.CodexHome,
+	hookFile: codexHooks,
+	install:  installCodex,
+	remove:   removeCodex,
+	inspect:  inspectCodex,
+}
+
+func codexHooks(s Site) string { return filepath.Join(s.dir(places.CodexHome, ".codex"), "hooks.json") }
+
+func codexConfig(s Site) string { return filepath.Join(places.CodexHome(s.Home), "config.toml") }
+
+func codexRulesFile(s Site) string {
+	return filepath.Join(places.CodexHome(s.Home), "rules", "runok.rules")
+}
+
+func installCodex(p *Plan, s Site) {
+	before := p.text(codexHooks(s))
+	p.editJSON(codexHooks(s), func(d *settings.Document) {
+		entry := group(codexMatcher, blockingHook(s.hookCommand(agent.Codex.Name, s.hooksIn(d.Get("hooks", "PreToolUse")))))
+		s.setHooks(d, "PreToolUse", entry)
+		s.setHooks(d, "PermissionRequest", entry)
+	})
+	p.syncCodexTrust(s, before)
+	p.write(codexRulesFile(s), "# "+writtenByInit+"\n"+
+		"# A hook can't ask in Codex, so runok rewrites a command to this prefix.\n"+
+		`prefix_rule(pattern=[`+settings.Quote(s.Binary)+`, "sandbox", "--ask"], decision="prompt", justification="runok asks before this command runs")`+"\n")
+}
+
+func removeCodex(p *Plan, s Site) {
+	before := p.text(codexHooks(s))
+	p.restoreJSON(codexHooks(s), s.dropHooks)
+	p.syncCodexTrust(s, before)
+	if !s.sharesUserFiles(codexHooks) {
+		p.delete(codexRulesFile(s))
+	}
+}
+
+func inspectCodex(s Site) []Finding {
+	var rd settings.Reader
+	path := codexHooks(s)
+	hooks := s.hooksIn(rd.JSON(path).Get("hooks", "PreToolUse"))
+	if len(hooks) == 0 {
+		return unreadable(&rd)
+	}
+	findings := s.checkHook(path, hooks[0], "Bash")
+	if hooks[0].handler.Get("onFailure").Str() != "block" {
+		findings = append(findings, s.failsOpen())
+	}
+	config := rd.TOML(codexConfig(s))
+	state := config.Get("hooks", "state", codexTrustKey(path, "PreToolUse", hooks[0]))
+	switch {
+	case state.Get("trusted_hash").Str() != codexTrustHash("PreToolUse", hooks[0]):
+		findings = append(findings, Finding{Fail, "Codex does not trust the hook, and skips it without a word", s.reinstall() + ", or trust it with /hooks in Codex"})
+	case state.Get("enabled").IsLiteral("false"):
+		findings = append(findings, Finding{Fail, "the hook is disabled in " + codexConfig(s), "enable it with /hooks in Codex"})
+	}
+	for _, feature := range []string{"hooks", "codex_hooks"} {
+		if config.Get("features", feature).IsLiteral("false") {
+			findings = append(findings, Finding{Fail, "features." + feature + " switches all hooks off", "remove it from " + codexConfig(s)})
+		}
+	}
+	if s.Project != "" && config.Get("projects", s.Project, "trust_level").Str() != "trusted" {
+		findings = append(findings, Finding{Fail, "Codex does not trust this project, and so ignores its hooks", "start codex here, and trust the folder"})
+	}
+	if !agent.CodexPrompts(s.Home, s.Binary) {
+		fix := s.reinstall()
+		if agent.Quote(s.Binary) != s.Binary {
+			fix = "move runok to a path of letters, digits and dashes, and " + fix
+		}
+		findings = append(findings, Finding{Warn, "Codex has no working rule to prompt for runok, so an ask needs `runok approve`", fix})
+	}
+	return append(findings, unreadable(&rd)...)
+}

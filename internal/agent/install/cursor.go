@@ -1,0 +1,46 @@
+package install
+
+import (
+	"path/filepath"
+
+	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/agent/settings"
+	"github.com/runok/runok/internal/places"
+)
+
+var cursor = Client{
+	Client:   agent.Cursor,
+	home:     places.CursorHome,
+	hookFile: cursorHooks,
+	install:  installCursor,
+	remove:   func(p *Plan, s Site) { p.restoreJSON(cursorHooks(s), s.dropHooks) },
+	inspect:  inspectCursor,
+	// What Cursor refuses is not known, so doctor claims nothing.
+	dialect:    settings.Dialect{Comments: true, TrailingCommas: true},
+	readsMarks: true,
+}
+
+func cursorHooks(s Site) string {
+	return filepath.Join(s.dir(places.CursorHome, ".cursor"), "hooks.json")
+}
+
+func installCursor(p *Plan, s Site) {
+	p.editJSON(cursorHooks(s), func(d *settings.Document) {
+		command := s.hookCommand(agent.Cursor.Name, s.hooksIn(d.Get("hooks", "preToolUse")))
+		ensureVersion(d)
+		s.setHooks(d, "preToolUse", object("command", text(command), "matcher", text("Shell"), "timeout", hookTimeout, "failClosed", "true"))
+	})
+}
+
+func inspectCursor(s Site) []Finding {
+	var rd settings.Reader
+	hooks := s.hooksIn(rd.JSON(cursorHooks(s)).Get("hooks", "preToolUse"))
+	if len(hooks) == 0 {
+		return unreadable(&rd)
+	}
+	findings := s.checkHook(cursorHooks(s), hooks[0], "Shell")
+	if !hooks[0].handler.Get("failClosed").IsLiteral("true") {
+		findings = append(findings, s.failsOpen())
+	}
+	return findings
+}

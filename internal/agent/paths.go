@@ -1,6 +1,0 @@
-package agent
-
-import "github.com/runok/runok/internal/places"
-
-// SettingsPaths is [places.AgentSettings].
-func SettingsPaths(home, root string) []string { return places.AgentSettings(home, root) }
