@@ -93,7 +93,7 @@ func (a *app) logQuery(f logFilter) (query audit.Query, err error) {
 
 // openLog returns the log that the hook writes from here.
 func (a *app) openLog() (audit.Log, error) {
-	set, err := config.Load(config.Request{File: a.configFile, Hook: true})
+	set, err := config.Load(config.Request{File: a.configFile, Unattended: true})
 	if err != nil {
 		return audit.Log{}, configError(err)
 	}

@@ -32,7 +32,7 @@ func (a *app) completeFlagValues(root *cobra.Command) {
 }
 
 func (a *app) presetNames(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
-	set, err := config.Load(config.Request{File: a.configFile, Hook: true})
+	set, err := config.Load(config.Request{File: a.configFile, Unattended: true})
 	if err != nil {
 		return nil, cobra.ShellCompDirectiveError
 	}

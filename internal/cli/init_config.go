@@ -107,7 +107,7 @@ func (t *configTarget) trust() error {
 
 // source returns what the hook makes of the file.
 func (t *configTarget) source() config.Source {
-	set, err := config.Load(config.Request{File: t.site.Config, Dir: t.site.Here, Hook: true})
+	set, err := config.Load(config.Request{File: t.site.Config, Dir: t.site.Here, Unattended: true})
 	if err != nil {
 		return config.Source{File: t.path, Err: err}
 	}

@@ -71,7 +71,7 @@ func claudeSettingsToMigrate() []string {
 		dirs = append(dirs, cmp.Or(os.Getenv("CLAUDE_CONFIG_DIR"), filepath.Join(home, ".claude")))
 	}
 	project, _ := os.Getwd()
-	if set, err := config.Load(config.Request{Hook: true}); err == nil {
+	if set, err := config.Load(config.Request{Unattended: true}); err == nil {
 		project = cmp.Or(set.Root, project)
 	}
 	if dir := filepath.Join(project, ".claude"); len(dirs) == 0 || dir != dirs[0] {

@@ -147,7 +147,7 @@ func (a *app) clearTrust() error {
 
 // remindOfTrust says so if what a subcommand changed has ended a project's trust.
 func (a *app) remindOfTrust() {
-	set, err := config.Load(config.Request{File: a.configFile, Hook: true})
+	set, err := config.Load(config.Request{File: a.configFile, Unattended: true})
 	if err != nil {
 		return
 	}

@@ -113,7 +113,7 @@ func unread(path, why, fix string) schema.Warning {
 // reads because of their name or place. It lists folders, so Load leaves it out.
 func (s *Set) Strays() (warnings []string) {
 	var read []string
-	for _, layer := range append([]*Layer{s.Base}, s.Limits...) {
+	for _, layer := range append([]*Layer{s.Base}, s.Ceilings...) {
 		read = append(read, layer.Files...)
 	}
 	ownDirs := append(userDirs(), adminDir)

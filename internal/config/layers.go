@@ -14,7 +14,7 @@ const runTrust = "run `runok trust`"
 
 // discovered layers the user's and the project's config.
 func (l *loader) discovered(req Request) error {
-	hook := req.Hook
+	hook := req.Unattended
 	user := l.folder(UserScope, l.userDirs...)
 	if err := user.err(); err != nil {
 		_, err = l.layer("", err, user.files)
@@ -125,7 +125,7 @@ func (l *loader) limitBy(p *project, own []*file, state Trust) error {
 		layer.Hint = fmt.Sprintf("%s is %s, so it can only tighten; %s", p.name(), describe(state), runTrust)
 		l.set.Warnings = append(l.set.Warnings, layer.Hint)
 	}
-	l.set.Limits = append(l.set.Limits, layer)
+	l.set.Ceilings = append(l.set.Ceilings, layer)
 	return nil
 }
 
@@ -133,7 +133,7 @@ func (l *loader) limitBy(p *project, own []*file, state Trust) error {
 // less: it would turn the user's own denies into asks.
 func (l *loader) askAlways(name, why string) {
 	l.set.Warnings = append(l.set.Warnings, why)
-	l.set.Limits = append(l.set.Limits, &Layer{
+	l.set.Ceilings = append(l.set.Ceilings, &Layer{
 		Name:   name,
 		Config: &schema.Config{Defaults: schema.Defaults{Action: schema.Ask}},
 		Hint:   why,
@@ -157,17 +157,17 @@ func (l *loader) holdLastTrusted(p *project, own []*file, obeyed bool) {
 	}
 	last, err := lastTrusted(l.projectKey(p.recordFolder))
 	if err != nil {
-		l.askAlways(TrustedLayer, fmt.Sprintf("what you last trusted in %s cannot be read: %s; %s there", dir, firstLine(err), runTrust))
+		l.askAlways(LastTrustedLayer, fmt.Sprintf("what you last trusted in %s cannot be read: %s; %s there", dir, firstLine(err), runTrust))
 		return
 	}
 	// Where the present files are obeyed, the old version must not hide what they
 	// allow. Otherwise all of it stays as a limit, its asks and sandboxes too.
-	layer, err := l.layer(TrustedLayer, nil, own, last)
+	layer, err := l.layer(LastTrustedLayer, nil, own, last)
 	if obeyed || err != nil {
 		layer = l.deniesOf(own, last)
 	}
 	layer.Hint = fmt.Sprintf("from the version of %s that you last trusted; %s to accept the change", filepath.Join(dir, "runok.yml"), runTrust)
-	l.set.Limits = append(l.set.Limits, layer)
+	l.set.Ceilings = append(l.set.Ceilings, layer)
 }
 
 // deniesOf returns a layer with the deny rules of last, and all that they may refer to.
@@ -175,7 +175,7 @@ func (l *loader) deniesOf(own, last []*file) *Layer {
 	s := l.packs.stack(last)
 	denies := slices.DeleteFunc(slices.Clone(schema.Merge(s.configs...).Rules), func(rule schema.Rule) bool { return rule.Action != schema.Deny })
 	definitions := schema.Merge(l.packs.stack(slices.Concat(own, last)).configs...).Definitions
-	return &Layer{Name: TrustedLayer, Config: &schema.Config{Rules: denies, Definitions: definitions}, Files: s.names, Silent: true}
+	return &Layer{Name: LastTrustedLayer, Config: &schema.Config{Rules: denies, Definitions: definitions}, Files: s.names, Silent: true}
 }
 
 // lastTrusted returns the files of a project's snapshot, the weakest first.

@@ -31,7 +31,7 @@ func newLoader(dir string, policy network) (*loader, error) {
 // Load returns the config in force for a request.
 func Load(req Request) (*Set, error) {
 	policy := ifExpired
-	if req.Hook {
+	if req.Unattended {
 		policy = never
 	}
 	l, err := newLoader(req.Dir, policy)
@@ -119,7 +119,7 @@ func (l *loader) admin() error {
 	}
 	layer.Silent = true
 	layer.Hint = "set by the administrator in " + adminDir
-	l.set.Limits = slices.Insert(l.set.Limits, 0, layer)
+	l.set.Ceilings = slices.Insert(l.set.Ceilings, 0, layer)
 	return nil
 }
 

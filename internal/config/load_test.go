@@ -14,7 +14,7 @@ import (
 	"github.com/runok/runok/schema"
 )
 
-var hook = Request{Hook: true}
+var hook = Request{Unattended: true}
 
 func allow(pattern string) string { return "rules: [{allow: " + pattern + "}]\n" }
 func deny(pattern string) string  { return "rules: [{deny: " + pattern + "}]\n" }
@@ -32,7 +32,7 @@ func TestLayersMergeWeakestFirst(t *testing.T) {
 	w.write("home/b.yml", "extends: ["+w.path("project/a/c.yml")+"]\n"+allow("b"))
 	w.write("project/runok.local.yml", allow("local"))
 	w.trust("project")
-	set := w.expect(Request{Dir: w.mkdir("project/src/deep"), Hook: true}, "allow=user allow=user-local allow=c allow=a allow=c allow=b allow=project allow=local")
+	set := w.expect(Request{Dir: w.mkdir("project/src/deep"), Unattended: true}, "allow=user allow=user-local allow=c allow=a allow=c allow=b allow=project allow=local")
 	if set.Root != w.path("project") || set.Note != "" || len(set.Warnings) != 1 || len(set.Sources) != 4 {
 		t.Errorf("got %+v", set)
 	}
@@ -45,7 +45,7 @@ func TestUserDirFollowsOnlyAnAbsoluteXDG(t *testing.T) {
 	w.expect(hook, "builtin")
 	t.Setenv("XDG_CONFIG_HOME", w.path("project/xdg"))
 	w.expect(hook, "allow=xdg")
-	w.expect(Request{Dir: w.path("project/xdg/runok"), Hook: true}, "allow=xdg")
+	w.expect(Request{Dir: w.path("project/xdg/runok"), Unattended: true}, "allow=xdg")
 }
 
 func TestRoot(t *testing.T) {
@@ -66,17 +66,17 @@ func TestRoot(t *testing.T) {
 			if test.want != "" {
 				want = w.path(test.want)
 			}
-			if got := w.load(Request{Dir: w.mkdir(test.start), Hook: true}).Root; got != want {
+			if got := w.load(Request{Dir: w.mkdir(test.start), Unattended: true}).Root; got != want {
 				t.Errorf("got %q, want %q", got, want)
 			}
 		})
 	}
 	w := newWorld(t)
-	if got := w.load(Request{Dir: "/", Hook: true}).Root; got != "" {
+	if got := w.load(Request{Dir: "/", Unattended: true}).Root; got != "" {
 		t.Errorf("the root from / is %q", got)
 	}
 	must(t, os.Symlink("home", w.path("link")))
-	if got := w.load(Request{Dir: w.path("link"), Hook: true}).Root; got != "" {
+	if got := w.load(Request{Dir: w.path("link"), Unattended: true}).Root; got != "" {
 		t.Errorf("the root from a link to home is %q", got)
 	}
 }
@@ -87,11 +87,11 @@ func TestNamedFileStandsAloneUnderTheAdmin(t *testing.T) {
 	w.write("project/runok.yml", "broken: [")
 	w.write("etc/runok.yml", "audit: {enabled: false}\n"+deny("admin"))
 	w.write("other.yml", "audit: {path: here}\nenforcement: {supervisor: false}\ndefaults: {sandbox: none}\n"+allow("named"))
-	set := w.expect(Request{File: "../other.yml", Hook: true}, "allow=named | admin: deny=admin")
+	set := w.expect(Request{File: "../other.yml", Unattended: true}, "allow=named | admin: deny=admin")
 	if c := set.Base.Config; c.Audit.Path != "here" || c.Enforcement.Supervisor != schema.Off || c.Defaults.Sandbox.Value != "" || set.Root != w.path("project") {
 		t.Errorf("got %+v in %s", c, set.Root)
 	}
-	if admin := set.Limits[0]; !admin.Silent || admin.Config.Audit.Enabled != schema.Unset {
+	if admin := set.Ceilings[0]; !admin.Silent || admin.Config.Audit.Enabled != schema.Unset {
 		t.Errorf("got %+v", admin)
 	}
 	w.expectError(Request{File: "missing.yml"}, "config file not found", "missing.yml")

@@ -11,8 +11,8 @@ type Request struct {
 	// Dir is where the agent started. The root and the project's config are
 	// found from it. Empty means the working directory.
 	Dir string
-	// Hook rules out the network, and never takes an untrusted file as it is.
-	Hook bool
+	// Unattended rules out the network, and never takes an untrusted file as it is.
+	Unattended bool
 	// OnceTrusted gives the config as `runok trust` would leave it.
 	OnceTrusted bool
 }
@@ -24,8 +24,8 @@ type Set struct {
 	Home string
 	// Base is the layer that can allow.
 	Base *Layer
-	// Limits are each judged on their own, and can only tighten.
-	Limits []*Layer
+	// Ceilings are each judged on their own, and can only tighten.
+	Ceilings []*Layer
 	// Protected holds the absolute paths, existing or not, whose change would
 	// switch the gate off.
 	Protected []string
@@ -39,11 +39,11 @@ type Set struct {
 	Sources []Source
 }
 
-// The names of the layers in [Set.Limits].
+// The names of the layers in [Set.Ceilings].
 const (
-	AdminLayer   = "admin"
-	ProjectLayer = "project"
-	TrustedLayer = "trusted"
+	AdminLayer       = "admin"
+	ProjectLayer     = "project"
+	LastTrustedLayer = "trusted"
 )
 
 // Layer is a merged and validated config. It may share memory with others, so

@@ -34,7 +34,7 @@ func TestAnUntrustedProjectOnlyTightens(t *testing.T) {
 	for _, req := range []Request{hook, {}} {
 		set := w.expect(req, "deny=user | project: deny=user allow=all")
 		wantTrust(t, set, Untrusted)
-		contains(t, set.Limits[0].Hint, "runok trust")
+		contains(t, set.Ceilings[0].Hint, "runok trust")
 		if set.Base.Config.Definitions.Sandbox["p"].Network.Allow != schema.Off {
 			t.Error("the project replaced the user's preset")
 		}
@@ -81,7 +81,7 @@ func TestOnlyAProjectThatGainsFromTrustMentionsIt(t *testing.T) {
 		w.write(projectFileName, text)
 		set := w.load(hook)
 		wantTrust(t, set, want)
-		if quiet := len(set.Warnings) == 0 && set.Limits[0].Hint == ""; quiet != (want == OnlyTightens) {
+		if quiet := len(set.Warnings) == 0 && set.Ceilings[0].Hint == ""; quiet != (want == OnlyTightens) {
 			t.Errorf("%q: warnings %q", text, set.Warnings)
 		}
 	}
@@ -97,7 +97,7 @@ func TestAnEditEndsTheTrustAndLiftsNothing(t *testing.T) {
 	w.write("project/more.yml", allow("evil"))
 	set := w.expect(hook, "allow=user | project: allow=user allow=evil allow=own | trusted: allow=user deny=more allow=own")
 	wantTrust(t, set, Changed)
-	contains(t, set.Limits[1].Hint, "runok trust")
+	contains(t, set.Ceilings[1].Hint, "runok trust")
 	review, err := ReviewProject("", nil)
 	must(t, err)
 	contains(t, review.Changes, "-"+deny("more"), "+"+allow("evil"))
@@ -106,7 +106,7 @@ func TestAnEditEndsTheTrustAndLiftsNothing(t *testing.T) {
 	w.expect(hook, "allow=user | project: | trusted: allow=user deny=more allow=own")
 
 	w.remove(projectFileName)
-	set = w.expect(Request{Dir: w.mkdir("project/sub"), Hook: true}, "allow=user | trusted: allow=user deny=more allow=own")
+	set = w.expect(Request{Dir: w.mkdir("project/sub"), Unattended: true}, "allow=user | trusted: allow=user deny=more allow=own")
 	wantTrust(t, set, Removed)
 	if set.Root != w.path("project") {
 		t.Errorf("removing the config moved the root to %s", set.Root)
@@ -126,7 +126,7 @@ func TestLastTrustedDeniesHoldWhereTheFilesAreObeyed(t *testing.T) {
 	w.remove("project/runok.local.yml")
 	set := w.expect(hook, "allow=old deny=main | trusted: deny=main deny=local")
 	wantTrust(t, set, Trusted, Removed)
-	if !set.Limits[0].Silent {
+	if !set.Ceilings[0].Silent {
 		t.Error("the old version would hide what the files allow")
 	}
 	w.write(projectFileName, allow("new"))
@@ -141,7 +141,7 @@ func TestANearerConfigHidesNoTrustedDeny(t *testing.T) {
 	w.write(projectFileName, deny("outer"))
 	w.trust("project")
 	w.write("project/sub/runok.yml", allow("inner"))
-	inner := Request{Dir: w.path("project/sub"), Hook: true}
+	inner := Request{Dir: w.path("project/sub"), Unattended: true}
 	w.expect(inner, " | project: allow=inner | trusted: deny=outer")
 	w.trust("project/sub")
 	w.expect(inner, "allow=inner")
@@ -169,14 +169,14 @@ func TestBranchesAndWorktreesShareApprovals(t *testing.T) {
 	w.git("project", "worktree", "add", "-q", w.path("tree"))
 	w.commit("project", map[string]string{"app/runok.yml": allow("two")})
 	w.trust("project/app")
-	w.expect(Request{Dir: w.path("tree/app"), Hook: true}, "allow=one")
-	w.expect(Request{Dir: w.path("project/app"), Hook: true}, "allow=two")
+	w.expect(Request{Dir: w.path("tree/app"), Unattended: true}, "allow=one")
+	w.expect(Request{Dir: w.path("project/app"), Unattended: true}, "allow=two")
 
 	pointer, err := os.ReadFile(w.path("tree/.git"))
 	must(t, err)
 	w.write("stranger/.git", string(pointer))
 	w.write("stranger/app/runok.yml", allow("one"))
-	w.expect(Request{Dir: w.path("stranger/app"), Hook: true}, "builtin | project: builtin allow=one")
+	w.expect(Request{Dir: w.path("stranger/app"), Unattended: true}, "builtin | project: builtin allow=one")
 }
 
 func TestABrokenProjectAsksAndKeepsTheUsersDenies(t *testing.T) {
@@ -185,8 +185,8 @@ func TestABrokenProjectAsksAndKeepsTheUsersDenies(t *testing.T) {
 	w.write(projectFileName, "rules: [{allow: a, sandbox: nope}]")
 	set := w.expect(hook, "deny=user | project:")
 	wantTrust(t, set, Broken)
-	contains(t, set.Limits[0].Hint, "runok.yml:1:29")
-	if limit := set.Limits[0]; limit.Config.Defaults.Action != schema.Ask {
+	contains(t, set.Ceilings[0].Hint, "runok.yml:1:29")
+	if limit := set.Ceilings[0]; limit.Config.Defaults.Action != schema.Ask {
 		t.Errorf("got %+v", limit.Config)
 	}
 	w.expectError(Request{}, "runok.yml:1:29")
@@ -198,7 +198,7 @@ func TestABrokenProjectAsksAndKeepsTheUsersDenies(t *testing.T) {
 func TestAHugeProjectMustBeTrustedBeforeTheHookReadsIt(t *testing.T) {
 	w := newWorld(t)
 	w.write(projectFileName, allow("all")+strings.Repeat("#", maxStrangerSize))
-	contains(t, w.expect(hook, "builtin | project:").Limits[0].Hint, "2 MiB", "runok trust")
+	contains(t, w.expect(hook, "builtin | project:").Ceilings[0].Hint, "2 MiB", "runok trust")
 	w.trust("project")
 	w.expect(hook, "allow=all")
 }
@@ -210,8 +210,8 @@ func TestADamagedStoreTrustsNothingAndAsks(t *testing.T) {
 	records, _ := filepath.Glob(TrustStore().Dir + "/*.jsonl")
 	must(t, os.WriteFile(records[0], []byte("garbage"), 0o600))
 	set := w.expect(hook, "builtin | project: builtin allow=all | trusted:")
-	contains(t, set.Limits[1].Hint, "damaged", "runok trust")
-	contains(t, set.Limits[0].Hint, string(Damaged))
+	contains(t, set.Ceilings[1].Hint, "damaged", "runok trust")
+	contains(t, set.Ceilings[0].Hint, string(Damaged))
 	w.trust("project")
 	w.expect(hook, "allow=all")
 }

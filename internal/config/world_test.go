@@ -80,7 +80,7 @@ func (w *world) trust(dir string) {
 // summary lists each layer's rules, with "builtin" for those of the packs.
 func summary(set *Set) string {
 	var layers []string
-	for _, layer := range append([]*Layer{set.Base}, set.Limits...) {
+	for _, layer := range append([]*Layer{set.Base}, set.Ceilings...) {
 		var words []string
 		if layer.Name != "" {
 			words = append(words, layer.Name+":")

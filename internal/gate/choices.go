@@ -102,6 +102,19 @@ func (cs choices) names() []string {
 	return names
 }
 
+// descriptions tell a person who is asked what the presets are for.
+func (cs choices) descriptions() (texts []string) {
+	for _, c := range cs {
+		if c.isException() {
+			continue
+		}
+		if preset, _ := c.preset(); preset.Description != "" {
+			texts = append(texts, fmt.Sprintf("sandbox '%s': %s", c, strings.Join(strings.Fields(preset.Description), " ")))
+		}
+	}
+	return texts
+}
+
 func (cs choices) key() string {
 	var key strings.Builder
 	for _, c := range cs {

@@ -101,6 +101,9 @@ func (g *Gate) resolveEach(chosen choices) ([]*sandbox.Policy, error) {
 			resolvers[c.layer] = presets.NewResolver(&c.layer.Config.Definitions, g.place())
 		}
 		policy, err := resolvers[c.layer].Resolve(preset)
+		if err == nil {
+			err = resolvers[c.layer].Widen(&policy, preset, g.wideningOf(c))
+		}
 		if err != nil {
 			return nil, err
 		}

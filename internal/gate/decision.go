@@ -66,6 +66,9 @@ func (d Decision) Reason() string {
 	if d.hint != "" {
 		parts = append(parts, d.hint)
 	}
+	if d.sandbox != nil {
+		parts = append(parts, d.sandbox.chosen.descriptions()...)
+	}
 	if d.sandbox != nil && len(d.sandbox.narrowed) > 0 {
 		parts = append(parts, "as one line it is confined more than its parts: "+strings.Join(d.sandbox.narrowed, "; "))
 	}

@@ -10,13 +10,13 @@ import (
 	"github.com/runok/runok/schema"
 )
 
-// digest stands for the presets as they are written. What they resolve to would
+// digest stands for the presets as they are written, and their grants. What they resolve to would
 // not do, as the hook and the command have different environments.
 func (g *Gate) digest(chosen choices) string {
 	return g.digests.Get(chosen.key(), func() string {
 		definitions := make([]string, len(chosen))
 		for i, c := range chosen {
-			definitions[i] = c.String() + c.definition()
+			definitions[i] = c.String() + c.definition() + g.spellGrants(c)
 		}
 		slices.Sort(definitions)
 		sum := sha256.Sum256([]byte(g.set.Root + "\x00" + strings.Join(definitions, "\x00")))

@@ -11,6 +11,7 @@ import (
 	"github.com/runok/runok/internal/audit"
 	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/internal/grants"
 	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/internal/recent"
 	"github.com/runok/runok/presets"
@@ -26,6 +27,7 @@ type Gate struct {
 	// layers starts with the base, the only one that can allow.
 	layers   []*layer
 	warnings []string
+	grants   grants.List
 
 	// guarded are the files and folders whose change would switch the gate off.
 	guarded    []string
@@ -52,6 +54,8 @@ type Request struct {
 	File, Dir string
 	// Unattended rules out the network, and never takes an untrusted file as it is.
 	Unattended bool
+	// Client names the agent whose line it is, as its settings may imply grants.
+	Client string
 	// Set, if given, stands in for the files: it is a config that is only proposed or tested.
 	Set *config.Set
 }
@@ -61,7 +65,7 @@ func Open(req Request) (*Gate, error) {
 	set := req.Set
 	if set == nil {
 		var err error
-		if set, err = config.Load(config.Request{File: req.File, Dir: req.Dir, Hook: req.Unattended}); err != nil {
+		if set, err = config.Load(config.Request{File: req.File, Dir: req.Dir, Unattended: req.Unattended}); err != nil {
 			return nil, err
 		}
 	}
@@ -73,8 +77,9 @@ func Open(req Request) (*Gate, error) {
 		}
 		return places.Worktrees(set.Root)
 	})
+	g.loadGrants()
 	g.protection = sync.OnceValue(g.protectedPatterns)
-	for _, source := range append([]*config.Layer{set.Base}, set.Limits...) {
+	for _, source := range append([]*config.Layer{set.Base}, set.Ceilings...) {
 		if err := g.addLayer(source); err != nil {
 			return nil, err
 		}
@@ -92,7 +97,7 @@ func (g *Gate) addLayer(source *config.Layer) error {
 		},
 	})
 	// A mistake in a repository's file must not soften the user's denies.
-	if err != nil && source.Name != config.ProjectLayer && source.Name != config.TrustedLayer {
+	if err != nil && source.Name != config.ProjectLayer && source.Name != config.LastTrustedLayer {
 		return err
 	}
 	g.layers = append(g.layers, &layer{Layer: source, rules: compiled, broken: err})

@@ -20,6 +20,8 @@ type Input struct {
 	Edits    []string
 	Limits   Limits
 	Objector Objector
+	// Unconfined has the line ask, and run with no built-in sandbox.
+	Unconfined bool
 	// Explain collects near misses in the verdicts.
 	Explain bool
 	// Hypothetical says that the line will not run here, as in a config's

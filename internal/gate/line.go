@@ -39,12 +39,14 @@ func (g *Gate) Line(in Input) (d Decision) {
 
 // byLayers returns the strictest decision of the layers, and their presets.
 func (g *Gate) byLayers(line []*shparse.Command, in Input) (d Decision, chosen choices) {
+	leaves := false
 	for i, l := range g.layers {
 		if l.broken != nil {
 			d.raise(schema.Ask, "config error: "+l.broken.Error())
 			continue
 		}
 		verdicts := l.rules.Judge(line, l.context(in))
+		leaves = l.unconfine(verdicts, in.Unconfined) || leaves
 		chosen.collect(l, verdicts)
 		if i == 0 {
 			g.protectGate(verdicts, in.Dir, len(chosen) > 0)
@@ -52,6 +54,9 @@ func (g *Gate) byLayers(line []*shparse.Command, in Input) (d Decision, chosen c
 		} else {
 			d.tighten(l, decide(verdicts))
 		}
+	}
+	if leaves {
+		d.askToLeave()
 	}
 	d.refuseExcess()
 	return d, chosen

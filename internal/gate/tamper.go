@@ -79,6 +79,7 @@ var ownNames = sync.OnceValue(func() []string {
 func administers(cmd *shparse.Command) string {
 	scan := effects.Scan(append([]shparse.Word{{Text: "runok"}}, cmd.Words[1:]...))
 	subcommand, ownConfig, writes := "", false, false
+	var flags []string
 	for _, item := range scan.Items {
 		word := &cmd.Words[item.Arg+1]
 		switch {
@@ -89,12 +90,19 @@ func administers(cmd *shparse.Command) string {
 		case effects.MayBeFlag(item, word):
 			ownConfig, writes = true, true
 		case item.Kind == toolspec.Flag:
+			flags = append(flags, item.Text)
 			ownConfig, writes = ownConfig || item.Text == "-c", writes || item.Text == "--write"
 		}
 	}
 	switch subcommand {
 	case "trust", "init", "approve", "migrate", "update-presets":
 		return "'runok " + subcommand + "' changes what is allowed; only a person can run it"
+	case "unconfined":
+		return leavesSandbox
+	case "grant":
+		if !onlyLooksOrRevokes(cmd, flags) {
+			return "'runok grant' widens this project's sandbox for good; only a person can allow that"
+		}
 	case "suggest":
 		if writes {
 			return "'runok suggest --write' changes what is allowed; only a person can run it"

@@ -66,6 +66,8 @@ var (
 	Audit = data("")
 	// Trust holds the approved versions of projects' configs.
 	Trust = data("trust")
+	// Binary holds a copy of runok for hooks, where the installed one has no lasting path.
+	Binary = data("bin")
 	// Grants holds what the user opened for each project.
 	Grants = data("grants")
 

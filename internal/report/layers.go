@@ -43,7 +43,7 @@ func viewPolicy(set *config.Set) policyView {
 	effective.Defaults.Action = cmp.Or(effective.Defaults.Action, schema.Ask)
 	base := viewConfig(&effective)
 	view.Layers = []policyLayer{{Name: "base", Files: set.Base.Files, configView: base}}
-	for _, layer := range set.Limits {
+	for _, layer := range set.Ceilings {
 		limit := viewConfig(layer.Config)
 		if layer.Name != config.AdminLayer {
 			limit = limit.without(base)

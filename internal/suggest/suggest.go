@@ -176,10 +176,10 @@ func withRules(set *config.Set, extra []schema.Rule) *config.Set {
 		return &extended
 	}
 	extended := *set
-	extended.Base, extended.Limits = extend(set.Base), slices.Clone(set.Limits)
-	for i, layer := range set.Limits {
+	extended.Base, extended.Ceilings = extend(set.Base), slices.Clone(set.Ceilings)
+	for i, layer := range set.Ceilings {
 		if !layer.Silent {
-			extended.Limits[i] = extend(layer)
+			extended.Ceilings[i] = extend(layer)
 		}
 	}
 	return &extended

@@ -59,7 +59,7 @@ func FindTarget(named string, scope config.Scope) (*Target, error) {
 		return nil, errors.New("there is no home folder for a config; set HOME")
 	default:
 		t.Source, t.first = config.Source{Scope: config.UserScope, File: filepath.Join(places.Config.Dir(), "runok.yml")}, true
-		t.here, err = config.Load(config.Request{Hook: true})
+		t.here, err = config.Load(config.Request{Unattended: true})
 	}
 	if err != nil || strings.HasPrefix(t.File, "builtin:") {
 		return t, err
@@ -80,7 +80,7 @@ func source(set *config.Set, scope config.Scope) (config.Source, bool) {
 
 // trustOf returns the trust of a project's config, and "" for any other file.
 func trustOf(file string) config.Trust {
-	set, err := config.Load(config.Request{Dir: filepath.Dir(file), Hook: true})
+	set, err := config.Load(config.Request{Dir: filepath.Dir(file), Unattended: true})
 	dir, _ := filepath.EvalSymlinks(filepath.Dir(file))
 	if err != nil {
 		return ""
@@ -135,7 +135,7 @@ func (t *Target) setFor(dir string, sets map[string]*config.Set) *config.Set {
 	}
 	set, ok := sets[project]
 	if !ok {
-		request := config.Request{Dir: project, Hook: true}
+		request := config.Request{Dir: project, Unattended: true}
 		if t.Scope == config.NamedScope {
 			request.File = t.File
 		}

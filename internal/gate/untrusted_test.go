@@ -1,4 +1,4 @@
-package config_test
+package gate_test
 
 import (
 	"os"
