@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/runok/runok/internal/bash"
+	"github.com/runok/runok/internal/mask"
 	"github.com/runok/runok/schema"
 	"github.com/runok/runok/shparse"
 )
@@ -65,7 +67,21 @@ func (in Input) parse() []*shparse.Command {
 	if in.Words != nil {
 		return shparse.FromWords(in.Words)
 	}
-	return shparse.Parse(in.Line)
+	line := shparse.Parse(in.Line)
+	if _, misread := bash.Here.Fit(in.Line); misread != nil && in.Edits == nil {
+		line = append(line, misread)
+	}
+	return line
+}
+
+// maskedValue explains a line that would write a marker where a secret belongs.
+func (in Input) maskedValue() (reason string) {
+	marker := mask.Marker(in.Line + strings.Join(in.Words, " "))
+	if marker == "" {
+		return ""
+	}
+	return marker + " is not a value: runok showed it in place of a secret. Leave that part of the file as it is, " +
+		"or have the program read the secret from where it is kept"
 }
 
 func (in Input) holdsNUL() bool {

@@ -15,6 +15,9 @@ func (g *Gate) Line(in Input) (d Decision) {
 	defer denyOnPanic(&d)
 	line := in.parse()
 	d, chosen := g.byLayers(line, in)
+	if reason := in.maskedValue(); reason != "" {
+		d.overrule(schema.Deny, reason)
+	}
 	if in.holdsNUL() {
 		d.overrule(schema.Deny, "the line holds a NUL byte, which no shell reads as it was judged")
 	}

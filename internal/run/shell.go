@@ -6,11 +6,12 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
+
+	"github.com/runok/runok/internal/bash"
 )
 
 const (
@@ -39,21 +40,6 @@ func withTruePWD(env []string, dir string) []string {
 	return append(slices.DeleteFunc(env, func(entry string) bool { return strings.HasPrefix(entry, "PWD=") }), "PWD="+dir)
 }
 
-// findBash prefers the system's bash, which no project can replace. That of
-// macOS is too old for much of today's syntax, so there PATH comes first.
-func findBash() (string, error) {
-	places := []string{"/bin/bash", "bash"}
-	if runtime.GOOS == "darwin" {
-		slices.Reverse(places)
-	}
-	for _, place := range places {
-		if path, err := exec.LookPath(place); err == nil {
-			return path, nil
-		}
-	}
-	return "", errors.New("a line is run by bash, which is not installed; install it, or give the command as separate words")
-}
-
 // A shellCall is one run of bash, with the pipes between it and this process.
 type shellCall struct {
 	// prelude runs first. It holds no newline, so that line numbers stay true.
@@ -68,7 +54,7 @@ type shellCall struct {
 
 // prepare returns the arguments that run the job's line.
 func (s *shellCall) prepare(j Job) ([]string, error) {
-	bash, err := findBash()
+	program, err := bash.Here.Path()
 	if err != nil {
 		return nil, err
 	}
@@ -86,13 +72,14 @@ func (s *shellCall) prepare(j Job) ([]string, error) {
 			return nil, err
 		}
 	}
+	line, _ = bash.Here.Fit(line)
 	if len(s.prelude)+len(line) > maxArgument && runtime.GOOS == "linux" {
 		if line, err = s.sendByPipe(line); err != nil {
 			return nil, err
 		}
 	}
 	// Without --norc, bash reads ~/.bashrc when its input is a socket.
-	return []string{bash, "--norc", "-c", "--", s.prelude + line}, nil
+	return []string{program, "--norc", "-c", "--", s.prelude + line}, nil
 }
 
 // pipe returns our end of a new pipe, and the descriptor of the other in bash.

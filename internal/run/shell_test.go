@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/runok/runok/internal/bash"
 	"github.com/runok/runok/internal/terminal"
 	"github.com/runok/runok/internal/testenv"
 )
@@ -107,5 +108,20 @@ func TestClaudesRipgrepIsThereWhenNoneIsInstalled(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
 	if output, err := exec.Command(bash, "-c", WithClaudeRipgrep(`rg -c 'echo $0'; echo after`)).Output(); string(output) != "rg\nafter\n" {
 		t.Errorf("got %q, %v", output, err)
+	}
+}
+
+func TestAnOldBashNeverSeesALiteralHeredoc(t *testing.T) {
+	standIn := filepath.Join(t.TempDir(), "bash")
+	script := "#!/bin/sh\ncase $* in --version) echo 'GNU bash, version 3.2.57';; *'<<'*) exit 2;; *) exec bash \"$@\";; esac\n"
+	if err := os.WriteFile(standIn, []byte(script), 0o755); err != nil {
+		t.Fatal(err)
+	}
+	defer func(here bash.System) { bash.Here = here }(bash.Here)
+	bash.Here = bash.System{Places: []string{standIn}, MayBeOld: true}
+	const message = "1) it's `pwd`"
+	output, _, status := runInBash(t, Job{Line: "echo \"$(cat <<'EOF'\n" + message + "\nEOF\n)\""}, t.TempDir(), "")
+	if output != message+"\n" || status != 0 {
+		t.Errorf("printed %q, status %d", output, status)
 	}
 }
