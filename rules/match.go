@@ -60,6 +60,8 @@ type matcher struct {
 	// occurs remembers [matcher.mayOccur].
 	occurs map[*token]bool
 	steps  int
+	// undone is the flag because of which an allow rule that fitted did not match.
+	undone string
 	captures
 
 	// cuts collects every way in which a wrapper's pattern finds its command.
@@ -69,7 +71,12 @@ type matcher struct {
 
 // run matches the pattern's tokens. It is undecided if the budget ran out.
 func (m *matcher) run(p *pattern, how reading) (matched, decided bool) {
-	m.pattern, m.reading, m.captures, m.occurs = p, how, captures{}, nil
+	matched, decided = m.runFrom(cursor{lastTaken: -1}, p, how)
+	return matched, decided || m.lacksToken(p)
+}
+
+func (m *matcher) runFrom(start cursor, p *pattern, how reading) (matched, decided bool) {
+	m.pattern, m.reading, m.captures, m.occurs, m.undone = p, how, captures{}, nil, ""
 	if how == asWritten {
 		m.args = m.subject.asWritten()
 	} else {
@@ -84,9 +91,47 @@ func (m *matcher) run(p *pattern, how reading) (matched, decided bool) {
 		m.failsFrom = append(m.failsFrom, len(m.args)+1)
 	}
 	m.steps = 100_000 + 8*len(m.args)*(len(p.tokens)+1)
-	matched = m.from(cursor{lastTaken: -1})
+	matched = m.from(start)
+	if matched && m.cautious {
+		m.undone = m.undoneFlag()
+		matched = m.undone == ""
+	}
 	slices.Reverse(m.tokens)
 	return matched, m.steps >= 0
+}
+
+// lacksToken reports whether a word that the pattern needs is nowhere in the
+// command. That settles a match that has too many ways to fail to try them all.
+func (m *matcher) lacksToken(p *pattern) bool {
+	// A flag's attached value may stay behind as a word, for another token.
+	hasAttached := slices.ContainsFunc(m.args, func(a arg) bool { return isFlag(a.Text) && strings.Contains(a.Text, "=") })
+	if p.rule == nil || (hasAttached && slices.ContainsFunc(p.tokens, func(t token) bool { return t.kind == bareFlag })) {
+		return false
+	}
+	wildcard := token{kind: anyWords}
+	for i := 0; i < len(p.tokens) && p.tokens[i].kind != branch; i++ {
+		alone := pattern{rule: p.rule}
+		switch t := p.tokens[i]; t.kind {
+		case optionalGroup:
+			i = int(t.next) - 1
+			continue
+		case bareFlag, valueFlag, optionalValue:
+			alone.tokens = []token{t, wildcard}
+		case positional, frontWord, pathRef, varRef:
+			alone.tokens = []token{wildcard, t, wildcard}
+		default:
+			continue
+		}
+		mayMatch := func(start cursor) bool {
+			search := matcher{set: m.set, subject: m.subject, skipGlobals: m.skipGlobals}
+			matched, decided := search.runFrom(start, &alone, m.reading)
+			return matched || !decided
+		}
+		if !mayMatch(cursor{lastTaken: -1}) && !mayMatch(cursor{lastTaken: -1, tookOperand: true, operandsOnly: true}) {
+			return true
+		}
+	}
+	return false
 }
 
 func (m *matcher) from(at cursor) bool {
@@ -120,7 +165,9 @@ func (m *matcher) from(at cursor) bool {
 	case flagGroup:
 		return m.takeFlagGroup(t, at)
 	case absentFlag:
-		return !m.seesFlag(t, at) && m.from(at)
+		// A flag that the tool won't obey earns no exception from an ask or a deny.
+		objects := !m.cautious && m.reading != asWritten
+		return (!m.seesFlag(t, at) || (objects && m.isUndone(t))) && m.from(at)
 	case leadingOpts:
 		return m.takeOptions(at)
 	case leadingVars:
@@ -181,7 +228,7 @@ func (m *matcher) mayRemain(a *arg, at cursor) bool {
 		return true
 	case m.cautious:
 		return false
-	case a.Kind == toolspec.Separator, a.Switch && at.tookFlag:
+	case a.Kind == toolspec.Separator, a.Switch && (at.tookFlag || !isFlag(a.word.Text)):
 		return true
 	}
 	return m.reading == asPossible && (a.word.Splits || a.word.Appended || (a.mayBeFlag && at.tookFlag))

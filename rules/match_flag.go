@@ -215,7 +215,7 @@ func (m *matcher) seesFlag(t *token, at cursor) bool {
 	present := func(flag string) bool {
 		for i := range meant {
 			a := &meant[i]
-			if m.isLeft(a, i, at) && !a.Private && (m.isSpelling(a, flag) || (m.cautious && isFlag(a.Text) && mayHoldFlag(a, flag))) {
+			if m.isLeft(a, i, at) && !a.Private && ((m.isSpelling(a, flag) && !isOtherWord(t.words, a)) || (m.cautious && isFlag(a.Text) && mayHoldFlag(a, flag))) {
 				return true
 			}
 		}

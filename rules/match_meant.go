@@ -19,7 +19,11 @@ func (m *matcher) spell(alternative string, global bool) (flags []string, switch
 // which may stand apart in the command.
 func (m *matcher) takeMeantFlag(t *token, at cursor) bool {
 	for alternative := range t.words.alternatives() {
-		if flags, switches := m.spell(alternative, !at.tookOperand); m.takeSpelledFlags(t, at, flags, switches) {
+		wanted := t
+		if flag, value, attached := splitAttached(alternative); attached && t.kind == bareFlag {
+			alternative, wanted = flag, &token{kind: valueFlag, words: choice{text: flag}, value: choice{text: value}}
+		}
+		if flags, switches := m.spell(alternative, !at.tookOperand); m.takeSpelledFlags(wanted, at, flags, switches && wanted == t) {
 			return true
 		}
 	}
@@ -29,6 +33,9 @@ func (m *matcher) takeMeantFlag(t *token, at cursor) bool {
 // mayBeMeant reports whether any word could start a spelling of the token's flag.
 func (m *matcher) mayBeMeant(t *token) bool {
 	for alternative := range t.words.alternatives() {
+		if flag, _, attached := splitAttached(alternative); attached {
+			alternative = flag
+		}
 		for _, global := range [...]bool{false, true} {
 			flags, _ := m.spell(alternative, global)
 			for i := range m.args {
@@ -50,7 +57,7 @@ func (m *matcher) takeSpelledFlags(t *token, at cursor, flags []string, switches
 			continue
 		}
 		unknown := m.reading == asPossible && mayHoldFlag(a, flags[0])
-		if !unknown && !m.isSpelling(a, flags[0]) {
+		if !unknown && (!m.isSpelling(a, flags[0]) || isOtherWord(t.words, a)) {
 			continue
 		}
 		// A word of unknown value may hold more flags, so it stays.
@@ -92,6 +99,9 @@ func (m *matcher) takeOperandBeside(t *token, at cursor, flag int) bool {
 
 func (m *matcher) takeValue(t *token, at cursor, flag int) bool {
 	next, found := m.nextFree(flag)
+	if a := &m.args[flag]; a.Joined && t.kind == valueFlag && !t.words.names(a.Text) {
+		return t.value.matches(a.word.Text[2:]) && m.from(at)
+	}
 	if t.kind == optionalValue {
 		if found && m.args[next].Offset > 0 {
 			return m.without(at, next)
@@ -116,12 +126,27 @@ func (m *matcher) respelledOccurrenceAt(t *token, i int) (occurrence, bool) {
 	return occurrence{}, false
 }
 
+// isOtherWord reports whether a flag's letter only seems to be one of a
+// pattern's cluster: -trim may be a long option, and -tint then is another.
+func isOtherWord(flags choice, a *arg) bool {
+	if !a.Unlisted || len(a.Text) > 2 || len(a.word.Text) <= 2 {
+		return false
+	}
+	for flag := range flags.alternatives() {
+		if strings.Contains(flag, a.Text[1:]) && !strings.HasPrefix(flag, "--") &&
+			(!toolspec.MayBeWord(flag[1:]) || strings.Trim(a.word.Text, flag) == "") {
+			return false
+		}
+	}
+	return strings.Contains(flags.text, a.Text[1:])
+}
+
 // isSpelling reports whether a is flag, or an abbreviation of it.
 func (m *matcher) isSpelling(a *arg, flag string) bool {
 	if a.Kind != toolspec.Flag {
 		return !isFlag(flag) && globMatches(flag, a.Text)
 	}
-	if globMatches(flag, a.Text) {
+	if globMatches(flag, a.Text) || (a.Joined && flag == a.Text[:2]) {
 		return true
 	}
 	return a.Unlisted && len(a.Text) > 3 && strings.HasPrefix(flag, a.Text) && m.subject.Scan().Abbreviates()

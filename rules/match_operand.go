@@ -80,6 +80,9 @@ func (m *matcher) fits(t *token, a *arg) bool {
 }
 
 func (m *matcher) fitsChoice(words choice, a *arg) bool {
+	if m.cautious && !m.admits(words, a) {
+		return false
+	}
 	if m.reading == asWritten {
 		return words.matches(a.Text)
 	}
@@ -87,6 +90,9 @@ func (m *matcher) fitsChoice(words choice, a *arg) bool {
 		return true
 	}
 	has := words.has(a.Text) || (a.Role == toolspec.Subcommand && words.has(a.word.Text)) || m.namesSamePath(words, a)
+	if a.Role&toolspec.Refspec != 0 && !m.cautious && !words.negated {
+		has = has || namesBranch(words, a.Text)
+	}
 	return has != words.negated
 }
 

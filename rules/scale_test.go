@@ -40,7 +40,7 @@ func TestABudgetThatRunsOutIsNeverNoMatch(t *testing.T) {
 	}
 	for _, action := range []schema.Action{schema.Allow, schema.Deny} {
 		config := fmt.Sprintf("defaults: {action: allow}\nrules: [{%s: 'tool%s end'}]", action, &pattern)
-		if v := verdictOn(mustCompile(t, config), "tool"+line.String()); v.Action != schema.Ask || !strings.Contains(v.Reason, "too long") {
+		if v := verdictOn(mustCompile(t, config), "tool"+line.String()+" end more"); v.Action != schema.Ask || !strings.Contains(v.Reason, "too long") {
 			t.Errorf("%s: got %s (%s)", action, v.Action, v.Reason)
 		}
 	}

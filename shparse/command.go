@@ -31,6 +31,9 @@ type Command struct {
 	Source string
 	// Words are the name and the arguments, with fixed text expanded.
 	Words []Word
+	// Implied are the options that the line hands the program in variables of
+	// the program's own, such as PYTEST_ADDOPTS.
+	Implied []Word
 	// Assigns are the NAME=value prefixes, and those given by "env".
 	Assigns []Assign
 	// Redirects are its own, and those of the groups, loops, calls and

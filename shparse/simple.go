@@ -237,11 +237,7 @@ func (w *walker) run(c *Command, how search) outcome {
 }
 
 func (w *walker) program(c *Command, base string, how search) outcome {
-	for _, name := range toolspec.ProgramVariables(base) {
-		if !w.isInherited(name) {
-			c.Tampering = name
-		}
-	}
+	w.programVariables(c, base)
 	if dialect, ok := toolspec.ShellNamed(base); ok {
 		w.shell(c, dialect)
 	} else if base == "find" || base == "gfind" {

@@ -24,6 +24,8 @@ const (
 	Write
 	// Restore is a revision, unless it names a file, whose changes are then lost.
 	Restore
+	// Load is a read into the environment, which shows nothing.
+	Load
 )
 
 // Use is one file that a command touches.
@@ -45,6 +47,12 @@ type Effects struct {
 	Chdir []shparse.Word
 	// Runs is the word that makes the tool start other code, if there is one.
 	Runs string
+	// Discards is the word that makes the tool drop what may exist nowhere else.
+	Discards string
+	// Contacts is the word that sends the tool to a server of the line's choosing.
+	Contacts string
+	// Unignores says that it takes ignored files into the repository.
+	Unignores bool
 	// Unnamed says that it may read files or variables that no word names.
 	Unnamed bool
 	// Unsure says that a word may be a flag which makes it recurse or write.
@@ -105,7 +113,8 @@ func Of(cmd *shparse.Command, scan *toolspec.Scan) Effects {
 
 func (e *Effects) addArguments(args []shparse.Word, scan *toolspec.Scan) {
 	e.Unnamed = scan.Roles&toolspec.Indirect != 0
-	e.SkipsHidden = scan.Tool != nil && scan.Tool.SkipsHidden && scan.Roles&toolspec.Unhides == 0
+	e.SkipsHidden = scan.Tool.SkipsHidden() && scan.Roles&toolspec.Unhides == 0
+	e.Unignores = scan.Roles&toolspec.Unignores != 0
 	flags := scan.Roles
 	for _, item := range scan.Items {
 		if word := &args[item.Arg]; scan.Tool != nil && MayBeFlag(item, word) {
@@ -123,12 +132,13 @@ func (e *Effects) addArguments(args []shparse.Word, scan *toolspec.Scan) {
 			if item.Role&toolspec.Execs != 0 {
 				e.Runs = word.Text
 			}
+			if item.Role&toolspec.Discards != 0 {
+				e.Discards = word.Text
+			}
 			continue
 		}
-		value := tail(word, item.Offset)
-		if runsCode(item.Role, &value) {
-			e.Runs = value.Text
-		}
+		value := Tail(word, item.Offset)
+		e.addOperandMeaning(item, &value, flags)
 		e.Unnamed = e.Unnamed || readsEnvironment(item.Role, value.Text)
 		if item.Role&toolspec.Chdir != 0 {
 			e.Chdir = append(e.Chdir, value)
@@ -179,6 +189,7 @@ func (e *Effects) addUses(item toolspec.Item, word shparse.Word, flags toolspec.
 		Tracked: toolspec.Tracked,
 		Write:   toolspec.Writes | toolspec.Dest,
 		Restore: toolspec.Restores,
+		Load:    toolspec.Loads,
 	} {
 		if role&bits != 0 && word.Text != "-" && (word.Text != "" || word.Unknown) {
 			e.Uses = append(e.Uses, Use{
@@ -222,26 +233,6 @@ func (e *Effects) addArrivals(sources []shparse.Word) {
 		}
 		return
 	}
-}
-
-// tail returns the part of a word that starts at offset, such as a flag's value.
-func tail(word *shparse.Word, offset int) shparse.Word {
-	if offset == 0 {
-		return *word
-	}
-	if word.Unknown {
-		return shparse.Word{Text: word.Text[offset:], Unknown: true, Splits: word.Splits, Prefix: word.Prefix[min(offset, len(word.Prefix)):]}
-	}
-	return WordOf(word.Text[offset:])
-}
-
-// WordOf returns the word for a path that is part of another word. Bash expands
-// the tilde of "of=~/x", and many tools do so themselves.
-func WordOf(text string) shparse.Word {
-	if rest, ok := strings.CutPrefix(text, "~/"); ok {
-		return shparse.Word{Text: text, Base: shparse.Home, Rest: "/" + rest}
-	}
-	return shparse.Word{Text: text}
 }
 
 // Locate returns the paths that one of the uses of cmd may name. It is false

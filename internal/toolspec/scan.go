@@ -37,6 +37,12 @@ type Item struct {
 	Unlisted bool
 	// Open says of an operand that options are still read where it stands.
 	Open bool
+	// Data says that the tool takes the word for no option, whatever it looks
+	// like, and hands it to no other program.
+	Data bool
+	// Joined says of a flag such as -Dname that it may also be its first letter
+	// with a value.
+	Joined bool
 }
 
 // Scan is a command's arguments as its tool reads them.
@@ -54,31 +60,41 @@ type Scan struct {
 // NewScan reads args as the program called name does. A program that the
 // table lacks is taken to follow the usual conventions.
 func NewScan(name string, args []Arg) *Scan {
-	s := &Scan{Tool: lookupTool(name), Items: make([]Item, 0, len(args)+2)}
+	s := &Scan{Tool: lookupTool(withoutVersion(name)), Items: make([]Item, 0, len(args)+2)}
 	open, firstOperand := true, 0
 	for i := 0; i < len(args); i++ {
 		text := args[i].Text
 		switch {
-		case open && text == "--":
+		case open && (text == "--" || (text == "--end-of-options" && s.ObeysFolder())):
 			open = false
-			s.Items = append(s.Items, Item{Kind: Separator, Text: text, Arg: i})
-		case open && len(text) > 1 && text[0] == '-' && s.readFlags(args, &i):
+			s.Items = append(s.Items, Item{Kind: Separator, Text: "--", Arg: i})
+		case open && s.startsFlag(text) && s.readFlags(args, &i):
 		case s.Tool != nil && s.Tool.operandRole(0, 0) == Subcommand:
 			s.enterSubcommand(text, i, open)
 			firstOperand = len(s.Items)
 		default:
 			s.Items = append(s.Items, Item{Text: text, Arg: i, Open: open})
 			s.addImpliedFlags(text, i)
-			open = open && (s.Tool == nil || !s.Tool.stops)
+			open = open && !s.Tool.is(stops|closes)
 		}
 	}
 	s.assignOperandRoles(s.Items[firstOperand:])
+	s.addDoubts(args)
 	return s
+}
+
+func (s *Scan) startsFlag(text string) bool {
+	return len(text) > 1 && (text[0] == '-' || (text[0] == '+' && s.Tool.is(plusOptions)))
 }
 
 // Abbreviates reports whether the tool takes a long option that is cut short.
 func (s *Scan) Abbreviates() bool {
-	return s.Tool != nil && s.Tool.abbreviates
+	return s.Tool.is(abbreviates)
+}
+
+// HandsOn reports whether the tool's last words are for a program that it runs.
+func (s *Scan) HandsOn() bool {
+	return s.Tool.is(stops)
 }
 
 // HasSubcommand reports whether one of the items is a subcommand.
@@ -89,7 +105,7 @@ func (s *Scan) HasSubcommand() bool {
 // ObeysFolder reports whether a config file in the tool's directory can make
 // it run programs.
 func (s *Scan) ObeysFolder() bool {
-	return len(s.parents) > 0 && s.parents[0].obeysFolder
+	return len(s.parents) > 0 && s.parents[0].is(obeysFolder)
 }
 
 // Spell returns the flags that one flag word stands for in this command, such
@@ -115,7 +131,7 @@ func (s *Scan) Spell(flag string, global bool) (flags []string, switches bool) {
 func (s *Scan) enterSubcommand(name string, arg int, open bool) {
 	parent := s.Tool
 	for i := len(s.Items) - 1; i >= 0 && s.Items[i].Kind != Operand; i-- {
-		s.Items[i].Global, s.Items[i].Private = true, !parent.inherited
+		s.Items[i].Global, s.Items[i].Private = true, !parent.is(inherited)
 	}
 	s.parents = append(s.parents, parent)
 	if s.Tool = lookupTool(parent.Name + " " + name); s.Tool != nil {
@@ -123,7 +139,7 @@ func (s *Scan) enterSubcommand(name string, arg int, open bool) {
 			name = canonical
 		}
 	} else if s.Tool = lookupTool(parent.Name + " *"); s.Tool == nil {
-		s.Tool = &Tool{Name: parent.Name + " " + name, abbreviates: parent.abbreviates, wholeWords: parent.wholeWords}
+		s.Tool = &Tool{Name: parent.Name + " " + name, style: parent.style & (abbreviates | wholeWords)}
 	}
 	s.Items = append(s.Items, Item{Text: name, Role: Subcommand, Arg: arg, Open: open})
 }
@@ -166,7 +182,51 @@ func (s *Scan) assignOperandRoles(items []Item) {
 				item.Role, item.Offset = option.role, len(key)+1
 			}
 		}
+		handedOn := s.Tool == nil || s.Tool.is(stops) || item.Role&(Mentions|ShellText) != 0
+		item.Data = !item.Open && !handedOn
 	}
+}
+
+// addDoubts gives a word the roles that it has in another reading of the line.
+func (s *Scan) addDoubts(args []Arg) {
+	pastOperand := false
+	for i := range s.Items {
+		item := &s.Items[i]
+		switch {
+		case item.Kind == Flag || item.Role == Subcommand:
+			continue
+		case s.Tool.is(responseFiles) && strings.HasPrefix(args[item.Arg].Text, "@"):
+			item.Role, item.Offset = Reads|Execs, len("@")
+		case item.Kind == Operand && i > 0 && s.Items[i-1].Unlisted && item.Role&(Reads|Writes|Tracked|Lists) == 0 && s.ObeysFolder():
+			// It may be the value of an option that is newer than the table.
+			item.Role |= Mentions
+		case item.Kind == Value && item.Offset == 0 && pastOperand && s.Tool.PathRole()&Reads != 0 && item.Role == 0:
+			// BSD's tools, and GNU's under POSIXLY_CORRECT, read no option after an operand.
+			item.Role = Mentions
+		}
+		if item.Role&Mentions != 0 && namesEnvFile(args, item) {
+			item.Role = Loads
+		}
+		pastOperand = pastOperand || (item.Kind == Operand && s.Tool != nil)
+	}
+}
+
+// namesEnvFile reports whether the item is the value of the option with which
+// many programs load their settings.
+func namesEnvFile(args []Arg, item *Item) bool {
+	flag, _, attached := strings.Cut(args[item.Arg].Text, "=")
+	switch {
+	case attached && item.Kind == Operand && isEnvFileOption(flag):
+		item.Offset = len(flag) + len("=")
+		return true
+	case item.Offset > 0:
+		return isEnvFileOption(flag)
+	}
+	return item.Arg > 0 && isEnvFileOption(args[item.Arg-1].Text)
+}
+
+func isEnvFileOption(flag string) bool {
+	return strings.HasPrefix(flag, "--") && listed("--env-file --envfile --env-file-if-exists --dotenv", flag)
 }
 
 func (s *Scan) find(spelling string) *toolOption {
@@ -177,132 +237,9 @@ func (s *Scan) find(spelling string) *toolOption {
 		return option
 	}
 	for _, parent := range s.parents {
-		if option := parent.option(spelling); option != nil && parent.inherited {
+		if option := parent.option(spelling); option != nil && parent.is(inherited) {
 			return option
 		}
 	}
 	return nil
-}
-
-// readFlags reads the flag word at *at, and moves *at past its values. It is
-// false if an unknown part of the word hides which flags it holds.
-func (s *Scan) readFlags(args []Arg, at *int) bool {
-	text := args[*at].Text
-	if text[1] == '-' || (s.Tool != nil && s.Tool.wholeWords) {
-		return s.readLongFlag(args, at)
-	}
-	if name, _, _ := strings.Cut(text, "="); len(name) > 2 && s.find(name) != nil {
-		return s.readLongFlag(args, at)
-	}
-	return s.readCluster(args, at)
-}
-
-func (s *Scan) readLongFlag(args []Arg, at *int) bool {
-	arg := args[*at]
-	name, _, attached := strings.Cut(arg.Text, "=")
-	if len(name) > arg.Fixed {
-		return false
-	}
-	valueStart := len(name) + 1
-	if s.Tool != nil && s.Tool.wholeWords && strings.HasPrefix(name, "--") {
-		name = name[1:]
-	}
-	option := s.find(name)
-	if option != nil {
-		s.addFlag(option, *at)
-	} else {
-		s.Items = append(s.Items, Item{Kind: Flag, Text: name, Arg: *at, Unlisted: true})
-		option = s.addCompletions(name, *at)
-	}
-	if attached {
-		s.addValue(option, args, *at, valueStart)
-	} else {
-		s.addSeparateValues(option, args, at)
-	}
-	return true
-}
-
-// addCompletions adds every option that name may be short for, and returns it
-// if there is just one.
-func (s *Scan) addCompletions(name string, arg int) *toolOption {
-	if !s.Abbreviates() || len(name) < 3 {
-		return nil
-	}
-	options := s.Tool.completions(name)
-	for _, option := range options {
-		s.addFlag(option, arg)
-	}
-	if len(options) != 1 {
-		return nil
-	}
-	return options[0]
-}
-
-func (s *Scan) readCluster(args []Arg, at *int) bool {
-	arg := args[*at]
-	for i := 1; i < len(arg.Text); i++ {
-		if i >= arg.Fixed {
-			return false
-		}
-		letter := arg.Text[i]
-		option := s.find("-" + arg.Text[i:i+1])
-		switch {
-		case option != nil:
-			s.addFlag(option, *at)
-		case 'a' <= letter|0x20 && letter|0x20 <= 'z', s.Tool != nil && i > 1 && '0' <= letter && letter <= '9':
-			s.Items = append(s.Items, Item{Kind: Flag, Text: "-" + arg.Text[i:i+1], Arg: *at, Unlisted: true})
-			continue
-		case i == 1 && s.Tool != nil && len(arg.Text) > 2 && strings.Trim(arg.Text[1:], "0123456789") != "":
-			s.Items = append(s.Items, Item{Kind: Flag, Text: arg.Text[:2], Arg: *at, Unlisted: true})
-			continue
-		case i == 1:
-			s.Items = append(s.Items, Item{Kind: Flag, Text: arg.Text, Arg: *at, Unlisted: true})
-			return true
-		default:
-			s.addValue(nil, args, *at, i+skipEquals(arg.Text[i:]))
-			return true
-		}
-		if option.values == 0 && !option.attachedOnly {
-			continue
-		}
-		if rest := arg.Text[i+1:]; rest != "" {
-			s.addValue(option, args, *at, i+1+skipEquals(rest))
-		} else {
-			s.addSeparateValues(option, args, at)
-		}
-		return true
-	}
-	return true
-}
-
-func skipEquals(text string) int {
-	return len(text) - len(strings.TrimPrefix(text, "="))
-}
-
-func (s *Scan) addFlag(option *toolOption, arg int) {
-	s.Roles |= option.role
-	for _, name := range option.means {
-		s.Items = append(s.Items, Item{
-			Kind: Flag, Text: name, Role: option.role, Arg: arg,
-			Switch: option.values == 0 && !option.attachedOnly,
-		})
-	}
-}
-
-func (s *Scan) addSeparateValues(option *toolOption, args []Arg, at *int) {
-	for n := 0; option != nil && n < option.values && *at+1 < len(args); n++ {
-		*at++
-		s.addValue(option, args, *at, 0)
-		if n < option.values-1 {
-			s.Items[len(s.Items)-1].Role = 0
-		}
-	}
-}
-
-func (s *Scan) addValue(option *toolOption, args []Arg, arg, offset int) {
-	role := Mentions
-	if option != nil {
-		role = option.role
-	}
-	s.Items = append(s.Items, Item{Kind: Value, Text: args[arg].Text[offset:], Role: role, Arg: arg, Offset: offset})
 }

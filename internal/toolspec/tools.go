@@ -6,94 +6,91 @@ import (
 	"sync"
 )
 
-// Role says what a tool does with a word. Roles combine as bits.
-type Role uint32
-
-// The roles. A word with none is plain text.
-const (
-	Mentions   Role = 1 << iota // may be a path, but is not known to be read
-	Lists                       // its name or metadata is read
-	Reads                       // its content is read
-	Tracked                     // is read through the repository, when it lies in one
-	Writes                      // is written, moved or removed
-	Dest                        // is written, or is the folder that the other operands go to
-	Execs                       // makes the tool start a program or do something we can't follow
-	Recurses                    // makes the tool descend into folders
-	Unhides                     // makes the tool look at hidden files too
-	Indirect                    // makes the tool read files that the line doesn't name
-	InPlace                     // makes the tool write the operands that it reads
-	Script                      // stands in for the first operand
-	Chdir                       // is where the tool goes first
-	Subcommand                  // is a subcommand
-	Sed                         // is a sed script
-	Awk                         // is an awk program
-	Jq                          // is a jq program
-	GitConfig                   // is a git setting, as name=value
-	Keyed                       // is name=value, and the name is looked up as an option
-	Restores                    // is a revision, unless it names a file, whose changes are then lost
-	Ps                          // holds options of ps, written without a dash
-	ShellText                   // is shell text that the tool runs; as an operand, it may start a command's words
-)
-
-var roleNames = [...]string{
-	"mention", "list", "read", "tracked", "write", "dest", "exec", "recurse", "unhide",
-	"indirect", "inplace", "script", "chdir", "sub", "sed", "awk", "jq", "gitconfig", "keyed", "restores", "ps", "shell",
-}
-
 // toolRow is one row of the table.
 type toolRow struct {
 	// names are the tool's names, split by "|". A subcommand's is "git push".
 	names string
-	// style holds words: "abbrev" (long options may be cut short), "whole"
-	// (-abc is one option), "stops" (options end at the first operand),
-	// "inherit" (subcommands take these options too), "nodots" (recursion
-	// skips hidden files) and "obeys" (a config file in its directory can make
-	// it run programs).
+	// style holds the words of [styleNames].
 	style string
 	// options holds entries such as "-o,--output=:write": the spellings, then
-	// "=" for a value, "==" for two or "=?" for one that must be attached,
-	// then ":" and roles joined by "+". "-D>-d>-f" is short for two options,
-	// and "+*>-f" says that an operand which starts with "+" implies one.
+	// one of [arityMarks], then ":" and roles joined by "+". "-D>-d>-f" is
+	// short for two options, and "+*>-f" says that an operand which starts with
+	// "+" implies one. Of the options in "-i|-f", the last one given holds.
 	options string
 	// operands holds the roles of the operands in order. The last repeats,
 	// unless it is "dest", which goes to the final operand alone.
 	operands string
 }
 
+// style is how a tool reads its words.
+type style uint16
+
+const (
+	abbreviates   style = 1 << iota // long options may be cut short
+	wholeWords                      // -abc is one option
+	stops                           // options end at the first operand, and the rest is handed on
+	closes                          // options end at the first operand, and the rest is data
+	inherited                       // subcommands take these options too
+	skipsDots                       // recursion skips hidden files
+	obeysFolder                     // a config file in its directory can make it run programs
+	plusOptions                     // +x is an option too
+	responseFiles                   // @FILE stands for the words in that file
+)
+
+var styleNames = [...]string{"abbrev", "whole", "stops", "closes", "inherit", "nodots", "obeys", "plus", "atfile"}
+
+// arity says which words are an option's values.
+type arity uint8
+
+const (
+	noValue      arity = iota
+	twoValues          // the next two words
+	attachedOnly       // optional, and never the next word
+	number             // attached, or the next word if that is a number: GNU wants a value where BSD has none
+	suffix             // attached, or the next word if that is a backup's suffix: BSD wants a value where GNU has none
+	oneValue           // attached, or the next word
+)
+
+var arityMarks = [...]string{twoValues: "==", attachedOnly: "=?", number: "=#", suffix: "=~", oneValue: "="}
+
 // Tool is what a program's words mean.
 type Tool struct {
 	// Name is the first of its names, such as "git push".
 	Name string
-	// SkipsHidden says that recursion leaves out names that start with a dot.
-	SkipsHidden bool
 	// MayExec says that one of its options starts a program.
 	MayExec bool
 
-	abbreviates, wholeWords, stops, inherited, obeysFolder bool
-
+	style    style
 	options  []toolOption
+	rivals   [][]string
 	operands []Role
 }
+
+func (t *Tool) is(s style) bool { return t != nil && t.style&s != 0 }
+
+// SkipsHidden reports whether recursion leaves out names that start with a dot.
+func (t *Tool) SkipsHidden() bool { return t.is(skipsDots) }
 
 type toolOption struct {
 	spellings []string
 	// means holds the options that it stands for: its first spelling, unless
 	// it is short for others.
-	means        []string
-	values       int
-	attachedOnly bool
-	role         Role
+	means []string
+	arity arity
+	role  Role
 }
 
 // parsedTools holds the rows that a command has needed, by each name asked for.
 // A line needs a few, so a search costs less than an index of them all.
 var parsedTools sync.Map
 
+var tables = [...][]toolRow{toolsUnix[:], toolsGit[:], toolsDev[:], toolsRemote[:]}
+
 func lookupTool(name string) *Tool {
 	if tool, found := parsedTools.Load(name); found {
 		return tool.(*Tool)
 	}
-	for _, rows := range [...][]toolRow{toolsUnix[:], toolsGit[:], toolsDev[:]} {
+	for _, rows := range tables {
 		for i := range rows {
 			if strings.Contains(rows[i].names, name) && slices.Contains(strings.Split(rows[i].names, "|"), name) {
 				tool, _ := parsedTools.LoadOrStore(strings.Clone(name), rows[i].parse())
@@ -104,18 +101,27 @@ func lookupTool(name string) *Tool {
 	return nil
 }
 
+// withoutVersion returns python for python3.12.
+func withoutVersion(program string) string {
+	if name := strings.TrimRight(program, "0123456789.-"); listed("python pip perl ruby gcc g++ clang", name) {
+		return name
+	}
+	return program
+}
+
 func (row *toolRow) parse() *Tool {
 	name, _, _ := strings.Cut(row.names, "|")
-	tool := &Tool{
-		Name:        name,
-		SkipsHidden: strings.Contains(row.style, "nodots"),
-		abbreviates: strings.Contains(row.style, "abbrev"),
-		wholeWords:  strings.Contains(row.style, "whole"),
-		stops:       strings.Contains(row.style, "stops"),
-		inherited:   strings.Contains(row.style, "inherit"),
-		obeysFolder: strings.Contains(row.style, "obeys"),
+	tool := &Tool{Name: name}
+	for word := range strings.FieldsSeq(row.style) {
+		tool.style |= 1 << slices.Index(styleNames[:], word)
 	}
-	for entry := range strings.FieldsSeq(row.options) {
+	entries := strings.Fields(row.options)
+	tool.options = make([]toolOption, 0, len(entries))
+	for _, entry := range entries {
+		if strings.Contains(entry, "|") {
+			tool.rivals = append(tool.rivals, strings.Split(entry, "|"))
+			continue
+		}
 		option := parseOption(entry)
 		tool.MayExec = tool.MayExec || option.role&Execs != 0
 		tool.options = append(tool.options, option)
@@ -131,32 +137,16 @@ func parseOption(entry string) toolOption {
 	if colon := strings.LastIndexByte(entry, ':'); colon > 0 {
 		entry, option.role = entry[:colon], parseRoles(entry[colon+1:])
 	}
-	entry, option.attachedOnly = strings.CutSuffix(entry, "=?")
-	spellings := strings.TrimRight(entry, "=")
-	option.values = len(entry) - len(spellings)
-	spellings, means, isShort := strings.Cut(spellings, ">")
+	if at := strings.IndexByte(entry, '='); at >= 0 {
+		entry, option.arity = entry[:at], arity(slices.Index(arityMarks[:], entry[at:]))
+	}
+	spellings, means, isShort := strings.Cut(entry, ">")
 	option.spellings = strings.Split(spellings, ",")
 	option.means = option.spellings[:1]
 	if isShort {
 		option.means = strings.Split(means, ">")
 	}
 	return option
-}
-
-func parseRoles(names string) (role Role) {
-next:
-	for name := range strings.SplitSeq(names, "+") {
-		for bit, known := range roleNames {
-			if name == known {
-				role |= 1 << bit
-				continue next
-			}
-		}
-		if name != "text" {
-			panic("toolspec: the table has an unknown role: " + name)
-		}
-	}
-	return role
 }
 
 func (t *Tool) option(spelling string) *toolOption {

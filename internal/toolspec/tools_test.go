@@ -7,7 +7,7 @@ import (
 
 func TestEveryRowParsesAndHasItsOwnNames(t *testing.T) {
 	seen := map[string]bool{}
-	for _, rows := range [][]toolRow{toolsUnix[:], toolsGit[:], toolsDev[:]} {
+	for _, rows := range tables {
 		for i := range rows {
 			for name := range strings.SplitSeq(rows[i].names, "|") {
 				if seen[name] {

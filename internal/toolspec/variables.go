@@ -28,8 +28,19 @@ func ProgramVariables(program string) []string {
 		return []string{EmptyEnvironment}
 	case "aws", "az", "gcloud", "gsutil":
 		return []string{"PYTHONPATH", "PYTHONUSERBASE", "PYTHONWARNINGS", "PYTHONPYCACHEPREFIX", "PYTHONPLATLIBDIR", "PYTHONINSPECT"}
+	case "shasum":
+		return []string{"PERL5LIB", "PERLLIB"}
 	}
 	return nil
+}
+
+// ProxyVariables returns the variables that make a program, which may run with
+// a login and an open network, connect to a host that its words don't name.
+func ProxyVariables(program string) []string {
+	if !listed("git gh glab kubectl oc helm aws az gcloud gsutil docker podman curl wget", program) {
+		return nil
+	}
+	return []string{"HTTPS_PROXY", "https_proxy", "HTTP_PROXY", "http_proxy", "ALL_PROXY", "all_proxy"}
 }
 
 // scriptSwitch returns the test for the values that keep a package manager's
@@ -61,6 +72,8 @@ func watchedVariable(name string) (harmless func(string) bool, watched bool) {
 		"CONTAINERS_CONF", "CONTAINERS_CONF_OVERRIDE", "CONTAINERS_STORAGE_CONF", "AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE",
 		"CLOUDSDK_CONFIG", "CLOUDSDK_ROOT_DIR", "AZURE_CONFIG_DIR", "GLAB_CONFIG_DIR", "GH_HOST", "GITLAB_HOST", "GITLAB_URI", "GL_HOST",
 		"SSL_CERT_FILE", "SSL_CERT_DIR", "AWS_CA_BUNDLE", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE",
+		"GIT_INDEX_FILE", "GIT_OBJECT_DIRECTORY", "GIT_ALTERNATE_OBJECT_DIRECTORIES", "GIT_SHALLOW_FILE", "GIT_GRAFT_FILE",
+		"AWKLIBPATH", "GAWK_PERSIST_FILE", "MAGIC", "SSLKEYLOGFILE", "KUBERNETES_MASTER", "GITLAB_API_HOST", "SYSTEM_WGETRC",
 		"MAKEFILES", "GOENV", "GOROOT", "GOCACHEPROG", "GOAUTH", "RUSTC", "RUSTDOC", "CARGO_BUILD_RUSTC":
 		return nil, true
 	case "PAGER", "GIT_PAGER", "GH_PAGER", "GLAB_PAGER", "MANPAGER", "BAT_PAGER", "AWS_PAGER", "SYSTEMD_PAGER",
@@ -113,6 +126,7 @@ func watchedVariable(name string) (harmless func(string) bool, watched bool) {
 func watchedFamily(name string) bool {
 	for _, prefix := range [...]string{
 		"LD_", "DYLD_", "BASH_FUNC_", "GIT_CONFIG_", "GIT_SSL_", "RUNOK_", "CLOUDSDK_PYTHON", "AZURE_EXTENSION_",
+		"AWS_ENDPOINT_URL", "CLOUDSDK_API_ENDPOINT_", "CLOUDSDK_PROXY_", "CLOUDSDK_AUTH_", "AZURE_CLOUD_",
 	} {
 		if strings.HasPrefix(name, prefix) {
 			return true
