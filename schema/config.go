@@ -152,6 +152,8 @@ type Enforcement struct {
 	AcceptGaps []Text
 	// Supervisor, when off, trades the protection of new names for speed.
 	Supervisor Switch
+	// RefusalNotes, when off, keeps what a sandbox refused off stderr.
+	RefusalNotes Switch
 }
 
 // Tests is the top-level "tests" key.

@@ -215,11 +215,14 @@ func (d *decoder) requireCommandInPath(parent field) (check RequireCommandInPath
 }
 
 func (d *decoder) enforcement(parent field) (enforcement Enforcement) {
-	for _, f := range d.fields(parent, "accept_gaps", "supervisor") {
-		if f.name() == "accept_gaps" {
+	for _, f := range d.fields(parent, "accept_gaps", "supervisor", "refusal_notes") {
+		switch f.name() {
+		case "accept_gaps":
 			enforcement.AcceptGaps = d.texts(f)
-		} else {
+		case "supervisor":
 			enforcement.Supervisor = d.toggle(f)
+		case "refusal_notes":
+			enforcement.RefusalNotes = d.toggle(f)
 		}
 	}
 	return enforcement

@@ -122,7 +122,7 @@ func TestDecodeEveryKey(t *testing.T) {
 		},
 		Audit:        Audit{Off, "~/logs", new(30)},
 		Experimental: Experimental{RequireCommandInPath{On, Ask, List{true, texts("z")}}},
-		Enforcement:  Enforcement{texts("some-gap"), Off},
+		Enforcement:  Enforcement{AcceptGaps: texts("some-gap"), Supervisor: Off},
 		Tests:        &Tests{texts("./fixture.yml"), []TestCase{{Deny, text("rm -rf x")}}},
 	})
 }

@@ -16,7 +16,7 @@ type Entry struct {
 	Kind Kind
 	// Time is zero when the record's timestamp can't be read.
 	Time time.Time
-	// Action is set for a [Decision], and is deny for a [RefusedHost].
+	// Action is set for a [Decision], and is deny for a refusal.
 	Action schema.Action
 	// Approved says that a later record approves this ask. [Log.Newest] sets it.
 	Approved bool
@@ -36,6 +36,9 @@ type entryJSON struct {
 	Action    actionType `json:"action"`
 	Default   string     `json:"default_action"`
 	Host      string     `json:"host"`
+	Access    string     `json:"access"`
+	Target    string     `json:"target"`
+	Grant     string     `json:"grant"`
 	// A decision has these in its metadata, and the other kinds at the top.
 	Metadata originJSON `json:"metadata"`
 	originJSON
@@ -67,9 +70,6 @@ func (e *Entry) Cwd() string { return cmp.Or(e.fields.Metadata.Cwd, e.fields.Cwd
 // Client returns the agent whose hook made the decision, or "" if that is not known.
 func (e *Entry) Client() string { return e.fields.Client }
 
-// Host returns the host and port of a [RefusedHost].
-func (e *Entry) Host() string { return e.fields.Host }
-
 // FromHook reports whether an agent's hook made the decision.
 func (e *Entry) FromHook() bool { return e.fields.Metadata.EndpointType == Hook }
 
@@ -94,7 +94,7 @@ func (e *Entry) decode(line []byte) bool {
 	case Decision:
 		e.Action = e.resolve(e.fields.Action)
 		return e.fields.Timestamp != "" && e.fields.Command != nil && e.Action != 0
-	case RefusedHost:
+	case RefusedHost, Refused:
 		e.Action = schema.Deny
 	}
 	return true

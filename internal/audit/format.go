@@ -93,6 +93,7 @@ type refusedHostJSON struct {
 	Timestamp timestamp `json:"timestamp"`
 	Host      string    `json:"host"`
 	Reason    orNull    `json:"reason"`
+	Grant     string    `json:"grant,omitzero"`
 	Cwd       orNull    `json:"cwd"`
 	Command   string    `json:"command"`
 }

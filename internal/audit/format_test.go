@@ -49,7 +49,7 @@ func TestWritesTheFixture(t *testing.T) {
 	ask.Preset, ask.Metadata = "build", Metadata{"", Hook, "s1", "/work/app", "Bash", "PreToolUse", "t1"}
 	check(t, log.Append(fullRecord()))
 	check(t, log.Append(ask))
-	check(t, log.AppendRefusedHost(noon.Add(2*time.Second), "make dist", "/work/app", "example.com:443", "not in network.hosts.allow"))
+	check(t, log.AppendRefusal(noon.Add(2*time.Second), "make dist", "/work/app", Refusal{Access: connect, Target: "example.com:443", Reason: "not in network.hosts.allow"}))
 	check(t, log.Approve(noon.Add(3*time.Second), "runok sandbox --preset build -- 'make dist'", "make dist", ask.Metadata))
 	if got, want := read(t, log.file(noon)), read(t, "testdata/v1/audit-2026-03-10.jsonl"); got != want {
 		t.Errorf("wrote\n%s\nwant\n%s", got, want)
@@ -93,7 +93,7 @@ func TestKeepsNoSecret(t *testing.T) {
 	}}}))
 	check(t, log.Approve(noon, line, line, meta))
 	line = "DB_PASS=" + typed + " tool " + inFile
-	check(t, log.AppendRefusedHost(noon, line, project, typed+".example.com:443", ""))
+	check(t, log.AppendRefusal(noon, line, project, Refusal{Access: connect, Target: typed + ".example.com:443", Reason: ""}))
 	check(t, log.AppendEnding(noon, line, project, Ending{}))
 	text := read(t, log.file(noon))
 	if strings.Contains(text, typed) || strings.Contains(text, inFile) || strings.Contains(text, `"ab"`) || strings.Count(text, "\n") != 4 {

@@ -69,13 +69,6 @@ func (l Log) Append(r *Record) error {
 	return l.append(r.Time, e, record)
 }
 
-// AppendRefusedHost logs that the sandbox of line refused a connection.
-func (l Log) AppendRefusedHost(at time.Time, line, cwd, hostPort, reason string) error {
-	return l.append(at, newEncoder(line, cwd, nil), &refusedHostJSON{
-		Kind: RefusedHost, Timestamp: stamp(at), Host: hostPort, Reason: orNull(reason), Cwd: orNull(cwd), Command: line,
-	})
-}
-
 // AppendEnding logs how a confined line ended.
 func (l Log) AppendEnding(at time.Time, line, cwd string, ending Ending) error {
 	return l.append(at, newEncoder(line, cwd, nil), &ranJSON{

@@ -98,6 +98,8 @@ const (
 	Approval Kind = "ask_resolution"
 	// RefusedHost says that a confined line tried a host outside its policy.
 	RefusedHost Kind = "host_refused"
+	// Refused says that it tried a file, a socket or a process outside it.
+	Refused Kind = "refused"
 	// Ran says how a confined line ended.
 	Ran Kind = "ran"
 )

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -210,7 +211,7 @@ func (r *resolver) dropUserKeys(f *file) {
 		f.config.Audit = schema.Audit{}
 		ignored("audit")
 	}
-	if set := f.config.Enforcement; (notUsers || f.clone != nil) && (len(set.AcceptGaps) > 0 || set.Supervisor != schema.Unset) {
+	if (notUsers || f.clone != nil) && !reflect.ValueOf(f.config.Enforcement).IsZero() {
 		f.config.Enforcement = schema.Enforcement{}
 		ignored("enforcement")
 	}

@@ -96,17 +96,11 @@ func matches(patterns, name, home string) bool {
 	if inHome {
 		name = "/~/" + rest
 	}
-	var all []string
-	for pattern := range strings.FieldsSeq(patterns) {
-		alternatives, _ := fspath.ExpandBraces(pattern)
-		all = append(all, alternatives...)
-	}
-	return fspath.New(all, true).At(name).Matched()
+	return set(strings.Fields(patterns), true).At(name).Matched()
 }
 
 // isPlainHost rules out wildcards, ranges, clouds' metadata services and control ports.
 func isPlainHost(target string) bool {
-	const anyPort = 443
 	t, err := hosts.ParseTarget(target, anyPort)
 	_, port, _ := net.SplitHostPort(target)
 	entry, _ := hosts.Parse(target)

@@ -28,8 +28,8 @@ func (t LogTable) AppendRow(out []byte, e *audit.Entry, now *audit.Recheck, firs
 	if e.Approved {
 		action += " ✓"
 	}
-	if e.Kind == audit.RefusedHost {
-		command = "[host " + terminal.Printable(e.Host()) + "] " + command
+	if refusal, ok := e.Refusal(); ok {
+		command = "[" + terminal.Printable(strings.Replace(refusal.Access, "connect", "host", 1)+" "+refusal.Target) + "] " + command
 	}
 	cells, headings := []string{when, action}, "TIMESTAMP            ACTION   "
 	if t.Recheck {

@@ -47,14 +47,6 @@ func (l Log) Approval(executed, original string, meta audit.Metadata) {
 	l.write(func(log audit.Log) error { return log.Approve(time.Now(), executed, original, meta) })
 }
 
-// RefusedHost logs that the sandbox of line refused a connection.
-func (l Log) RefusedHost(line, hostPort, reason string) {
-	l.write(func(log audit.Log) error {
-		cwd, _ := os.Getwd()
-		return log.AppendRefusedHost(time.Now(), line, cwd, hostPort, reason)
-	})
-}
-
 func (l Log) write(write func(audit.Log) error) {
 	if settings := l.Gate.Config().Base.Config.Audit; settings.Enabled.Or(true) {
 		if err := write(audit.New(settings)); err != nil && !protectedBySandbox(err) {

@@ -2,12 +2,10 @@ package run
 
 import (
 	"fmt"
-	"sync"
 
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/hosts"
 	"github.com/runok/runok/internal/report"
-	"github.com/runok/runok/internal/terminal"
 	"github.com/runok/runok/sandbox"
 )
 
@@ -19,7 +17,10 @@ func (r *Runner) Options(j Job) sandbox.Options {
 	options := sandbox.Options{
 		NoSupervisor: !enforcement.Supervisor.Or(true),
 		Warn:         func(message string) { r.Console.Warnf("%s", message) },
-		Refused:      r.hostReporter(j),
+		NameRefusals: enforcement.RefusalNotes.Or(true),
+	}
+	if j.notes != nil {
+		options.Refused = func(hostPort, reason string) { j.notes.AddHost(j.Sandbox, hostPort, reason) }
 	}
 	asksForHosts := r.Person != nil && j.Sandbox.AsksForHosts()
 	for _, name := range enforcement.AcceptGaps {
@@ -44,17 +45,6 @@ func (r *Runner) Options(j Job) sandbox.Options {
 }
 
 func (r *Runner) log() report.Log { return report.Log{Gate: r.Gate, Console: r.Console} }
-
-func (r *Runner) hostReporter(j Job) func(hostPort, reason string) {
-	var reported sync.Map
-	return func(hostPort, reason string) {
-		// Tools retry, and once says it all.
-		if _, repeated := reported.LoadOrStore(hostPort, true); !repeated {
-			r.Console.Notef("refused a connection to %s: %s (%s)", terminal.Printable(hostPort), terminal.Printable(reason), report.SandboxName(j.Sandbox))
-			r.log().RefusedHost(j.text(), hostPort, reason)
-		}
-	}
-}
 
 // personAdmits asks about a host which the flags don't list, but never about one
 // that the config rules out.

@@ -44,6 +44,9 @@ type Job struct {
 	CwdFile string
 	// Steps, if set, asks before each top-level command.
 	Steps *Stepper
+
+	// notes serves all the sandboxes of the line.
+	notes *report.Notes
 }
 
 func (j Job) text() string {
@@ -77,6 +80,7 @@ func (r *Runner) Run(j Job) (status int, err error) {
 }
 
 func (r *Runner) runSomeForm(j Job) (status int, err error) {
+	j.notes = &report.Notes{Log: r.log(), Line: j.text(), Dir: j.Dir}
 	var result sandbox.Result
 	var notStarted *exec.Error
 	for _, j = range j.forms() {
@@ -93,9 +97,7 @@ func (r *Runner) runSomeForm(j Job) (status int, err error) {
 		return 0, err
 	}
 	if j.Sandbox != nil && !j.Steps.stopped() {
-		if note := report.FailureNote(r.Gate, j.Sandbox, result); note != "" {
-			r.Console.Notef("%s", note)
-		}
+		j.notes.Finish(result.Status)
 	}
 	return result.Status, nil
 }
@@ -133,6 +135,7 @@ func (r *Runner) launch(j Job) (result sandbox.Result, err error) {
 		result.Status, err = runUnconfined(command, r.MayExec)
 	} else {
 		result, err = sandbox.Run(j.Sandbox.Policy(), command, r.Options(j))
+		j.notes.Add(j.Sandbox, result)
 	}
 	if err == nil && j.CwdFile != "" {
 		if err := os.WriteFile(j.CwdFile, []byte(shell.lastDirectory()+"\n"), 0o600); err != nil {

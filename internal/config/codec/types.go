@@ -29,6 +29,7 @@ func (c *coder) config(config *schema.Config, warnings *[]schema.Warning) {
 func (c *coder) enforcement(enforcement *schema.Enforcement) {
 	c.texts(&enforcement.AcceptGaps)
 	number(c, &enforcement.Supervisor)
+	number(c, &enforcement.RefusalNotes)
 }
 
 func (c *coder) pos(pos *schema.Pos) {
