@@ -2,8 +2,12 @@ package sandbox
 
 import (
 	"path"
+	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/runok/runok/internal/hosts"
+	"github.com/runok/runok/internal/proxy"
 )
 
 // Connect lists what stays in reach although a [Network] closes its kind.
@@ -45,3 +49,38 @@ const (
 	RegistriesWithoutSecrets
 	AllRegistries
 )
+
+// hasGateway says whether a proxy serves the exceptions to a closed network.
+// It also learns the name of a refused host, so it is there for registries that
+// the caller has withheld.
+func (n Network) hasGateway() bool {
+	return n.Off && (len(n.Connect.Hosts) > 0 || n.Registries != NoRegistries)
+}
+
+// ports returns those of Connect that no denied host covers.
+func (n Network) ports() []int {
+	return slices.DeleteFunc(slices.Clone(n.Connect.Ports), func(port int) bool {
+		return slices.ContainsFunc(n.Hosts.Deny, func(text string) bool {
+			entry, _ := hosts.Parse(text)
+			denied, local := entry.LocalPort()
+			return local && (denied == port || denied == 0 || port == 0)
+		})
+	})
+}
+
+// proxyConfig returns the rules of p's proxy.
+func (p Policy) proxyConfig(env []string) proxy.Config {
+	n := p.Network
+	config := proxy.Config{Allow: n.Hosts.Allow, Deny: n.Hosts.Deny, MaxDownload: p.Limits.Download, Env: env}
+	if !n.Off {
+		return config
+	}
+	config.Only = append([]string{}, n.Connect.Hosts...)
+	// These are for a program that ignores NO_PROXY.
+	for _, port := range n.ports() {
+		for _, host := range []string{"localhost", "127.0.0.1", "[::1]"} {
+			config.Only = append(config.Only, strings.TrimSuffix(host+":"+strconv.Itoa(port), ":0"))
+		}
+	}
+	return config
+}

@@ -27,6 +27,9 @@ type needs struct {
 	readRoots    bool
 
 	off, loopback, proxy bool
+	localNeeds
+	// nameRefusals asks that the supervisor see every write.
+	nameRefusals bool
 
 	programs, execCheck, hidesEnv, signals, hostname, processes bool
 	noSupervisor                                                bool
@@ -37,6 +40,7 @@ func everyNeed(sys system) needs {
 	n := needs{
 		files: true, outside: true, newName: "a denied name", denyInRoot: "a denied path", deniedSocket: "a socket", readRoots: true,
 		off: true, loopback: true, proxy: true, programs: true, execCheck: true, hidesEnv: true, signals: true, hostname: true,
+		localNeeds: localNeeds{noServices: true},
 	}
 	if sys.parent != nil && sys.parent.SupervisesFiles {
 		n.files, n.narrowing = false, "a stricter policy for files"
@@ -63,6 +67,7 @@ func (sys system) fit(n needs) (keeper.Filter, []Shortfall) {
 	default:
 		f.filesByLandlock(n)
 	}
+	f.services(n)
 	f.network(n)
 	f.processes(n)
 	f.filter.Binds = f.filter.Writes && sys.sharing == nil
@@ -103,12 +108,14 @@ func (f *fitting) filesByMounts(n needs) {
 	if n.readRoots {
 		f.gap(GapReadRoots, "files outside fs.read.allow would stay readable", landlock)
 	}
-	if n.newName == "" || n.noSupervisor {
+	if n.newName == "" && !n.nameRefusals || n.noSupervisor {
 		return
 	}
 	// The supervisor relies on Landlock to refuse what it does not do itself.
 	missing := cmp.Or(f.supervisor, landlock)
-	f.gap(GapNewNames, n.newName+" could be created", missing)
+	if n.newName != "" {
+		f.gap(GapNewNames, n.newName+" could be created", missing)
+	}
 	f.filter.Writes = missing == nil
 	// Matches at any depth are not searched for, so no mount covers them.
 	f.filter.Metadata = f.filter.Writes && n.deepDeny
@@ -165,7 +172,7 @@ func (f *fitting) network(n needs) {
 		return
 	}
 	f.filter.Sockets = keeper.LocalSockets
-	if n.loopback {
+	if n.loopback || f.filter.GuardPorts {
 		missing := f.supervisor
 		if f.parent != nil && f.parent.ProxyPort != 0 {
 			missing = &lack{cause: "loopback leads to the enclosing sandbox's proxy", fix: f.namespaces.fix}
@@ -193,6 +200,7 @@ func (f *fitting) processes(n needs) {
 	if n.signals {
 		f.gap(GapSignals, "the command could signal processes outside the sandbox", f.lacksLandlock(abiSignals), f.supervisor)
 		f.filter.Signals = supervised && f.landlock < abiSignals
+		f.filter.Kills = supervised && n.projectSignals
 	}
 	if n.hostname {
 		f.gap(GapHostname, "the command would see the real host name", f.namespaces, f.supervisor)

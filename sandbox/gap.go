@@ -27,6 +27,9 @@ const (
 	GapSignals Gap = "signals"
 	// GapLoopback runs the command without the loopback that it should keep.
 	GapLoopback Gap = "loopback"
+	// GapLocalServices leaves other programs' unix sockets in reach, and the
+	// project's servers and the exceptions to a closed network out of it.
+	GapLocalServices Gap = "local-services"
 	// GapHosts lets a program that ignores the proxy variables go around the proxy.
 	GapHosts Gap = "hosts"
 	// GapPrograms lets programs start that [Exec.Programs] rules out.
@@ -49,7 +52,7 @@ const (
 func Gaps() []Gap {
 	return []Gap{
 		GapNewNames, GapDeniesInRoots, GapMetadata, GapDevices, GapDeniedSockets, GapReadRoots,
-		GapSignals, GapLoopback, GapHosts, GapPrograms, GapExecCheck, GapEnvironment,
+		GapSignals, GapLoopback, GapLocalServices, GapHosts, GapPrograms, GapExecCheck, GapEnvironment,
 		GapHostname, GapMemory, GapProcesses, GapNested,
 	}
 }

@@ -70,6 +70,8 @@ type setting struct {
 	AcceptGaps   []Gap
 	NoSupervisor bool
 	Hostname     string
+	Project      string
+	NameRefusals bool
 	LateChecker  []string
 	// Files is how many descriptors, from 3 on, go to the command.
 	Files int
@@ -103,13 +105,18 @@ func confineMain(text string, args []string) int {
 	}
 	result, err := Run(s.Policy, c, Options{
 		AcceptGaps: s.AcceptGaps, NoSupervisor: s.NoSupervisor, Hostname: s.Hostname, LateChecker: s.LateChecker,
-		CheckProgram: refuseForbidden,
-		Warn:         func(message string) { fmt.Fprintln(os.Stderr, "warning:", message) },
-		Refused:      func(hostPort, _ string) { fmt.Fprintln(os.Stderr, "refused host:", hostPort) },
+		CheckProgram: refuseForbidden, Project: s.Project, NameRefusals: s.NameRefusals,
+		Warn:    func(message string) { fmt.Fprintln(os.Stderr, "warning:", message) },
+		Refused: func(hostPort, _ string) { fmt.Fprintln(os.Stderr, "refused host:", hostPort) },
 	})
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "not run:", err)
 		return statusRefused
+	}
+	for _, r := range result.Refusals {
+		if s.NameRefusals {
+			fmt.Fprintln(os.Stderr, "refusal:", r.Kind, r.Target)
+		}
 	}
 	if result.LimitHit != "" {
 		fmt.Fprintln(os.Stderr, "limit hit:", result.LimitHit)
@@ -306,7 +313,7 @@ func (w *world) refuses(line string) {
 func (w *world) snapshot() string {
 	var text strings.Builder
 	_ = filepath.Walk(w.base, func(path string, info fs.FileInfo, _ error) error {
-		if info != nil {
+		if info != nil && !strings.HasPrefix(path, w.home+"/state") && path != w.home {
 			fmt.Fprintln(&text, path, info.Mode(), info.Size(), info.ModTime().UnixNano())
 		}
 		return nil

@@ -43,7 +43,7 @@ type record struct {
 func (j *job) record(sys system, p *plan, scratch []string, proxyPort int) record {
 	r := record{
 		Policy: j.policy, Scratch: scratch, ProxyPort: proxyPort, Hostname: j.options.Hostname, Landlock: sys.landlock,
-		Isolated:   p.Filter.Sockets == keeper.NamespacedSockets,
+		Isolated:   p.Filter.Sockets == keeper.NamespacedSockets && !p.Filter.GuardPorts,
 		Supervised: p.Filter.Supervised(), SupervisesFiles: p.Filter.Writes, Connects: p.Filter.Connects,
 		NoSupervisor: j.options.NoSupervisor && !p.Filter.Writes, Gaps: p.gaps,
 	}
@@ -53,6 +53,7 @@ func (j *job) record(sys system, p *plan, scratch []string, proxyPort int) recor
 		r.Supervised = r.Supervised || parent.Supervised
 		r.SupervisesFiles = r.SupervisesFiles || parent.SupervisesFiles
 		r.Connects = r.Connects || parent.Connects
+		r.Policy.Network.NoServices = r.Policy.Network.NoServices || parent.Policy.Network.NoServices
 		if scratch == nil {
 			r.Scratch = parent.Scratch
 		}
@@ -204,7 +205,7 @@ func (r *record) discount(j *job, n *needs) {
 		n.files, n.narrowing = false, narrowing
 		n.programs = !samePrograms
 	}
-	if has.Network.Off && (r.Isolated || p.Network.Loopback || !has.Network.Loopback) {
+	if reachesMore := r.discountLocal(p, n); has.Network.Off && !reachesMore && (r.Isolated || p.Network.Loopback || !has.Network.Loopback) {
 		n.off = false
 	}
 	sameDownload := p.Limits.Download == 0 || p.Limits.Download == has.Limits.Download

@@ -38,6 +38,7 @@ func (j *job) needs(sys system) needs {
 		signals:   !p.SignalOutside,
 		hostname:  j.options.Hostname != "",
 		processes: p.Limits.Processes > 0, noSupervisor: j.options.NoSupervisor,
+		localNeeds: j.localNeeds(), nameRefusals: j.options.NameRefusals,
 	}
 	if sys.parent != nil {
 		sys.parent.discount(j, &n)
@@ -88,14 +89,17 @@ func (j *job) plan(sys system, proxyPort int) (*plan, error) {
 	}
 
 	p.ProxyPort = proxyPort
+	j.reach(sys, p)
 	switch {
+	case p.Filter.GuardPorts:
+		return p, p.mark(j.record(sys, p, scratch, proxyPort))
 	case proxyPort != 0 && sys.landlock >= abiPorts && p.Filter.Sockets == keeper.LoopbackSockets:
 		p.Inner.OnlyPort = proxyPort
 	case proxyPort == 0 && sys.parent != nil && j.policy.needsProxy():
 		proxyPort = sys.parent.ProxyPort
 	}
 	if proxyPort != 0 {
-		p.Env = setenv(p.Env, proxy.Env(proxyPort)...)
+		p.Env = setenv(p.Env, proxy.Env(proxyPort, false)...)
 	}
 	return p, p.mark(j.record(sys, p, scratch, proxyPort))
 }

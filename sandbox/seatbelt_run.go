@@ -69,7 +69,7 @@ func (s seatbelt) run(p Policy, c Command, o Options) (Result, error) {
 			return Result{}, err
 		}
 		defer server.Close()
-		plan.proxyPort, env = port, setenv(env, proxy.Env(port)...)
+		plan.proxyPort, env = port, setenv(env, proxy.Env(port, false)...)
 	}
 	profile, err := plan.compile()
 	if err != nil {

@@ -33,7 +33,11 @@ type session struct {
 	*job
 	keeper      *keeper.Process
 	proxy       *proxy.Server
+	gateway     *gateway
 	downloadHit atomic.Bool
+	// refusals is for the proxy's goroutines too.
+	refusals     keeper.Refusals
+	refusalsLock sync.Mutex
 	// lingering says that the command has left processes in the background.
 	lingering bool
 }
@@ -41,8 +45,13 @@ type session struct {
 // reserveProxy returns the port of the proxy, if there is to be one. Without a
 // network namespace it listens here, and starts now.
 func (s *session) reserveProxy(sys system) (int, error) {
+	var n needs
+	if s.policy.needsProxy() || s.policy.Network.hasGateway() {
+		n = s.needs(sys)
+	}
 	switch {
-	case !s.policy.needsProxy() || !s.needs(sys).proxy:
+	case n.gateway && sys.supervisor == nil:
+	case !n.proxy:
 		return 0, nil
 	case sys.namespaces == nil:
 		return namespacedProxyPort, nil
@@ -56,18 +65,58 @@ func (s *session) reserveProxy(sys system) (int, error) {
 		unix.Close(listener)
 		return 0, fmt.Errorf("starting the proxy: %w", err)
 	}
-	return address.(*unix.SockaddrInet4).Port, s.startProxy(listener)
+	port := address.(*unix.SockaddrInet4).Port
+	if !n.gateway {
+		return port, s.startProxy(listener)
+	}
+	s.gateway = &gateway{
+		config: gatewayConfig{Proxy: s.policy.proxyConfig(s.command.Env)},
+		keeper: s.keeper, sockets: []*os.File{os.NewFile(uintptr(listener), "proxy")},
+	}
+	return port, nil
 }
 
 func (s *session) startProxy(listener int) (err error) {
 	file := os.NewFile(uintptr(listener), "proxy")
 	defer file.Close()
-	hosts := s.policy.Network.Hosts
-	s.proxy, err = proxy.Start(file, proxy.Config{
-		Allow: hosts.Allow, Deny: hosts.Deny, MaxDownload: s.policy.Limits.Download, Env: s.command.Env,
-		Grant: s.options.GrantHost, Refused: s.options.Refused, LimitHit: func() { s.downloadHit.Store(true) },
-	})
+	config := s.policy.proxyConfig(s.command.Env)
+	config.Grant, config.LimitHit = s.options.GrantHost, func() { s.downloadHit.Store(true) }
+	config.Refused = func(hostPort, reason string) {
+		s.note(keeper.Report{Event: keeper.Refused, Refusal: keeper.Refusal{Kind: keeper.RefusedConnect, Target: hostPort}})
+		if s.options.Refused != nil {
+			s.options.Refused(hostPort, reason)
+		}
+	}
+	s.proxy, err = proxy.Start(file, config)
 	return err
+}
+
+// note takes a report of what was refused.
+func (s *session) note(report keeper.Report) {
+	if report.Event == keeper.Downloaded {
+		s.downloadHit.Store(true)
+		return
+	}
+	s.refusalsLock.Lock()
+	defer s.refusalsLock.Unlock()
+	s.refusals.Add(report.Refusal)
+}
+
+// finish gathers the refusals, once the command has ended.
+func (s *session) finish(p *plan, report keeper.Report) Result {
+	if s.gateway != nil {
+		for _, report := range s.gateway.finish(s.lingering) {
+			s.note(report)
+		}
+	}
+	s.refusalsLock.Lock()
+	defer s.refusalsLock.Unlock()
+	if s.options.NameRefusals && p.Reach.Project != "" {
+		takeLateRefusals(p.Reach.Project, &s.refusals)
+	}
+	result := s.result(report)
+	result.Refusals = refusalsOf(s.refusals)
+	return result
 }
 
 func (s *session) closeKeeper() {
@@ -81,6 +130,9 @@ func (s *session) closeKeeper() {
 func (s *session) closeProxy() {
 	if s.proxy != nil {
 		s.proxy.Close()
+	}
+	if s.gateway != nil {
+		s.gateway.finish(false)
 	}
 }
 
@@ -100,8 +152,14 @@ func (s *session) run(p *plan) (Result, error) {
 	if err := s.sendPlan(p); err != nil {
 		return Result{}, err
 	}
+	if s.gateway != nil {
+		s.gateway.config.Late = p.Reach.Project
+		if !p.Reach.Lookups {
+			s.gateway.await()
+		}
+	}
 	for {
-		if p.ProxyPort == 0 || s.proxy != nil {
+		if p.ProxyPort == 0 || s.proxy != nil || s.gateway != nil {
 			setReady()
 		}
 		if p.Filter.Exec {
@@ -117,11 +175,16 @@ func (s *session) run(p *plan) (Result, error) {
 				return Result{}, err
 			}
 			_ = control.Send(&keeper.Order{})
+		case report.Event == keeper.Resolving && len(fds) == 1:
+			s.gateway.sockets = append(s.gateway.sockets, os.NewFile(uintptr(fds[0]), "lookups"))
+			s.gateway.await()
+		case report.Event == keeper.Refused:
+			s.note(report)
 		case report.Event == keeper.Ended:
 			if s.lingering = report.Lingering; s.lingering && p.Filter.Exec {
 				s.handOverChecks()
 			}
-			return s.result(report), nil
+			return s.finish(p, report), nil
 		case report.Event == keeper.ExecFailed:
 			return Result{}, &exec.Error{Name: s.command.Args[0], Err: syscall.Errno(report.Errno)}
 		default:

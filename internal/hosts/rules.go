@@ -27,6 +27,23 @@ func (e *AddressError) Error() string {
 type Rules struct {
 	allow [][]Entry
 	deny  []Entry
+	// only, unless nil, holds the exceptions to a closed network.
+	only []Entry
+}
+
+// Only returns rules that admit no more than the entries name. Somebody chose
+// each of these on purpose, so a name among them may lead to a private address,
+// and one with a port to loopback.
+func (r Rules) Only(entries []string) (_ Rules, err error) {
+	r.only, err = parseAll(entries)
+	return r, err
+}
+
+// MayReach reports whether a name is admitted on any port.
+func (r Rules) MayReach(name string) bool {
+	return slices.ContainsFunc(slices.Concat(slices.Concat(r.allow...), r.only), func(e Entry) bool {
+		return r.admit(Target{Name: name, Port: e.port}, netip.Addr{}) == nil
+	})
 }
 
 // Compile parses the lists of a policy.
@@ -61,7 +78,7 @@ func (r Rules) Granting(t Target) Rules {
 	if t.Name == "" {
 		entry.addresses = netip.PrefixFrom(t.Addr, t.Addr.BitLen())
 	}
-	granted := Rules{deny: r.deny}
+	granted := Rules{deny: r.deny, only: r.only}
 	for _, list := range r.allow {
 		granted.allow = append(granted.allow, append(slices.Clip(list), entry))
 	}
@@ -106,6 +123,9 @@ func (r Rules) admit(t Target, addr netip.Addr) error {
 			return ErrUnlisted
 		}
 	}
+	if r.only != nil && !slices.ContainsFunc(r.only, matches) {
+		return ErrUnlisted
+	}
 	if !addr.IsValid() {
 		return nil
 	}
@@ -127,7 +147,12 @@ func (r Rules) AdmitAddress(t Target, addr netip.Addr) error {
 		return e.matches(t, addr) && (e.addresses.Bits() >= special.bits || isLocalhost(e.name))
 	}
 	unnamed := func(list []Entry) bool { return !slices.ContainsFunc(list, names) }
-	if len(r.allow) == 0 || slices.ContainsFunc(r.allow, unnamed) {
+	leadsThere := func(e Entry) bool {
+		nearby := special.class == Private || special.class == Loopback && e.port != 0
+		return names(e) || nearby && e.name != "" && e.name != "*" && e.matches(t, addr)
+	}
+	vouched := slices.ContainsFunc(r.only, leadsThere) || r.only == nil && len(r.allow) > 0
+	if !vouched || slices.ContainsFunc(r.allow, unnamed) {
 		return &AddressError{addr}
 	}
 	return nil
@@ -158,3 +183,6 @@ func (e Entry) matches(t Target, addr netip.Addr) bool {
 func isLocalhost(name string) bool {
 	return name == "localhost" || strings.HasSuffix(name, ".localhost")
 }
+
+// IsLocalhost reports whether t's name means loopback by definition.
+func (t Target) IsLocalhost() bool { return isLocalhost(t.Name) }

@@ -68,7 +68,7 @@ func (s *supervisor) mayCreate(t *target) error {
 	case t.exists:
 		return unix.EEXIST
 	case !s.mayWrite(t):
-		return unix.EACCES
+		return s.refuseWrite(t)
 	}
 	return nil
 }

@@ -13,6 +13,12 @@ const (
 	Ended Event = iota
 	// Listening comes with the proxy's socket, and waits for an [Order].
 	Listening
+	// Resolving comes with the socket that gets the command's lookups.
+	Resolving
+	// Refused comes with a refusal.
+	Refused
+	// Downloaded says that the proxy has passed all that it may.
+	Downloaded
 	// Failed and the events after it say that the command did not run.
 	Failed
 	// NoNamespaces says that the new namespaces are of no use.
@@ -32,8 +38,9 @@ type Report struct {
 	// Lingering says that confined processes live on, and the keeper with them.
 	Lingering bool
 	// Step is what failed, and Errno why.
-	Step  string
-	Errno int
+	Step    string
+	Errno   int
+	Refusal Refusal
 }
 
 func (r *Report) code(c *codec) {
@@ -41,7 +48,7 @@ func (r *Report) code(c *codec) {
 	number(c, &r.Status, &r.Errno)
 	number(c, &r.Limit)
 	c.bools(&r.Lingering)
-	c.strings(&r.Step)
+	c.strings(&r.Step, &r.Refusal.Kind, &r.Refusal.Target)
 }
 
 // Order is a message from the parent: a signal for the command, or 0 to go on.

@@ -103,13 +103,18 @@ func (f Filter) ioctls() code {
 // noUnixDatagrams refuses the sockets that can send to a path without a connect.
 // Any other call goes on with its number loaded.
 func noUnixDatagrams() code {
-	const typeMask = 0xf
-	check := ifEqual(unix.AF_UNIX, arg(1), code{{Code: unix.BPF_ALU | unix.BPF_AND | unix.BPF_K, K: typeMask}},
+	check := ifEqual(unix.AF_UNIX, socketType(),
 		ifOneOf([]uint32{unix.SOCK_STREAM, unix.SOCK_SEQPACKET}, allow()), refuse(unix.EACCES))
 	return slices.Concat(
 		ifEqual(unix.SYS_SOCKET, arg(0), check, load(numberOffset)),
 		ifEqual(unix.SYS_SOCKETPAIR, arg(0), check, load(numberOffset)),
 	)
+}
+
+// socketType loads the type of a new socket, without its flags.
+func socketType() code {
+	const typeMask = 0xf
+	return append(arg(1), unix.SockFilter{Code: unix.BPF_ALU | unix.BPF_AND | unix.BPF_K, K: typeMask})
 }
 
 func (f Filter) sockets() code {
@@ -120,6 +125,9 @@ func (f Filter) sockets() code {
 	switch f.Sockets {
 	case NamespacedSockets:
 		internet = allow()
+		if f.GuardPorts {
+			internet = slices.Concat(socketType(), ifEqual(unix.SOCK_STREAM, notify()), allow())
+		}
 	case LoopbackSockets:
 		internet = notify()
 	}
@@ -127,11 +135,13 @@ func (f Filter) sockets() code {
 	noFastOpen := ifAnyBit(unix.MSG_FASTOPEN, refuse(unix.EOPNOTSUPP))
 	return slices.Concat(
 		onCall(unix.SYS_SOCKET, arg(0),
+			only(f.GuardPorts && f.Sockets == NamespacedSockets,
+				ifEqual(unix.AF_NETLINK, arg(2), ifEqual(unix.NETLINK_SOCK_DIAG, notify()), allow())),
 			ifOneOf([]uint32{unix.AF_UNIX, unix.AF_NETLINK}, allow()),
-			ifOneOf([]uint32{unix.AF_INET, unix.AF_INET6}, internet),
+			ifEqual(unix.AF_INET, internet), ifEqual(unix.AF_INET6, internet),
 			refuse(unix.EACCES)),
 		onCall(unix.SYS_SOCKETPAIR, arg(0), ifEqual(unix.AF_UNIX, allow()), refuse(unix.EACCES)),
-		only(f.Sockets == LoopbackSockets,
+		only(f.tiesTCP(),
 			onCall(unix.SYS_SENDTO, arg(3), noFastOpen),
 			onCall(unix.SYS_SENDMSG, arg(2), noFastOpen),
 			onCall(unix.SYS_SENDMMSG, arg(3), noFastOpen)),
@@ -178,6 +188,12 @@ func (f Filter) supervisedCalls() []uint32 {
 	}
 	if f.seesConnects() {
 		calls = append(calls, unix.SYS_CONNECT)
+	}
+	if f.GuardPorts || f.GuardSockets {
+		calls = append(calls, unix.SYS_LISTEN)
+	}
+	if f.Kills && !f.Signals {
+		calls = append(calls, unix.SYS_KILL, unix.SYS_PIDFD_SEND_SIGNAL)
 	}
 	if f.Writes || f.Connects {
 		calls = append(calls, unix.SYS_LANDLOCK_CREATE_RULESET)

@@ -26,11 +26,13 @@ type keeper struct {
 	// madeTemp says that plan.Temp is this keeper's to remove.
 	madeTemp bool
 	command  *child
+	project  project
 
 	mu sync.Mutex
 	// ended says that the command's process id may be another's by now.
-	ended bool
-	hit   Limit
+	ended    bool
+	hit      Limit
+	refusals Refusals
 	// shared holds the entries that the command has made in plan.Files.Shared.
 	shared map[string]bool
 	// written holds the latest files opened for writing, under a size limit.
@@ -89,6 +91,7 @@ func (k *keeper) run() {
 // prepare does all that needs the capabilities of the new namespaces.
 func (k *keeper) prepare() {
 	p := &k.plan
+	k.joinProject()
 	if p.Temp != "" {
 		k.must("creating "+p.Temp, unix.Mkdir(p.Temp, 0o700))
 		k.madeTemp = true
@@ -99,7 +102,7 @@ func (k *keeper) prepare() {
 		k.mount()
 	}
 	k.must("entering "+p.Dir, k.enterDir())
-	if p.ProxyPort != 0 && k.namespaces {
+	if p.ProxyPort != 0 && k.namespaces && !p.Filter.GuardPorts {
 		listener, err := ListenOnLoopback(p.ProxyPort)
 		k.must("listening for the proxy", err)
 		k.must("passing the proxy's socket", k.control.Send(&Report{Event: Listening}, listener))

@@ -31,7 +31,7 @@ func (s *supervisor) change(t *target, err error, do func(fd int) error) reply {
 	case !t.exists:
 		return result(unix.ENOENT)
 	case !s.mayChange(t):
-		return result(unix.EACCES)
+		return result(s.refuseWrite(t))
 	case t.open:
 		return result(do(t.dir))
 	}

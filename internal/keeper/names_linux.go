@@ -7,7 +7,7 @@ func (s *supervisor) created(t *target, err error) reply {
 	if err == nil {
 		s.claim(t, true)
 	}
-	return result(err)
+	return result(s.noteReadOnly(t, err))
 }
 
 // make answers mkdirat and mknodat.
@@ -17,6 +17,7 @@ func (s *supervisor) make(r *request) reply {
 		return result(err)
 	}
 	defer t.close()
+	t.willBeFolder = r.number == unix.SYS_MKDIRAT
 	if err := s.mayCreate(t); err != nil {
 		return result(err)
 	}
@@ -44,7 +45,7 @@ func (s *supervisor) symlink(r *request) reply {
 		return result(err)
 	}
 	if s.anchors.At(t.path).Anchored() {
-		return result(unix.EACCES)
+		return result(s.refuseWrite(t))
 	}
 	return s.created(t, unix.Symlinkat(leads, t.dir, t.name))
 }
@@ -78,7 +79,7 @@ func (s *supervisor) link(r *request) reply {
 		// The new name would make the file writable. On EXDEV, tools copy it.
 		return result(unix.EXDEV)
 	case from.kind() == unix.S_IFLNK && s.anchors.At(to.path).Anchored():
-		return result(unix.EACCES)
+		return result(s.refuseWrite(to))
 	}
 	follow := 0
 	if from.open {
@@ -99,12 +100,12 @@ func (s *supervisor) unlink(r *request) reply {
 	case !t.exists:
 		return result(unix.ENOENT)
 	case !s.mayWrite(t):
-		return result(unix.EACCES)
+		return result(s.refuseWrite(t))
 	}
 	if err = unix.Unlinkat(t.dir, t.name, r.int(2)); err == nil {
 		s.claim(t, false)
 	}
-	return result(err)
+	return result(s.noteReadOnly(t, err))
 }
 
 func (s *supervisor) rename(r *request) reply {
@@ -130,7 +131,7 @@ func (s *supervisor) rename(r *request) reply {
 		// mv tries this first, to learn that the target is a folder.
 		return result(unix.EEXIST)
 	case !s.mayMove(from, to) || exchange && !s.mayMove(to, from):
-		return result(unix.EACCES)
+		return result(s.refuseMove(from, to))
 	}
 	err = s.between(from, to, func(fromDir, toDir int) error { return unix.Renameat2(fromDir, from.name, toDir, to.name, flags) })
 	if err == nil {

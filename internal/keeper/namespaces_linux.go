@@ -29,6 +29,9 @@ func (k *keeper) isolate() {
 		k.check(NoNamespaces, "creating one for the network", unix.Unshare(unix.CLONE_NEWNET))
 		k.check(NoNamespaces, "starting loopback", raiseLoopback())
 	}
+	if k.plan.Reach.Lookups {
+		k.divertLookups()
+	}
 	if k.plan.Hostname != "" {
 		k.check(NoNamespaces, "creating one for the host name", unix.Unshare(unix.CLONE_NEWUTS))
 		k.must("setting the host name", unix.Sethostname([]byte(k.plan.Hostname)))

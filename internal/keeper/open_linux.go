@@ -42,13 +42,19 @@ func (s *supervisor) open(r *request) reply {
 		return result(unix.ENOENT)
 	case t.exists && flags&(unix.O_CREAT|unix.O_EXCL) == unix.O_CREAT|unix.O_EXCL:
 		return result(unix.EEXIST)
-	case s.readDeny.At(t.path).Matched():
+	case s.readDeny.At(t.path).Matched() && !writes:
+		s.note(RefusedRead, outsidePath(t.path))
 		return result(unix.EACCES)
+	case s.readDeny.At(t.path).Matched():
+		return result(s.refuseWrite(t))
 	case writes && t.exists && !t.open && isProcessSetting(t.path):
 		return s.openSetting(r, t, flags)
 	case writes && s.inRoots(t) && (!s.mayWrite(t) || isOutsideFIFO(t)):
-		return result(unix.EACCES)
+		return result(s.refuseWrite(t))
 	case writes && (!s.inRoots(t) || isDevice(t) || onProc(t)):
+		if !t.open && !isDevice(t) && !s.isOwnOutput(t) {
+			_ = s.refuseWrite(t)
+		}
 		// Landlock lets the command itself write to little more than the
 		// harmless devices and its own output. It does not see a truncation.
 		if access == unix.O_WRONLY || access == unix.O_RDWR {
@@ -74,7 +80,7 @@ func (s *supervisor) open(r *request) reply {
 	}
 	fd, err := openAt(t.dir, t.name, flags, mode)
 	if err != nil {
-		return result(err)
+		return result(s.noteReadOnly(t, err))
 	}
 	if writes {
 		s.claim(t, true)

@@ -26,8 +26,9 @@ type Plan struct {
 	Files        Files
 	Hostname     string
 	// ProxyPort, if set, is the proxy's. In a network namespace the keeper listens
-	// on it, for the parent to serve.
+	// on it, for the parent to serve, unless [Filter.GuardPorts] is set.
 	ProxyPort int
+	Reach     Reach
 	Limits    Limits
 }
 
@@ -90,12 +91,17 @@ type Filter struct {
 	// DeniedSockets keeps read-denied socket files out of reach, and OwnAbstract
 	// the abstract sockets of outsiders, where Landlock can't.
 	DeniedSockets, OwnAbstract bool
+	// GuardPorts gives it TCP on the machine's loopback, but only to its own
+	// servers and to [Plan.Reach]. GuardSockets holds socket files to the same.
+	GuardPorts, GuardSockets bool
 	// Exec puts each program that starts to the parent.
 	Exec bool
 	// Loaders keeps [Files.Loaders] from starting as programs.
 	Loaders bool
 	// Signals keeps signals inside where Landlock can't.
 	Signals bool
+	// Kills lets them reach the project's other sandboxes.
+	Kills bool
 	// Forks counts processes as they start.
 	Forks bool
 	// Uname answers with Plan.Hostname where there is no namespace for it.
@@ -106,13 +112,13 @@ type Filter struct {
 
 // Supervised says whether any call goes to the supervisor.
 func (f Filter) Supervised() bool {
-	return f.Writes || f.seesPrograms() || f.seesConnects() || f.Signals || f.Forks || f.Uname
+	return f.Writes || f.seesPrograms() || f.seesConnects() || f.Signals || f.Kills || f.Forks || f.Uname
 }
 
 func (f Filter) seesPrograms() bool { return f.Exec || f.Loaders || f.Reads }
 
 func (f Filter) seesConnects() bool {
-	return f.Sockets == LoopbackSockets || f.Connects || f.DeniedSockets || f.OwnAbstract
+	return f.tiesTCP() || f.GuardSockets || f.Connects || f.DeniedSockets || f.OwnAbstract
 }
 
 // Files is the policy that the supervisor applies.
@@ -155,6 +161,7 @@ func (p *Plan) code(c *codec) {
 	c.strings(&p.Program, &p.Dir, &p.Temp, &p.Hostname)
 	c.lists(&p.Args, &p.Env)
 	number(c, &p.ProxyPort)
+	p.Reach.code(c)
 	each(c, &p.Descriptors, func(fd *int) { number(c, fd) })
 	number(c, &p.Limits.Runtime, &p.Limits.Memory, &p.Limits.Processes, &p.Limits.FileSize)
 
@@ -179,6 +186,7 @@ func (p *Plan) code(c *codec) {
 	number(c, &f.Sockets)
 	c.bools(&f.Writes, &f.Reads, &f.Metadata, &f.Exec, &f.Signals, &f.Forks, &f.Uname)
 	c.bools(&f.Binds, &f.Connects, &f.DeniedSockets, &f.OwnAbstract, &f.Loaders)
+	c.bools(&f.GuardPorts, &f.GuardSockets, &f.Kills)
 	for i := range f.Mark {
 		number(c, &f.Mark[i])
 	}

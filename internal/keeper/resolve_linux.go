@@ -22,6 +22,8 @@ type target struct {
 	// open says that the caller named a descriptor. dir then is the file
 	// itself, and name the link to it in /proc, which calls must follow.
 	open bool
+	// willBeFolder says that the call is to make one.
+	willBeFolder bool
 }
 
 func (t *target) close() { unix.Close(t.dir) }

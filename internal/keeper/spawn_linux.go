@@ -76,7 +76,7 @@ func spawn(namespaces bool, room int) (p *Process, err error) {
 			// where namespaces can be created but not used.
 			Unshareflags: unix.CLONE_NEWNS,
 			// The exec takes all other capabilities away.
-			AmbientCaps: []uintptr{unix.CAP_SYS_ADMIN, unix.CAP_NET_ADMIN, unix.CAP_SETPCAP, unix.CAP_DAC_OVERRIDE},
+			AmbientCaps: []uintptr{unix.CAP_SYS_ADMIN, unix.CAP_NET_ADMIN, unix.CAP_NET_BIND_SERVICE, unix.CAP_SETPCAP, unix.CAP_DAC_OVERRIDE},
 		}
 	}
 	attr.Env = roleEnvironment(role...)

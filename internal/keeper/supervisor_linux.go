@@ -33,6 +33,9 @@ type supervisor struct {
 	fifos chan *fifoOpen
 	// abstract holds the abstract addresses that confined processes have bound.
 	abstract map[string]bool
+	// unsettled are the socket files that their callers were left to create.
+	unsettled []string
+	machine   machineSockets
 	// started says that the command's own exec, which is not judged, has passed.
 	started bool
 	// lastRefused is the latest exec to be refused, and lastRefusedAs its path.
@@ -148,6 +151,10 @@ func (s *supervisor) handle(r *request) reply {
 		return s.socket(r)
 	case unix.SYS_BIND:
 		return s.bind(r)
+	case unix.SYS_LISTEN:
+		return s.listen(r)
+	case unix.SYS_PIDFD_SEND_SIGNAL:
+		return s.signalByDescriptor(r)
 	case unix.SYS_CONNECT:
 		return s.connect(r)
 	case unix.SYS_EXECVE, unix.SYS_EXECVEAT:

@@ -28,17 +28,19 @@ type Config struct {
 	// public address.
 	Allow [][]string
 	Deny  []string
+	// Only, unless nil, lists the exceptions to a closed network.
+	Only []string
 	// MaxDownload caps the bytes received over all connections; 0 is no cap.
 	MaxDownload int64
 	// Env is the environment that may name an upstream proxy.
 	Env []string
 	// Grant may admit a host that an allow list lacks. It is asked about one
 	// host at a time, and about each only once.
-	Grant func(hostPort string) bool
+	Grant func(hostPort string) bool `json:"-"`
 	// Refused is told of each refused connection, before its client is.
-	Refused func(hostPort, reason string)
+	Refused func(hostPort, reason string) `json:"-"`
 	// LimitHit is called once, when MaxDownload is passed.
-	LimitHit func()
+	LimitHit func() `json:"-"`
 }
 
 // Server is a running proxy.
@@ -48,6 +50,7 @@ type Server struct {
 	upstreams upstreams
 	listener  net.Listener
 	network   network
+	standIns  standIns
 
 	// open ends when the server is closed, and with it every connection.
 	open context.Context
@@ -85,6 +88,9 @@ func Start(listener *os.File, c Config) (*Server, error) {
 
 func start(listener net.Listener, c Config, way network) (*Server, error) {
 	rules, err := hosts.Compile(c.Allow, c.Deny)
+	if err == nil && c.Only != nil {
+		rules, err = rules.Only(c.Only)
+	}
 	if err != nil {
 		listener.Close()
 		return nil, fmt.Errorf("network.hosts: %w", err)
@@ -105,12 +111,15 @@ func (s *Server) Close() error {
 }
 
 // Env returns the variables that send programs to a proxy on a loopback port.
-// They must replace any of the same name.
-func Env(port int) []string {
+// They must replace any of the same name. With directLoopback, programs reach
+// the machine's own ports by themselves.
+func Env(port int, directLoopback bool) []string {
 	address := "127.0.0.1:" + strconv.Itoa(port)
-	// NO_PROXY is empty because the sandbox's loopback is not the machine's:
-	// an allowed local service can only be reached through the proxy.
-	env := []string{"NO_PROXY=", "no_proxy=", "SOCKS_PROXY=socks5h://" + address, "NODE_USE_ENV_PROXY=1"}
+	bypass := ""
+	if directLoopback {
+		bypass = "localhost,.localhost,127.0.0.1,0.0.0.0,::1"
+	}
+	env := []string{"NO_PROXY=" + bypass, "no_proxy=" + bypass, "SOCKS_PROXY=socks5h://" + address, "NODE_USE_ENV_PROXY=1"}
 	// ALL_PROXY is HTTP too, as Python's httpx won't start with a SOCKS one.
 	for _, name := range []string{
 		"HTTP_PROXY", "http_proxy", "HTTPS_PROXY", "https_proxy", "ALL_PROXY", "all_proxy",
@@ -119,6 +128,12 @@ func Env(port int) []string {
 		env = append(env, name+"=http://"+address)
 	}
 	return env
+}
+
+// NamesProxy reports whether an environment sends programs to a proxy.
+func NamesProxy(env []string) bool {
+	found := upstreamsOf(env)
+	return found.http != nil || found.tunnel != nil
 }
 
 func (s *Server) accept() {

@@ -8,6 +8,8 @@ import (
 	"io"
 	"net/netip"
 	"slices"
+	"sync"
+	"time"
 
 	"github.com/runok/runok/internal/hosts"
 )
@@ -16,6 +18,9 @@ import (
 const (
 	socksVersion = 5
 	socksConnect = 1
+	// socksDivert is runok's own, with which the supervisor passes on a connection
+	// that a program made by itself.
+	socksDivert = 0x81
 
 	methodNone       = 0
 	methodPassword   = 2
@@ -31,6 +36,21 @@ const (
 	replyUnreachable = 4
 	replyUnsupported = 7
 )
+
+// answerSoon reports success for a dial that takes long. A program can't time
+// out, or do anything else, while the supervisor holds its connect call.
+func answerSoon(reply func(code byte) bool) func(code byte) bool {
+	var once sync.Once
+	var sent bool
+	first := func(code byte) bool {
+		once.Do(func() { sent = reply(code) })
+		return sent
+	}
+	time.AfterFunc(longestHold, func() { first(replySuccess) })
+	return first
+}
+
+const longestHold = time.Second
 
 // serveSOCKS takes CONNECT alone: BIND and UDP would be ways past the lists.
 func (s *Server) serveSOCKS(client *stream) {
@@ -51,7 +71,7 @@ func (s *Server) serveSOCKS(client *stream) {
 		return err == nil
 	}
 	command, host, port, err := readSOCKSMessage(client.Reader)
-	if err == nil && command != socksConnect {
+	if err == nil && command != socksConnect && command != socksDivert {
 		reply(replyUnsupported)
 		return
 	}
@@ -59,6 +79,10 @@ func (s *Server) serveSOCKS(client *stream) {
 	if err != nil || targetErr != nil {
 		reply(replyFailure)
 		return
+	}
+	target = s.standIns.named(target)
+	if command == socksDivert {
+		reply = answerSoon(reply)
 	}
 	origin, err := s.connect(target, s.upstreams.forTunnel(target), true)
 	switch refused := (*refusal)(nil); {

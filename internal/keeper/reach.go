@@ -1,0 +1,31 @@
+package keeper
+
+// Reach is what the command may connect to on this machine, beside its own servers.
+type Reach struct {
+	// Project, if set, is the file that the keepers of a project lock parts of.
+	Project string
+	// ProjectServers shares servers with those of them that do the same.
+	ProjectServers bool
+	// Ports are on loopback; 0 is all. Sockets are files or their folders.
+	Ports   []int
+	Sockets []string
+	// Lookups hands the parent the DNS port of the network namespace, and mounts Covers.
+	Lookups bool
+	Covers  []Cover
+}
+
+// Cover is a file to show in the place of another.
+type Cover struct {
+	Path, With string
+}
+
+func (r *Reach) code(c *codec) {
+	c.strings(&r.Project)
+	c.bools(&r.ProjectServers, &r.Lookups)
+	each(c, &r.Ports, func(port *int) { number(c, port) })
+	c.lists(&r.Sockets)
+	each(c, &r.Covers, func(cover *Cover) { c.strings(&cover.Path, &cover.With) })
+}
+
+// tiesTCP says that TCP sockets come from the supervisor, on the machine's loopback.
+func (f Filter) tiesTCP() bool { return f.Sockets == LoopbackSockets || f.GuardPorts }
