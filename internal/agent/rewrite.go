@@ -17,6 +17,8 @@ type Rewrite struct {
 	Root       string
 	Presets    []string
 	Expect     string
+	// Client is named where its settings add to the grants.
+	Client string
 	// Reason is only there to be read in the client's prompt.
 	Reason string
 	// CarryDir moves the agent's shell to where the line ended.
@@ -63,6 +65,7 @@ func (w Rewrite) String() string {
 	option("-c", w.Config)
 	option("--root", w.Root)
 	option("--preset", w.Presets...)
+	option("--agent", w.Client)
 	option("--expect", w.Expect)
 	option("--reason", w.Reason)
 	if w.CarryDir {
@@ -107,6 +110,8 @@ func Unwrap(command, binary string) (Rewrite, bool) {
 			w.Root = value
 		case "--preset":
 			w.Presets = append(w.Presets, value)
+		case "--agent":
+			w.Client = value
 		case "--expect":
 			w.Expect = value
 		case "--reason":

@@ -4,6 +4,7 @@ package cli
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -70,7 +71,7 @@ func configError(err error) error {
 
 // finish prints err, if it has anything to say, and returns the exit code.
 func (a *app) finish(err error) int {
-	if err == nil {
+	if err = cmp.Or(err, terminal.Failure(a.stdout)); err == nil {
 		return 0
 	}
 	status := &exitStatus{code: exitError, err: err}
@@ -94,6 +95,10 @@ func (a *app) warnf(format string, args ...any) { a.console().Warnf(format, args
 // prompt asks on stderr and reads one line of stdin. It is false at the end
 // of the input.
 func (a *app) prompt(question string) (answer string, ok bool) {
+	// Nobody can agree to what they could not be shown.
+	if terminal.Failure(a.stdout) != nil {
+		return "", false
+	}
 	if a.answers == nil {
 		a.answers = bufio.NewReader(a.stdin)
 	}

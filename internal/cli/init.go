@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -12,10 +11,12 @@ import (
 
 	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/agent/install"
+	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/doctor"
 	"github.com/runok/runok/internal/fileedit"
 	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/hook"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/internal/report"
 	"github.com/runok/runok/internal/terminal"
 )
@@ -77,8 +78,8 @@ setting in it, and is safe to run again.`,
 
 // userSite describes this user, this folder and this binary.
 func (a *app) userSite() (site install.Site, err error) {
-	if site.Home = filepath.Clean(os.Getenv("HOME")); !filepath.IsAbs(site.Home) {
-		return site, errors.New("HOME is not set to an absolute path")
+	if site.Home = places.Home(); site.Home == "" {
+		return site, places.ErrNoHome
 	}
 	if site.Here, err = os.Getwd(); err != nil {
 		return site, err
@@ -87,7 +88,8 @@ func (a *app) userSite() (site install.Site, err error) {
 	if site.Config, err = hook.NamedConfig(a.configFile); err != nil {
 		return site, err
 	}
-	site.Binary, err = hook.OwnPath()
+	running, err := hook.OwnPath()
+	site.SetBinary(running)
 	return site, err
 }
 
@@ -163,7 +165,10 @@ func (a *app) install(opts initOptions, site install.Site, clients []*install.Cl
 	if applied, err := a.applyPlan(opts, plan); err != nil || !applied {
 		return err
 	}
-	if err := target.trust(); err != nil {
+	if err := site.KeepBinary(); err != nil {
+		return fmt.Errorf("the hooks have no runok to call: %w", err)
+	}
+	if err := errors.Join(target.trust(), config.RememberUserDir()); err != nil {
 		a.warnf("%v", err)
 	}
 	a.reportInstall(site, append(target.findings(), overruled(site, conversions)...), clients)

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/grants"
 	"github.com/runok/runok/internal/report"
 )
 
@@ -17,8 +18,8 @@ func (a *app) policyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "policy",
 		Short: "Print the rules and presets in force, each with its source",
-		Long: `Print the config files in force here, and the rules, sandbox presets and
-definitions that they add up to, each with its file and line. A layer that can
+		Long: `Print the config files in force here, the grants, and the rules, sandbox presets
+and definitions that the files add up to, each with its file and line. A layer that can
 only tighten is shown by what it adds.`,
 		Example: `  runok policy
   runok policy --hook      # as an agent's hook sees it
@@ -28,14 +29,14 @@ only tighten is shown by what it adds.`,
 			if format != "text" && format != "json" {
 				return usageError(cmd, fmt.Errorf("--output-format must be text or json, not %q", format))
 			}
-			g, err := a.loadGate(gate.Request{Unattended: hook})
+			g, err := a.loadGate(gate.Request{Unattended: hook, Client: grants.Claude})
 			if err != nil {
 				return exitWith(exitUsage, err)
 			}
 			if asJSON || format == "json" {
-				return report.LayersJSON(a.stdout, g.Config())
+				return report.LayersJSON(a.stdout, g)
 			}
-			report.Layers(a.stdout, g.Config())
+			report.Layers(a.stdout, g)
 			return nil
 		},
 	}

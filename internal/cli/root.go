@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"github.com/runok/runok/internal/terminal"
 )
 
 // version is set by the linker in a release build.
@@ -25,7 +27,7 @@ func register(build func(*app) *cobra.Command) {
 
 // Main runs the command line of this process and returns its exit code.
 func Main() int {
-	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
+	a := &app{stdin: os.Stdin, stdout: &terminal.Output{File: os.Stdout}, stderr: os.Stderr}
 	return a.finish(a.execute(os.Args[1:]))
 }
 

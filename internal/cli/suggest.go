@@ -9,9 +9,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/runok/runok/internal/audit"
 	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/configedit"
 	"github.com/runok/runok/internal/fileedit"
+	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/report"
 	"github.com/runok/runok/internal/suggest"
 	"github.com/runok/runok/internal/terminal"
 )
@@ -34,7 +37,10 @@ func (a *app) suggestCommand() *cobra.Command {
 saved the most prompts first. It proposes nothing that destroys, publishes or
 installs, and no interpreter without a sandbox.
 
-With --write it asks about each rule, or takes those that you number.`,
+It also names each grant that would have spared several lines a refusal.
+
+With --write it asks about each rule, or takes those that you number. It never
+makes a grant.`,
 		Example: `  runok suggest --since 7d
   runok suggest --write       # choose one by one
   runok suggest --write 1 3   # add the first and the third`,
@@ -88,6 +94,9 @@ func (a *app) suggest(f suggestFlags, numbers []string) error {
 	if f.write && len(proposals)+len(numbers) > 0 {
 		return a.writeSuggestions(target, proposals, numbers, f.yes)
 	}
+	if err := a.suggestGrants(log, query, f); err != nil {
+		return err
+	}
 	if f.json {
 		encoder := json.NewEncoder(a.stdout)
 		for _, p := range proposals {
@@ -110,6 +119,18 @@ func (a *app) suggest(f suggestFlags, numbers []string) error {
 		a.notef("add them to %s with --write", terminal.Printable(target.File))
 	}
 	return nil
+}
+
+func (a *app) suggestGrants(log audit.Log, query audit.Query, f suggestFlags) error {
+	g, err := gate.Open(gate.Request{File: a.configFile, Unattended: true})
+	if err != nil {
+		return configError(err)
+	}
+	wanted, err := suggest.Grants(log, query, g, f.minimum)
+	for _, w := range wanted[:min(len(wanted), f.limit)] {
+		report.WantedGrant(a.stdout, w.Grant, w.Lines, f.json)
+	}
+	return err
 }
 
 func (a *app) printProposal(number int, p suggest.Proposal) {

@@ -112,6 +112,9 @@ func unread(path, why, fix string) schema.Warning {
 // Strays warns of files that look like a config of runok's, but that nothing
 // reads because of their name or place. It lists folders, so Load leaves it out.
 func (s *Set) Strays() (warnings []string) {
+	if slices.ContainsFunc(s.Sources, func(source Source) bool { return source.Scope == NamedScope }) {
+		return nil
+	}
 	var read []string
 	for _, layer := range append([]*Layer{s.Base}, s.Ceilings...) {
 		read = append(read, layer.Files...)

@@ -11,6 +11,8 @@ import (
 	"github.com/runok/runok/internal/config"
 	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/grants"
+	"github.com/runok/runok/internal/report"
 	"github.com/runok/runok/internal/terminal"
 	"github.com/runok/runok/sandbox"
 )
@@ -64,7 +66,7 @@ func Examine(site install.Site) Report {
 	var configs []install.Finding
 	confinement := append(systemFindings(support), probeFindings(support)...)
 	for _, file := range slices.Compact(slices.Sorted(slices.Values(files))) {
-		g, err := gate.Open(gate.Request{File: file, Dir: site.Here, Unattended: true})
+		g, err := gate.Open(gate.Request{File: file, Dir: site.Here, Unattended: true, Client: grants.Claude})
 		configs = append(configs, configFindings(g, err)...)
 		if err == nil {
 			confinement = append(confinement, presetFindings(g)...)
@@ -104,8 +106,11 @@ func configFindings(g *gate.Gate, err error) []install.Finding {
 	for _, source := range g.Config().Sources {
 		findings = append(findings, SourceFinding(source))
 	}
-	for _, warning := range g.Warnings() {
+	for _, warning := range slices.Concat(g.Warnings(), g.Config().Strays()) {
 		findings = append(findings, install.Finding{Level: install.Warn, Text: warning})
+	}
+	for _, grant := range g.Grants() {
+		findings = append(findings, install.Finding{Text: "grant: " + report.Grant(grant)})
 	}
 	if root := g.Config().Root; root != "" {
 		return append(findings, install.Finding{Text: "project root " + root})

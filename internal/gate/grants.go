@@ -64,6 +64,13 @@ func (g *Gate) grantsTo(c choice) grants.List {
 	return nil
 }
 
+// GrantsIn returns the grants that a preset of a sandbox takes.
+func (g *Gate) GrantsIn(c *Confinement) grants.List {
+	return slices.DeleteFunc(slices.Clone(g.grants), func(grant grants.Grant) bool {
+		return !slices.ContainsFunc(c.chosen, func(c choice) bool { return slices.Contains(g.grantsTo(c), grant) })
+	})
+}
+
 func (g *Gate) wideningOf(c choice) presets.Widening {
 	list := g.grantsTo(c)
 	return presets.Widening{

@@ -66,6 +66,11 @@ func (l List) Targets(kind Kind) (targets []string) {
 	return targets
 }
 
+// Implied reports whether any comes from a client's settings.
+func (l List) Implied() bool {
+	return slices.ContainsFunc(l, func(g Grant) bool { return g.From != "" })
+}
+
 // Reads reports whether a grant opens path for reading.
 func (l List) Reads(path string) bool {
 	path = fspath.Real(path)

@@ -36,6 +36,21 @@ func viewGrants(list grants.List) []grantJSON {
 	return views
 }
 
+// WantedGrant proposes a grant for lack of which that many lines were refused.
+// As text it is a comment, so that it can stand beside proposed rules.
+func WantedGrant(w io.Writer, grant grants.Grant, lines int, asJSON bool) {
+	if !asJSON {
+		printf(w, "# %s were refused. To allow it, run: %s\n", terminal.Count(lines, "line"), terminal.Printable(GrantCommand(grant)))
+		return
+	}
+	// Texts and numbers can't fail to encode, and the program reports a failed write.
+	_ = json.NewEncoder(w).Encode(struct {
+		Grant   grantJSON `json:"grant"`
+		Command string    `json:"command"`
+		Lines   int       `json:"refused_lines"`
+	}{grantJSON(grant), GrantCommand(grant), lines})
+}
+
 // GrantDesk shows and changes the grants of a gate's project for a person.
 type GrantDesk struct {
 	Gate    *gate.Gate

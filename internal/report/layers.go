@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/terminal"
 	"github.com/runok/runok/schema"
 )
@@ -17,6 +18,7 @@ type policyView struct {
 	Root    string         `json:"root"`
 	Note    string         `json:"note,omitempty"`
 	Sources []policySource `json:"sources"`
+	Grants  []grantJSON    `json:"grants,omitempty"`
 	Layers  []policyLayer  `json:"layers"`
 }
 
@@ -34,8 +36,9 @@ type policyLayer struct {
 	configView
 }
 
-func viewPolicy(set *config.Set) policyView {
-	view := policyView{Root: set.Root, Note: set.Note}
+func viewPolicy(g *gate.Gate) policyView {
+	set := g.Config()
+	view := policyView{Root: set.Root, Note: set.Note, Grants: viewGrants(g.Grants())}
 	for _, source := range set.Sources {
 		view.Sources = append(view.Sources, policySource{source.Scope, source.File, source.Trust})
 	}
@@ -96,15 +99,16 @@ func pathShortener(root, home string) *strings.Replacer {
 }
 
 // LayersJSON writes the config in force as one JSON object.
-func LayersJSON(w io.Writer, set *config.Set) error {
+func LayersJSON(w io.Writer, g *gate.Gate) error {
 	out := json.NewEncoder(w)
 	out.SetEscapeHTML(false)
-	return out.Encode(viewPolicy(set))
+	return out.Encode(viewPolicy(g))
 }
 
 // Layers writes the config in force as text.
-func Layers(w io.Writer, set *config.Set) {
-	view, shorten, paint := viewPolicy(set), pathShortener(set.Root, set.Home), terminal.StyleOf(w)
+func Layers(w io.Writer, g *gate.Gate) {
+	set := g.Config()
+	view, shorten, paint := viewPolicy(g), pathShortener(set.Root, set.Home), terminal.StyleOf(w)
 	printf(w, "%s %s\n", paint.Bold("Project root:"), terminal.Printable(cmp.Or(view.Root, "none")))
 	for _, source := range view.Sources {
 		trust := ""
@@ -115,6 +119,12 @@ func Layers(w io.Writer, set *config.Set) {
 	}
 	if view.Note != "" {
 		printf(w, "Note: %s\n", terminal.Printable(shorten.Replace(view.Note)))
+	}
+	if len(view.Grants) > 0 {
+		printf(w, "\n%s\n", paint.Bold("Grants"))
+	}
+	for _, grant := range g.Grants() {
+		printf(w, "  %s\n", Grant(grant))
 	}
 	for _, layer := range view.Layers {
 		title := "Policy"

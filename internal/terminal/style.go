@@ -17,9 +17,11 @@ func StyleOf(w io.Writer) Style {
 	return Style(Is(w) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb")
 }
 
+type descriptor interface{ Fd() uintptr }
+
 // Is reports whether a stream is a terminal.
 func Is[Stream any](stream Stream) bool {
-	file, ok := any(stream).(*os.File)
+	file, ok := any(stream).(descriptor)
 	return ok && term.IsTerminal(int(file.Fd()))
 }
 
@@ -52,7 +54,7 @@ func Width(w io.Writer) int {
 	if !Is(w) {
 		return 0
 	}
-	if width, _, err := term.GetSize(int(w.(*os.File).Fd())); err == nil && width > 0 {
+	if width, _, err := term.GetSize(int(w.(descriptor).Fd())); err == nil && width > 0 {
 		return width
 	}
 	return 80

@@ -27,6 +27,8 @@ type Site struct {
 	Here string
 	// Binary is the path of runok, and Config the -c to give it, if any.
 	Binary, Config string
+	// original is the running program, where Binary is only a copy of it.
+	original string
 	// TrackApprovals adds a hook after the command, for the audit log.
 	TrackApprovals bool
 }
