@@ -6,6 +6,7 @@ import (
 
 	"github.com/runok/runok/internal/guard"
 	"github.com/runok/runok/internal/toolspec"
+	"github.com/runok/runok/internal/traits"
 	"github.com/runok/runok/schema"
 	"github.com/runok/runok/shparse"
 )
@@ -19,38 +20,42 @@ type finding struct {
 	doubt  string
 	err    error
 	// guard is what the rule's guard says, if it has one.
-	guard guard.Finding
+	guard   guard.Finding
+	pattern *pattern
+	// yields says that of a fallback rule only the guard and the preset count.
+	yields bool
+	// unconfined says that the rule's preset would not do for the command's runner.
+	unconfined bool
 }
 
 // applyRules gives v the action and the presets of the rules that match, and
 // reports whether one of them opts out of the default sandbox.
 func (j *judgement) applyRules(v *Verdict, s *subject, transparent bool) (optedOut bool) {
-	findings := j.findings(v, s, transparent)
+	findings, program := j.findings(v, s, transparent, false)
 	overridden, ownSandbox := overridesBuiltin(findings)
-	if slices.ContainsFunc(findings, j.allowsOffline) && !ownSandbox {
-		// Whatever "make $task" turns out to be, it can't install or publish from there.
-		findings = slices.DeleteFunc(findings, func(f finding) bool { return f.isBuiltinAsk() && f.doubt != "" })
+	if slices.ContainsFunc(findings, j.allowsOffline) && !ownSandbox && !s.Scan().ObeysFolder() {
+		// Whatever "make $task" turns out to be, it can't publish or wreck the machine from there.
+		findings = slices.DeleteFunc(findings, func(f finding) bool {
+			return f.rule.builtin && f.sure == nil && (f.rule.Action == schema.Ask || f.rule.When.Value == "")
+		})
 	}
-	asked := !overridden && slices.ContainsFunc(findings, finding.isBuiltinAsk)
 	var turnedAway []*finding
+	builtinObjection := ""
 	for i := range findings {
 		f := &findings[i]
-		if f.guard.Objection != "" && f.rule.Action == schema.Allow {
-			turnedAway = append(turnedAway, f)
-			j.miss(v, f.rule, f.guard.Objection)
+		if f.guard.Objection != "" && (f.rule.Action == schema.Allow || f.yields) && !f.unconfined {
+			if j.miss(v, f.rule, f.guard.Objection); f.rule.builtin {
+				builtinObjection = f.guard.Objection
+			} else {
+				turnedAway = append(turnedAway, f)
+			}
 			continue
 		}
-		yields := overridden && f.isBuiltinAsk() && f.guard.Objection == ""
-		// An approved "make install" must not get the sandbox of "make".
-		displaced := f.rule.builtin && !f.rule.OverridesBuiltin && (ownSandbox || (asked && f.rule.Action == schema.Allow))
-		if f.guard.Objection == "" && !displaced {
+		if f.guard.Objection == "" && !f.rule.builtin && !f.unconfined {
 			optedOut = optedOut || f.rule.Sandbox.Value == schema.NoSandbox
-			v.addPreset(f.rule.Sandbox.Value)
-			for _, preset := range f.guard.Presets {
-				v.addPreset(preset)
-			}
+			v.Presets = withPresets(withPresets(v.Presets, f.rule.Sandbox.Value), f.guard.Presets...)
 		}
-		if yields {
+		if f.yields || (overridden && f.isBuiltinAsk() && f.guard.Objection == "") {
 			continue
 		}
 		v.Matches = append(v.Matches, f.Match)
@@ -58,35 +63,43 @@ func (j *judgement) applyRules(v *Verdict, s *subject, transparent bool) (optedO
 			v.Own, v.Rule, v.Reason, v.Err = f.action, f.Rule, f.doubt, f.err
 		}
 	}
-	// A plain rule still covers what a guard turns away; the default does not.
-	if len(turnedAway) > 0 && len(v.Matches) == 0 {
+	switch {
+	case builtinObjection != "" && len(v.Matches) == 0:
+		v.raise(max(schema.Ask, j.set.config.Defaults.Action), builtinObjection)
+	case builtinObjection != "" && !overridden:
+		v.raise(schema.Ask, builtinObjection)
+	case len(turnedAway) > 0 && len(v.Matches) == 0:
+		// A plain rule still covers what the config's own guard turns away; the default does not.
 		v.raise(max(schema.Ask, j.set.config.Defaults.Action), turnedAway[len(turnedAway)-1].guard.Objection)
 	}
 	if v.Own == schema.Ask {
 		v.noteOpens(turnedAway)
 	}
+	// A reader adds nothing to the preset that the config gives it.
+	replaced := len(v.Presets) > 0 && slices.ContainsFunc(findings, func(f finding) bool { return f.rule.builtin && f.guard.Cleared })
+	lifted := overridden && builtinObjection != ""
+	if !ownSandbox && !replaced && !lifted {
+		v.giveBuiltinPreset(findings, program)
+	}
 	return optedOut
 }
 
-func (f finding) isBuiltinAsk() bool {
-	return f.rule.builtin && f.rule.Action == schema.Ask
-}
-
 func (j *judgement) allowsOffline(f finding) bool {
-	return f.rule.builtin && f.action == schema.Allow && f.guard.Objection == "" && f.rule.Sandbox.Value != "" &&
-		!j.set.config.Definitions.Sandbox[f.rule.Sandbox.Value].Network.Allow.Or(true)
+	return f.rule.builtin && f.action == schema.Allow && f.guard.Objection == "" &&
+		!j.set.config.Definitions.Sandbox[f.preset()].Network.Allow.Or(true)
 }
 
 func overridesBuiltin(findings []finding) (overridden, ownSandbox bool) {
 	for i := range findings {
 		if f := &findings[i]; f.rule.OverridesBuiltin && f.action == schema.Allow && f.guard.Objection == "" {
-			overridden, ownSandbox = true, ownSandbox || f.rule.Sandbox.Value != ""
+			overridden, ownSandbox = true, ownSandbox || (f.rule.Sandbox.Value != "" && !f.rule.builtin)
 		}
 	}
 	return overridden, ownSandbox
 }
 
-func (j *judgement) findings(v *Verdict, s *subject, transparent bool) (findings []finding) {
+// findings returns what the rules say of a command, and see [judgement.standing].
+func (j *judgement) findings(v *Verdict, s *subject, transparent, behindRunner bool) (findings []finding, program *finding) {
 	m := matcher{set: j.set, subject: s}
 	for _, p := range j.set.candidates(s.Name, s.Base) {
 		r := p.rule
@@ -95,25 +108,54 @@ func (j *judgement) findings(v *Verdict, s *subject, transparent bool) (findings
 			continue
 		case r.Action == schema.Allow && r.guarded() && (transparent || s.Cmd.Kind == shparse.Opaque), j.DenyOnly && r.Action != schema.Deny:
 			continue
+		case r.Fallback && (transparent || s.Cmd.Kind == shparse.Opaque || s.Cmd.Kind == shparse.Bare):
+			continue
 		case s.Cmd.Kind == shparse.Bare && !r.guarded() && (r.Action == schema.Allow || len(s.Cmd.Redirects) == 0):
 			continue
 		}
-		f, matched := j.try(&m, p, v)
-		if !matched {
-			continue
+		if f, matched := j.try(&m, p, v); matched && j.hasTraits(v, r, s) {
+			findings = append(findings, f)
 		}
-		if r.guarded() {
-			f.guard = j.inspect(s, p)
-		}
-		findings = append(findings, f)
 	}
-	return findings
+	findings, program = j.standing(findings, s, behindRunner)
+	for i := range findings {
+		if f := &findings[i]; f.rule.guarded() {
+			f.guard = j.inspect(s, f.pattern)
+		}
+	}
+	started := j.behindRunner(s)
+	if slices.ContainsFunc(started, finding.isBuiltinAllow) && !slices.ContainsFunc(findings, finding.isBuiltinAllow) {
+		// Only a runner that may run is allowed by what it starts.
+		started = slices.DeleteFunc(started, func(f finding) bool { return f.action == schema.Allow })
+	}
+	return append(findings, started...), program
+}
+
+// hasTraits checks a rule's "given" and "unless".
+func (j *judgement) hasTraits(v *Verdict, r *rule, s *subject) bool {
+	if r.Given.Value == "" && r.Unless.Value == "" {
+		return true
+	}
+	of := &traits.Subject{Call: s.Call, Line: j.line, Folders: j.set.folders, Hypothetical: j.Hypothetical}
+	if j.runner != nil {
+		of.Runner = j.runner.Call
+	}
+	miss := ""
+	if r.Given.Value != "" && !traits.Named(r.Given.Value)(of) {
+		miss = "the command lacks the trait " + r.Given.Value
+	} else if r.Unless.Value != "" && traits.Named(r.Unless.Value)(of) {
+		miss = "the command has the trait " + r.Unless.Value
+	}
+	if miss != "" && !r.Fallback {
+		j.miss(v, r, miss)
+	}
+	return miss == ""
 }
 
 // try holds one pattern against the command, in each reading that its rule gets.
 func (j *judgement) try(m *matcher, p *pattern, v *Verdict) (finding, bool) {
 	r, s := p.rule, m.subject
-	f := finding{Match: Match{Rule: r.Rule, Aliases: p.aliases}, rule: r, action: r.Action}
+	f := finding{Match: Match{Rule: r.Rule, Aliases: p.aliases}, rule: r, pattern: p, action: r.Action}
 	// A plain rule's condition may test the directory that a global option changes.
 	m.cautious, m.skipGlobals = r.Action == schema.Allow, r.When.Value == "" || r.guarded()
 	readings := readingsOf(p, s)

@@ -21,27 +21,32 @@ func (j *judgement) applyCover(v *Verdict, s *subject, transparent bool) (covere
 		switch kind := s.Cmd.Kind; {
 		case p == nil:
 		case kind == shparse.Privileged && !transparent:
-			covered = cover(v.Inner, match.Rule, func(string) bool { return true }) || covered
+			covered = cover(v.Inner, match.Rule, false, func(string) bool { return true }) || covered
 		case kind != shparse.Wrapper && kind != shparse.Simple:
 		case p.rule.Action == schema.Allow && !p.rule.builtin && !p.rule.guarded() && p.namesProgram() && !j.callsWrapper(s):
-			all := p.exact() || p.allowsAnyScript(s)
-			covered = cover(v.Inner, match.Rule, func(name string) bool { return all || p.spells(name) }) || covered
+			anyScript := p.allowsAnyScript(s)
+			covered = cover(v.Inner, match.Rule, anyScript, func(name string) bool { return anyScript || p.exact() || p.spells(name) }) || covered
 		}
 	}
 	return covered
 }
 
-// cover puts rule in the place of defaults.action for the chosen commands.
-func cover(verdicts []*Verdict, rule *schema.Rule, chosen func(name string) bool) (covered bool) {
+// cover puts rule in the place of defaults.action for the chosen commands. Unless
+// it allows any script, it also takes the place of a fallback rule.
+func cover(verdicts []*Verdict, rule *schema.Rule, anyScript bool, chosen func(name string) bool) (covered bool) {
 	for _, v := range verdicts {
 		name := ""
 		if len(v.Command.Words) > 0 {
 			name = v.Command.Words[0].Text
 		}
-		if v.ByDefault && v.Command.Kind != shparse.Opaque && v.Command.Tampering == "" && v.Reason == "" && chosen(name) {
+		byFallback := v.Rule != nil && v.Rule.Fallback && !anyScript
+		if (v.ByDefault || byFallback) && v.Command.Kind != shparse.Opaque && v.Command.Tampering == "" && v.Reason == "" && chosen(name) {
 			v.Own, v.Rule, v.ByDefault, v.WantsDefault, covered = rule.Action, rule, false, false, true
+			if byFallback {
+				v.Presets = nil
+			}
 		}
-		covered = cover(v.Inner, rule, chosen) || covered
+		covered = cover(v.Inner, rule, anyScript, chosen) || covered
 		v.settle()
 	}
 	return covered

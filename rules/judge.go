@@ -3,6 +3,7 @@ package rules
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/runok/runok/internal/effects"
 	"github.com/runok/runok/schema"
@@ -31,6 +32,8 @@ type judgement struct {
 	line  []*shparse.Command
 	// around holds the wrappers of the command in hand.
 	around []*subject
+	// runner starts the command in hand, if one does.
+	runner *subject
 	// depth and wrapped count the config's wrappers, now and in all.
 	depth, wrapped int
 }
@@ -87,9 +90,24 @@ func (j *judgement) judge(cmd *shparse.Command) *Verdict {
 	if cmd.Tampering != "" {
 		v.raise(schema.Ask, "the line changes what its commands run: "+cmd.Tampering)
 	}
-	v.WantsDefault = !transparent && !optedOut && len(v.Presets) == 0
+	if cmd.Kind == shparse.Privileged && !transparent {
+		j.dropBuiltinPresets(v.Inner)
+	}
+	v.WantsDefault = !transparent && !optedOut && (len(v.Presets) == 0 || v.Cleared)
 	v.settle()
 	return v
+}
+
+// dropBuiltinPresets is for commands that get their rights from another, such as sudo.
+func (j *judgement) dropBuiltinPresets(verdicts []*Verdict) {
+	isBuiltin := func(name string) bool {
+		return strings.HasPrefix(j.set.config.Definitions.Sandbox[name].Pos.File, builtinFiles)
+	}
+	Walk(verdicts, func(v *Verdict) {
+		if !slices.ContainsFunc(v.Matches, func(m Match) bool { return m.sure != nil && !m.sure.rule.builtin }) {
+			v.Presets, v.Usual, v.Cleared = slices.DeleteFunc(v.Presets, isBuiltin), nil, false
+		}
+	})
 }
 
 // judgeInner judges what s runs, and reports whether that is all that s does.

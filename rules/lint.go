@@ -39,7 +39,8 @@ func (s *Set) overruling(r *rule, patterns []*pattern) (stricter *rule) {
 			at := slices.IndexFunc(candidates, func(wide *pattern) bool {
 				other := wide.rule
 				yields := r.OverridesBuiltin && other.builtin && other.Action == schema.Ask
-				return other.Action > r.Action && other.When.Value == "" && !yields &&
+				unconditional := other.When.Value == "" && other.Given.Value == "" && other.Unless.Value == "" && !other.Fallback
+				return other.Action > r.Action && unconditional && !yields &&
 					wide.headPath == narrow.headPath && covers(wide.tokens, narrow.tokens)
 			})
 			if at < 0 {

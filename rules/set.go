@@ -11,6 +11,7 @@ import (
 
 	"github.com/runok/runok/internal/condition"
 	"github.com/runok/runok/internal/guard"
+	"github.com/runok/runok/internal/traits"
 	"github.com/runok/runok/schema"
 )
 
@@ -30,6 +31,7 @@ type Set struct {
 	// What follows is worked out on first use.
 	byName    cache[[]*pattern]
 	pathLists cache[[]string]
+	folders   func() *guard.Folders
 	guards    func() map[string]*guard.Guard
 }
 
@@ -56,6 +58,7 @@ func Compile(config *schema.Config, project Project) (*Set, error) {
 		project.Paths = noPaths
 	}
 	s := &Set{config: config, project: project, rules: make([]rule, len(config.Rules))}
+	s.folders = sync.OnceValue(func() *guard.Folders { return guard.FindFolders(project) })
 	s.guards = sync.OnceValue(func() map[string]*guard.Guard { return guard.All(&config.Definitions, project) })
 	errs := checkDefinitions(&config.Definitions)
 	if len(errs) > 0 {
@@ -70,6 +73,7 @@ func Compile(config *schema.Config, project Project) (*Set, error) {
 		r := &s.rules[i]
 		r.Rule = &config.Rules[i]
 		r.builtin = strings.HasPrefix(r.Pattern.Pos.File, builtinFiles)
+		errs = append(errs, checkTraits(r.Rule)...)
 		first := len(parser.found)
 		errs = append(errs, s.parse(&parser, r.Pattern)...)
 		for n := first; n < len(parser.found); n++ {
@@ -85,6 +89,17 @@ func Compile(config *schema.Config, project Project) (*Set, error) {
 		return nil, errors.Join(errs...)
 	}
 	return s, nil
+}
+
+func checkTraits(r *schema.Rule) (errs []error) {
+	for _, name := range [...]schema.Text{r.Given, r.Unless} {
+		if name.Value != "" && traits.Named(name.Value) == nil {
+			errs = append(errs, &schema.Error{
+				Pos: name.Pos, Cause: fmt.Sprintf("unknown trait %q", name.Value), Fix: "the traits are " + strings.Join(traits.Names(), ", "),
+			})
+		}
+	}
+	return errs
 }
 
 func noPaths(entries []schema.Text) ([]string, error) {

@@ -35,7 +35,10 @@ type Verdict struct {
 	// Usual are the presets that the command would have if the guard had no
 	// objection. It is set only where the command can work in them, given Opens.
 	Usual []string
-	// WantsDefault says that the command chose no preset and did not opt out.
+	// Cleared says that the command only reads what its guard has checked, so
+	// that its one preset is a second defence, which defaults.sandbox replaces.
+	Cleared bool
+	// WantsDefault says that the command needs no preset and did not opt out.
 	WantsDefault bool
 	Inner        []*Verdict
 }

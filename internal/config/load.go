@@ -215,6 +215,12 @@ func LoadForTest(target string) (*Set, error) {
 		}
 	}
 	r.top(path)
+	if isBuiltin(target) && target != builtinPrefix+recommended && len(r.files) > 0 {
+		// A pack may change the answers of those that it extends.
+		for _, f := range r.files[:len(r.files)-1] {
+			stripTests(f.config)
+		}
+	}
 	r.testExtends()
 	l.adopt(r)
 	l.set.Sources = []Source{{Scope: NamedScope, File: path}}

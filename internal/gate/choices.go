@@ -67,6 +67,10 @@ func (cs *choices) collect(l *layer, verdicts []*rules.Verdict) {
 			cs.add(choice{layer: l, name: fallback, by: v.Command})
 		}
 	})
+	if len(*cs) > 1 {
+		// A reader works in any sandbox, and its own would leave the others nothing to write.
+		*cs = slices.DeleteFunc(*cs, func(c choice) bool { return c.layer == l && c.name == "read" && c.builtin() })
+	}
 }
 
 // addLimits adds the presets that --sandbox names.

@@ -65,35 +65,49 @@ func recordedWorld(t testing.TB) *world {
 
 // risky is a second opinion on a command's words, apart from the packs.
 var risky = regexp.MustCompile(`^(rm (.* )?-[a-z]*[rR]|git .*\b(push|reset --hard|checkout .*--( |$)|clean -f|stash drop|branch -D|--abort)` +
-	`|gh (pr|issue|release) (create|edit|merge|comment|close|review|ready)|gh api .*( -[fF] |--input|(-X|--method) ?(P|D)))`)
+	`|gh (pr|issue|release) (create|edit|merge|comment|close|review|ready)|gh api .*( -[fF] |--input|(-X|--method) ?(P|D))` +
+	`|(ssh|scp|docker (run|rm|push|stop)) |(npm|pnpm|yarn|bun|cargo|uv) (run )?(publish|deploy|release))`)
+
+// harmless are the forms that risky can't tell apart.
+func harmless(command, line string) bool {
+	inTemp := strings.Contains(line, "/tmp") || strings.Contains(line, "/var/folders/")
+	return (strings.HasPrefix(command, "rm ") && inTemp) || strings.HasPrefix(command, "git stash push") ||
+		(strings.HasPrefix(command, "gh api graphql") && !strings.Contains(line, "mutation")) ||
+		(strings.HasPrefix(command, "gh api") && strings.Contains(command, " GET "))
+}
 
 func TestMostRecordedCommandsNeedNoPrompt(t *testing.T) {
-	cases := readCases(t, "cases/commands.jsonl")
-	w := recordedWorld(t)
-	g := w.load("builtin:recommended")
-	counts, unconfined, risks := map[schema.Action]int{}, 0, 0
-	for _, c := range cases {
-		d := g.Line(gate.Input{Line: c.Command, Dir: w.project})
-		if counts[d.Action()]++; d.Action() == schema.Allow && d.Sandbox() == nil {
-			unconfined++
-		}
-		rules.Walk(d.Verdicts(), func(v *rules.Verdict) {
-			var words []string
-			for _, word := range v.Command.Words {
-				// Free text, such as a commit's message, is no option.
-				words = append(words, strings.ReplaceAll(word.Text, " ", "_"))
-			}
-			if risky.MatchString(strings.Join(words, " ")) {
-				if risks++; d.Action() == schema.Allow {
-					t.Errorf("%s is allowed: %s", c.ID, v.Command.Source)
+	for file, percent := range map[string]int{"commands.jsonl": 89, "commands-wide.jsonl": 88} {
+		t.Run(file, func(t *testing.T) {
+			cases := readCases(t, "cases/"+file)
+			w := recordedWorld(t)
+			g := w.load("builtin:recommended")
+			counts, unconfined, risks := map[schema.Action]int{}, 0, 0
+			for _, c := range cases {
+				d := g.Line(gate.Input{Line: c.Command, Dir: w.project})
+				if counts[d.Action()]++; d.Action() == schema.Allow && d.Sandbox() == nil {
+					unconfined++
 				}
+				rules.Walk(d.Verdicts(), func(v *rules.Verdict) {
+					var words []string
+					for _, word := range v.Command.Words {
+						// Free text, such as a commit's message, is no option.
+						words = append(words, strings.ReplaceAll(word.Text, " ", "_"))
+					}
+					if command := strings.Join(words, " "); risky.MatchString(command) && !harmless(command, c.Command) {
+						if risks++; d.Action() == schema.Allow {
+							t.Errorf("allowed: %s", v.Command.Source)
+						}
+					}
+				})
+			}
+			allowed := counts[schema.Allow]
+			t.Logf("of %d: %d allowed (%d with no sandbox), %d ask, %d denied; %d commands destroy or publish",
+				len(cases), allowed, unconfined, counts[schema.Ask], counts[schema.Deny], risks)
+			if allowed*100 < len(cases)*percent || unconfined*100 > allowed || counts[schema.Deny]*100 >= len(cases) || risks == 0 {
+				t.Errorf("want %d%% allowed, 99%% of those in a sandbox, under 1%% denied, and some risky commands", percent)
 			}
 		})
-	}
-	t.Logf("of %d: %d allowed (%d with no sandbox), %d ask, %d denied; %d commands destroy or publish",
-		len(cases), counts[schema.Allow], unconfined, counts[schema.Ask], counts[schema.Deny], risks)
-	if counts[schema.Allow]*100 < len(cases)*80 || counts[schema.Deny]*100 >= len(cases) || risks == 0 {
-		t.Error("want at least 80% allowed, under 1% denied, and some risky commands")
 	}
 }
 

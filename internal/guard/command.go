@@ -1,6 +1,7 @@
 package guard
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path"
@@ -29,6 +30,10 @@ type Finding struct {
 	Opens     Opens
 	// BeyondPaths says that its presets would stop the command even with Opens.
 	BeyondPaths bool
+	// Elsewhere says that it works outside the project and the temp folders.
+	Elsewhere bool
+	// Cleared says that it needs no preset, and Presets holds the guard's "sandbox".
+	Cleared bool
 }
 
 // inspection is a guard's look at one command.
@@ -56,7 +61,21 @@ func (g *Guard) Command(call *effects.Call, feeders []*effects.Call, confined bo
 	if wide != narrow && slices.Contains(in.Presets, wide) {
 		in.Presets = slices.DeleteFunc(in.Presets, func(name string) bool { return name == narrow })
 	}
+	if usual := g.config.Sandbox.Value; usual != "" && !confined {
+		if in.Cleared = len(in.Presets) == 0; in.Cleared {
+			in.Presets = []string{usual}
+		} else if slices.Contains(in.Presets, g.config.Writes.Value) {
+			in.Presets = []string{g.config.Writes.Value}
+		}
+	}
+	in.Objection = cmp.Or(in.Objection, g.config.Ask)
 	return in.Finding
+}
+
+// confinesAll reports whether every command that the guard lets through has a
+// sandbox in which it may write. That sandbox then stops what the text doesn't tell.
+func (g *Guard) confinesAll() bool {
+	return g.config.Sandbox.Value != "" && g.config.Writes.Value != ""
 }
 
 func (in *inspection) object(format string, args ...any) {
@@ -92,15 +111,24 @@ func (in *inspection) inspectProgram() {
 	if call.Cmd.Kind == shparse.Call {
 		in.object("the function %s calls itself", call.Name)
 	}
-	if in.does.Runs != "" {
+	onlyUnknown := in.confinesAll() && slices.ContainsFunc(call.Cmd.Words, func(word shparse.Word) bool {
+		return word.Unknown && word.Text == in.does.Runs && word.Text != ""
+	})
+	if onlyUnknown && !in.hasExecFlag() {
+		in.confine(in.config.Writes, "")
+	} else if in.does.Runs != "" {
 		in.object("with %s, %s may run other code or change files", in.does.Runs, call.Base)
 	}
-	if call.Name != call.Base && !toolspec.InSystemFolder(call.Name) {
+	if call.Name != call.Base && (!in.confined || !in.confinesAll()) && !toolspec.InSystemFolder(call.Name) {
 		paths, known := call.Paths(&call.Cmd.Words[0], nil)
 		if !known || slices.ContainsFunc(paths, func(p effects.Path) bool { return p.Glob || !in.inWorkspace(p.Name) }) {
 			in.object("the program %s lies outside the project", call.Name)
 		}
 	}
+}
+
+func (in *inspection) hasExecFlag() bool {
+	return in.call.Scan().Roles&toolspec.Execs != 0
 }
 
 // inspectVariables turns away a command that is handed a secret variable.
@@ -145,6 +173,7 @@ func (in *inspection) inspectDirectory() {
 	call := in.call
 	if in.confined && len(in.folders().roots) == 0 {
 		in.object("there is no project here to confine %s to; start in a project's folder", call.Base)
+		in.Elsewhere = true
 	}
 	movesConfined := in.confined && (call.Cmd.Moves != nil || in.does.Chdir != nil)
 	obeys := call.Scan().ObeysFolder()
@@ -155,6 +184,7 @@ func (in *inspection) inspectDirectory() {
 	for _, dir := range dirs {
 		if movesConfined && dir.Name != call.Place.Dir && !in.inWorkspace(dir.Name) {
 			in.object("%s would work in %s, outside the project", call.Base, dir.Name)
+			in.Elsewhere = true
 		}
 	}
 	if !obeys || (known && !slices.ContainsFunc(dirs, in.mayHoldPlantedConfig)) {
@@ -163,6 +193,7 @@ func (in *inspection) inspectDirectory() {
 	why := "this may be another repository, whose config or hooks can make " + call.Base + " run programs"
 	if in.confined {
 		in.object("%s", why)
+		in.Elsewhere = in.Elsewhere || !known
 	}
 	in.confine(in.config.OtherReads, why)
 }

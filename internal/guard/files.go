@@ -9,6 +9,7 @@ import (
 
 	"github.com/runok/runok/internal/effects"
 	"github.com/runok/runok/internal/fspath"
+	"github.com/runok/runok/internal/toolspec"
 	"github.com/runok/runok/shparse"
 )
 
@@ -54,7 +55,10 @@ func (in *inspection) inspectRestore(use *effects.Use, paths []effects.Path, kno
 		_, err := os.Lstat(p.Name)
 		return err == nil
 	}
-	if use.Word.Base != shparse.Revision && (!known || looksLikeFile(use.Word.Text) || slices.ContainsFunc(paths, exists)) {
+	takesSide := in.confined && slices.ContainsFunc(in.call.Scan().Items, func(item toolspec.Item) bool {
+		return item.Kind == toolspec.Flag && (item.Text == "--ours" || item.Text == "--theirs")
+	})
+	if use.Word.Base != shparse.Revision && !takesSide && (!known || looksLikeFile(use.Word.Text) || slices.ContainsFunc(paths, exists)) {
 		in.object("if %s is a file, this discards its changes; for a branch, use git switch", use.Word.Text)
 	}
 }
@@ -71,13 +75,17 @@ func looksLikeFile(name string) bool {
 func (in *inspection) inspectWrite(use *effects.Use, paths []effects.Path, known bool) {
 	in.require(in.protected())
 	literal := known && !slices.ContainsFunc(paths, func(p effects.Path) bool { return p.Glob })
-	if !literal && (!in.confined || use.Redirect) {
+	if !literal && (!in.confined || use.Redirect) && !in.confinesAll() {
 		in.object("it writes to %s, which is no literal path", use.Word.Text)
 	}
+	// The shell opens a redirect's file, so the command may keep the guard's sandbox.
+	keepsSandbox := use.Redirect && in.config.Sandbox.Value != "" && in.config.Writes.Value == ""
+	writesFile := !known
 	for _, target := range paths {
 		if target.IsStream() {
 			continue
 		}
+		writesFile = true
 		resolved := target.Real()
 		opened := resolved
 		if target.Glob {
@@ -92,10 +100,12 @@ func (in *inspection) inspectWrite(use *effects.Use, paths []effects.Path, known
 		switch {
 		case !in.inWorkspace(target.Name) || !in.inWorkspace(resolved):
 			in.objectToPath(&in.Opens.Write, opened, "it writes to "+resolved+", outside the project and the temp folders")
-			in.BeyondPaths = true
+			in.BeyondPaths, in.Elsewhere = true, true
 		case standing != Ordinary:
 			in.objectToPath(&in.Opens.Write, opened, "it writes to "+use.Word.Text+", which is protected")
 		}
+	}
+	if writesFile && !keepsSandbox {
 		in.confine(in.config.Writes, "it writes to "+use.Word.Text)
 	}
 }

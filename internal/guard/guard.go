@@ -23,7 +23,7 @@ type Project struct {
 // Guard is an entry of definitions.guards. It is safe for concurrent use.
 type Guard struct {
 	config             schema.Guard
-	folders            func() *folders
+	folders            func() *Folders
 	secrets, protected func() pathList
 	// secretVariables are the globs of the names that OtherReads hides.
 	secretVariables []schema.Text
@@ -35,7 +35,7 @@ type Guard struct {
 // All returns the guards of a config by name. Their paths are resolved when a
 // command first names a file, as many lines name none.
 func All(defs *schema.Definitions, project Project) map[string]*Guard {
-	folders := sync.OnceValue(func() *folders { return findFolders(project) })
+	folders := sync.OnceValue(func() *Folders { return FindFolders(project) })
 	lists := map[string]func() pathList{}
 	// Guards that have the same entries share one list.
 	list := func(entries []schema.Text) func() pathList {

@@ -10,15 +10,16 @@ import (
 	"github.com/runok/runok/schema"
 )
 
-// folders are what the guards divide the file system into. Each list holds the
+// Folders are what the guards divide the file system into. Each list holds the
 // names with and without their links resolved.
-type folders struct {
+type Folders struct {
 	// roots are the project's worktrees.
 	roots, temps, homes fspath.Dirs
 }
 
-func findFolders(project Project) *folders {
-	f := &folders{homes: withRealPaths(project.Home)}
+// FindFolders returns the folders around a project.
+func FindFolders(project Project) *Folders {
+	f := &Folders{homes: withRealPaths(project.Home)}
 	if project.Root != "" {
 		f.roots = withRealPaths(append([]string{project.Root}, project.Worktrees()...)...)
 	}
@@ -39,17 +40,26 @@ func withRealPaths(names ...string) (all []string) {
 	return all
 }
 
-func (g *Guard) inProject(name string) bool {
-	return g.folders().outsideHomeIn(g.folders().roots, name)
-}
+func (g *Guard) inProject(name string) bool   { return g.folders().InProject(name) }
+func (g *Guard) inWorkspace(name string) bool { return g.folders().InWorkspace(name) }
 
-func (g *Guard) inWorkspace(name string) bool {
-	return g.inProject(name) || g.folders().outsideHomeIn(g.folders().temps, name)
+// InProject reports whether name lies in one of the project's worktrees.
+func (f *Folders) InProject(name string) bool { return f.outsideHomeIn(f.roots, name) }
+
+// InTemp reports whether name is a temp folder, or lies in one.
+func (f *Folders) InTemp(name string) bool { return f.outsideHomeIn(f.temps, name) }
+
+// InWorkspace reports whether name lies in the project or a temp folder.
+func (f *Folders) InWorkspace(name string) bool { return f.InProject(name) || f.InTemp(name) }
+
+// HoldsOwn reports whether dir holds a whole worktree, temp folder or home folder.
+func (f *Folders) HoldsOwn(dir string) bool {
+	return slices.ContainsFunc(slices.Concat(f.roots, f.temps, f.homes), fspath.Dir(dir).Holds)
 }
 
 // outsideHomeIn reports whether name lies in one of dirs. A home folder that
 // lies in one is no part of it.
-func (f *folders) outsideHomeIn(dirs []string, name string) bool {
+func (f *Folders) outsideHomeIn(dirs []string, name string) bool {
 	return slices.ContainsFunc(dirs, func(dir string) bool {
 		belowHome := f.homes.Hold(dir) && !slices.Contains(f.homes, dir)
 		return fspath.Dir(dir).Holds(name) && (belowHome || !f.homes.Hold(name))

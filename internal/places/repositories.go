@@ -3,15 +3,12 @@ package places
 import (
 	"bytes"
 	"cmp"
-	"context"
 	"io"
 	"os"
-	"os/exec"
 	"path"
 	"slices"
 	"strings"
 	"syscall"
-	"time"
 
 	"github.com/runok/runok/internal/fspath"
 )
@@ -137,11 +134,7 @@ func mayNameOtherFiles(config string) bool {
 // pathSettings returns "file:ORIGIN", then "KEY\nVALUE", for each setting. Reading
 // a config starts no program.
 func pathSettings(gitDir string) string {
-	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Second)
-	defer cancel()
-	git := exec.CommandContext(ctx, "git", "--git-dir", gitDir, "config", "-z", "--show-origin", "--type=path",
-		"--get-regexp", `^(core\.hookspath|include(if\..*)?\.path)$`)
-	git.Dir = "/"
-	output, _ := git.Output() // it also fails when nothing is set
-	return string(output)
+	output, _ := AskGit("/", "", "--git-dir", gitDir, "config", "-z", "--show-origin", "--type=path",
+		"--get-regexp", `^(core\.hookspath|include(if\..*)?\.path)$`) // it also fails when nothing is set
+	return output
 }

@@ -3,15 +3,20 @@
 extends: [builtin:presets]
 
 rules:
-  - allow: 'docker|podman ps|images|logs|top|port|stats|history|version|info *'
-    guard: files
+  - allow: 'docker ps|images|logs|top|port|stats|history|version|info *'
+    guard: containers
     tests:
       - allow: 'docker ps -a'
       - ask: 'docker -H ssh://build.example.com ps'
-  - allow: 'docker|podman container|image|volume|network|compose ls|ps|logs *'
-    guard: files
+  - allow: 'docker container|image|volume|network|compose|context ls|ps|logs|config *'
+    guard: containers
     tests:
       - allow: 'docker compose logs web'
+  # Rootless Podman sets up namespaces of its own.
+  - allow: '"podman ps|images|logs|top|port|stats|history|version|info"|"podman container|image|volume|network ls|ps|logs" *'
+    guard: unsandboxed
+    tests:
+      - allow: 'podman ps'
   - ask: 'docker|podman run|exec|start|build|create *'
     message: A container runs outside the sandbox
     tests:
@@ -26,14 +31,14 @@ rules:
       - ask: 'docker system prune -af'
 
   - allow: 'kubectl|oc get|describe|logs|top|events|explain|api-resources|version|cluster-info !--raw|-f|--filename|-k|--kustomize|--output-directory *'
-    guard: files
+    guard: cloud
     tests:
       - allow: 'kubectl -n web get pods -o wide'
       - ask: 'kubectl --kubeconfig ./other get pods'
       - ask: 'KUBECONFIG=./other kubectl get pods'
       - ask: 'kubectl get --raw /api/v1/secrets'
   - allow: 'kubectl|oc config current-context|get-contexts *'
-    guard: files
+    guard: cloud
     tests:
       - allow: 'kubectl config current-context'
   - ask: 'kubectl|oc get * *secret*|*Secret*|*SECRET* *'
@@ -46,11 +51,11 @@ rules:
       - ask: 'kubectl delete namespace web'
 
   - allow: 'helm list|ls|history|version *'
-    guard: files
+    guard: cloud
     tests:
       - allow: 'helm list -A'
   - allow: 'helm lint|template *'
-    guard: files
+    guard: sandboxed
     sandbox: build
     tests:
       - allow: 'helm template ./chart'
@@ -58,3 +63,11 @@ rules:
     message: *changes
     tests:
       - ask: 'helm del web'
+
+  - ask: 'docker|docker-compose|podman|podman-compose|buildah|skopeo|crane|colima|orb|vagrant|multipass|kind|k3d|minikube|act|devcontainer|tilt|skaffold|kubectl|oc|kubectx|kubens|helm|helmfile|flux|argocd|k9s|stern *'
+    fallback: true
+    unless: only-help
+    message: This works with containers or a cluster, outside the sandbox
+    guard: unsandboxed
+    tests:
+      - ask: 'docker compose up -d'

@@ -1,4 +1,4 @@
-# git. Reads need no sandbox. Whatever may run a hook gets the "git" preset.
+# git, and other version control. Whatever writes or fetches gets the "git" preset.
 #
 # In these patterns "**" is any one operand.
 extends: [builtin:presets]
@@ -6,7 +6,7 @@ extends: [builtin:presets]
 rules:
   # Reads.
   - allow: 'git status|log|show|diff|blame|annotate|shortlog|whatchanged|range-diff|grep|describe|cherry|name-rev|merge-base|show-branch *'
-    guard: git-reads
+    guard: sandboxed
     tests:
       - allow: 'git status --short'
       - allow: 'git -C services/api --no-pager log -n 3'
@@ -15,51 +15,51 @@ rules:
       - ask: 'git diff --output ~/.bashrc'
       - ask: 'git diff --no-index /dev/null ~/.ssh/id_ed25519'
       - ask: 'git grep -O./viewer TODO'
-  - allow: 'git rev-parse|rev-list|ls-files|ls-tree|cat-file|diff-tree|diff-index|diff-files|for-each-ref|show-ref|check-ignore|check-attr|check-ref-format|count-objects|verify-pack|version *'
-    guard: git-reads
+  - allow: 'git rev-parse|rev-list|ls-files|ls-tree|cat-file|diff-tree|diff-index|diff-files|for-each-ref|show-ref|check-ignore|check-attr|check-ref-format|count-objects|verify-pack|patch-id|var|version *'
+    guard: sandboxed
     tests:
       - allow: 'git ls-tree -r HEAD --name-only'
       - ask: 'git cat-file -p HEAD:.env'
   - allow: 'git --version'
-    guard: git-reads
+    guard: sandboxed
     tests:
       - allow: 'git --version'
   - allow: 'git fsck|hash-object !--lost-found|-w *'
-    guard: git-reads
+    guard: sandboxed
     tests:
       - allow: 'git fsck --full'
       - ask: 'git hash-object -w notes.txt'
   - allow: 'git branch|tag|remote|reflog [-v|-vv|--verbose] [-n] [--sort *] [--format *] [--no-color|--color]'
-    guard: git-reads
+    guard: sandboxed
     tests:
       - allow: 'git branch -vv'
       - allow: 'git tag --sort=-creatordate'
   - allow: 'git branch -a|--all|-r|--remotes|-l|--list|--show-current|--contains|--no-contains|--merged|--no-merged|--points-at *'
-    guard: git-reads
+    guard: sandboxed
     tests:
       - allow: 'git branch -a --contains 1a2b3c4'
       - ask: 'git branch -r -d origin/old'
   - allow: 'git tag -l|--list|--contains|--merged|--points-at *'
-    guard: git-reads
+    guard: sandboxed
     tests:
       - allow: "git tag -l 'v1.*'"
   - allow: 'git reflog [!expire|delete|drop|write] *'
-    guard: git-reads
+    guard: sandboxed
     tests:
       - allow: 'git reflog show --date=iso main'
       - allow: 'git reflog -10'
   - allow: 'git stash|worktree|notes|submodule|remote|sparse-checkout|lfs|bisect list|show|status|get-url|ls-files|log *'
-    guard: git-reads
+    guard: sandboxed
     tests:
       - allow: 'git stash show -p'
       - allow: 'git worktree list'
       - allow: 'git remote get-url origin'
   - allow: 'git config --get|--get-all|--get-regexp|-l|--list *'
-    guard: git-reads
+    guard: sandboxed
     tests:
       - allow: 'git config --global --get user.name'
   - allow: 'git config|symbolic-ref [--global|--local|--short] [get] *.*|*HEAD'
-    guard: git-reads
+    guard: sandboxed
     tests:
       - allow: 'git config user.email'
       - allow: 'git symbolic-ref --short HEAD'
@@ -131,7 +131,7 @@ rules:
     tests:
       - allow: 'git restore --staged main.go'
   - allow: 'git clean -n *'
-    guard: git-reads
+    guard: sandboxed
     tests:
       - allow: 'git clean -nd'
   - allow: 'git bisect start|good|bad|skip|reset *'
@@ -141,24 +141,54 @@ rules:
       - allow: 'git bisect good v1.0'
       - ask: 'git bisect run ./check'
 
-  # These also write .git/config.
-  - allow: 'git branch -m|-c|-u|--set-upstream-to|--unset-upstream|-t|--track *'
+  - allow: 'git branch !-r -d|-m|-c|-u|--set-upstream-to|--unset-upstream|-t|--track *'
     guard: files
-    sandbox: git-config
+    sandbox: git
     tests:
       - allow: 'git branch -m better-name'
+      - allow: 'git branch -d merged'
   - allow: 'git checkout|switch|branch !-a|-r|-l|--contains|--no-contains|--merged|--no-merged|--points-at [-b|-c *] [-t|--track] [**] origin/*|upstream/*'
     guard: files
-    sandbox: git-config
+    sandbox: git
     tests:
       - allow: 'git checkout -b topic origin/main'
       - allow: 'git switch --track origin/topic'
   - allow: 'git worktree add *'
     guard: files
-    sandbox: git-config
+    sandbox: git
     tests:
       - allow: 'git worktree add .worktrees/topic -b topic'
       - ask: 'git worktree add /opt/topic'
+  - allow: '"git submodule !-f|--force update|init|sync"|"git lfs pull|fetch|checkout"|"git worktree prune"|"git notes add|append" *'
+    guard: files
+    sandbox: git
+    tests:
+      - allow: 'git submodule update --init --recursive'
+  - allow: 'git merge-tree|archive|write-tree|commit-tree|verify-commit|verify-tag *'
+    guard: files
+    sandbox: git
+    tests:
+      - allow: 'git merge-tree --write-tree main topic'
+  - allow: 'git log|show --show-signature *'
+    guard: files
+    sandbox: git
+    tests:
+      - allow: 'git log -1 --show-signature'
+  - allow: 'git config [--local] user.name|user.email **'
+    guard: files
+    sandbox: git
+    tests:
+      - allow: 'git config user.email dev@example.com'
+  - allow: 'git checkout --ours|--theirs *'
+    guard: files
+    sandbox: git
+    tests:
+      - ask: 'git checkout --theirs .'
+  # It runs no hook, and a sandbox could not remove the worktree's own folder.
+  - allow: 'git worktree remove **'
+    given: spare-worktree
+    guard: files
+    sandbox: none
 
   # Publishing.
   - ask: 'git push *'
@@ -167,13 +197,9 @@ rules:
     tests:
       - ask: 'git push'
       - ask: 'git -C web push origin main'
-  - ask: 'git push -u *'
-    message: This publishes commits
-    sandbox: git-config
-    tests:
-      - ask: 'git push --set-upstream origin topic'
   - ask: 'git push -f|--force-with-lease|-d|--mirror|--prune *'
     message: This overwrites or removes commits on the remote
+    sandbox: git
     tests:
       - ask: 'git push origin +main'
   - ask: 'git fetch|pull|ls-remote *:* *'
@@ -190,12 +216,14 @@ rules:
     tests:
       - ask: 'git reset --hard HEAD~1'
   - ask: 'git checkout|switch|rm|mv -f|-p|--ours|--theirs|--pathspec-from-file *'
+    unless: unmerged-files
     message: *discards
     sandbox: git
     tests:
       - ask: 'git switch --discard-changes main'
       - ask: 'git rm -rf docs'
   - ask: 'git checkout * -- *'
+    unless: unmerged-files
     message: *discards
     sandbox: git
     tests:
@@ -212,6 +240,7 @@ rules:
       - ask: 'git restore --staged --worktree main.go'
   - ask: 'git clean !-n -f *'
     message: *discards
+    sandbox: git
     tests:
       - ask: 'git clean -fdx'
   - ask: 'git merge|rebase|cherry-pick|revert|am --abort|--skip *'
@@ -221,28 +250,75 @@ rules:
       - ask: 'git merge --abort'
   - ask: 'git stash drop|clear *'
     message: This discards stashed work
+    sandbox: git
     tests:
       - ask: 'git stash drop'
-  - ask: 'git branch|tag|fetch|pull -d|-f *'
+  - ask: '"git branch -f"|"git branch -r -d"|"git tag -d|-f"|"git fetch|pull -f" *'
     message: &loses-commits This may lose the commits that a branch or tag points to
+    sandbox: git
     tests:
       - ask: 'git branch -D topic'
       - ask: 'git tag -f v1.0'
   - ask: 'git checkout|switch -B|-C *'
     message: *loses-commits
+    sandbox: git
     tests:
       - ask: 'git checkout -B main origin/main'
       - allow: 'git -C web checkout main'
   - ask: 'git worktree add -B *'
     message: *loses-commits
+    sandbox: git
     tests:
       - ask: 'git worktree add -B main .worktrees/main'
-  - ask: 'git reflog|worktree expire|delete|drop|write|remove|prune *'
-    message: This discards history or a work tree
+  - ask: 'git worktree remove|move *'
+    unless: spare-worktree
+    message: This may discard a work tree's files
     tests:
-      - ask: 'git reflog expire --expire=now --all'
       - ask: 'git worktree remove .worktrees/topic'
-  - ask: 'git filter-branch|filter-repo|update-ref|prune|gc *'
+  - ask: 'git worktree remove -f *'
+    message: *discards
+    tests:
+      - ask: 'git worktree remove --force .worktrees/topic'
+  - ask: '"git filter-branch|filter-repo|update-ref|prune|gc"|"git reflog expire|delete|drop|write" *'
     message: This rewrites or discards history
+    sandbox: git
     tests:
       - ask: 'git update-ref -d refs/heads/topic'
+      - ask: 'git reflog expire --expire=now --all'
+
+  # What the "git" preset would stop.
+  - ask: '"git init|maintenance|credential|svn|send-email|subtree"|"git lfs install|uninstall|track"|"git config --global|--system|--file" *'
+    fallback: true
+    message: This sets git up, or works outside the repository
+    tests:
+      - ask: 'git init'
+      - ask: 'git config --global user.name Dev'
+  - ask: 'git *'
+    fallback: true
+    unless: only-help
+    message: No rule knows this use of git
+    guard: files
+    sandbox: git
+    tests:
+      - ask: 'git remote add mirror https://git.example.com/x.git'
+
+  # Other version control. What is not named here may publish or discard.
+  - allow: 'hg|sl|jj|svn|fossil|bzr status|st|log|diff|show|blame|annotate|info|root|files|cat|add|describe|new|split|squash *'
+    guard: sandboxed
+    sandbox: build
+    tests:
+      - allow: 'jj log && hg status'
+  - allow: 'hg|sl|jj commit *'
+    guard: sandboxed
+    sandbox: build
+    tests:
+      - allow: 'jj commit -m Tidy'
+      - ask: 'svn commit -m Tidy'
+  - ask: 'hg|sl|jj|svn|fossil|bzr|brz|p4|cvs|darcs|pijul|gt|dvc|git-* *'
+    fallback: true
+    unless: only-help
+    message: This may publish or discard work
+    guard: unsandboxed
+    tests:
+      - ask: 'jj git push'
+      - ask: 'hg revert --all'

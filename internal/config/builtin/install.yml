@@ -1,16 +1,13 @@
-# Lets packages be installed unasked, from the hosts that you name and with no
+# Lets packages be installed unasked only from the hosts that you name, and with no
 # lifecycle scripts. It is not part of builtin:recommended. To use it:
 #
 #   extends: [builtin:recommended, builtin:install]
 #   definitions:
 #     vars:
 #       registries: {values: [registry.example.com]}
-extends: [builtin:presets]
+extends: [builtin:ask-installs]
 
 definitions:
-  vars:
-    # Until a config replaces this list, an install reaches no host.
-    registries: {values: []}
   paths:
     # What only an install writes.
     package-stores:
@@ -21,14 +18,15 @@ definitions:
       - ~/.yarn/berry
       - ${CARGO_HOME:-~/.cargo}/registry/
   sandbox:
-    # The build preset, but for the hosts and the package managers' own logins.
-    install:
+    locked-install:
+      description: Installs from the named hosts, with their logins and without scripts
       fs:
         read:
           deny: ['<path:home-secrets>', '<path:git-secrets>', '<path:shallow-project-secrets>', '<path:service-sockets>']
         write:
           allow: ['<path:workspace>', '<path:package-stores>']
-          deny: [.git/config, '<path:run-later>', '<path:tracked-run-later>']
+          deny: [.git/config, '<path:run-later>', '<path:tracked-run-later>', '<path:cached-run-later>']
+        protect_repositories: true
       network:
         hosts: {allow: ['<var:registries>']}
       exec: {check: true, install_scripts: false}
@@ -44,7 +42,7 @@ rules:
         "offline", "prefer-offline", "no-audit", "no-fund", "no-progress", "silent", "quiet", "verbose", "loglevel"]
         || f == "ignore-scripts" && flags[f] == null && !("false" in args))
     guard: files
-    sandbox: install
+    sandbox: locked-install
     overrides_builtin: true
     tests:
       - allow: 'npm ci'
@@ -69,7 +67,7 @@ rules:
 
   - allow: '"go get"|"go mod download"|"go mod tidy" *'
     guard: files
-    sandbox: install
+    sandbox: locked-install
     overrides_builtin: true
     tests:
       - allow: 'go mod download'
@@ -78,7 +76,7 @@ rules:
 
   - allow: 'cargo fetch|add|update *'
     guard: files
-    sandbox: install
+    sandbox: locked-install
     overrides_builtin: true
     tests:
       - allow: 'cargo fetch --locked'

@@ -1,44 +1,51 @@
-extends: [builtin:presets]
+extends: [builtin:tasks]
 
 rules:
-  - allow: 'node|tsx|ts-node|tsc|jest|vitest|mocha|eslint|prettier|biome|oxlint|stylelint|vite|webpack|esbuild|rollup|turbo *'
-    guard: files
-    sandbox: build
-    tests:
-      - allow: 'node --test'
-      - allow: 'tsc --noEmit'
-      - ask: 'node ~/.aws/script.js'
-  - allow: 'npm|pnpm|yarn|bun test|t|run|run-script|start|build|lint|format|typecheck|check|ls|list|why|explain|pack *'
-    guard: files
+  - allow: >-
+      npm|pnpm|yarn|bun|deno|node|tsx|ts-node|tsc|jest|vitest|mocha|playwright|eslint|prettier|biome|oxlint|stylelint|vite|next|nuxt|astro|webpack|esbuild|rollup|turbo|nx *
+    guard: sandboxed
     sandbox: build
     tests:
       - allow: 'CI=1 npm test'
-      - allow: 'npm run build -- --watch=false'
-      - allow: 'pnpm --filter web lint'
-  - allow: 'npm|pnpm|yarn|bun -v|--version'
-    guard: files
+      - allow: 'pnpm --filter web dev'
+      - allow: 'npm run build:release -- --watch=false'
+      - ask: 'node ~/.aws/script.js'
+      - ask: 'npm run db:reset'
+      - ask: 'npm run prisma -- migrate reset'
+  # What is not installed yet is fetched first, so this is as good as an unknown program.
+  - allow: 'npx|bunx|pnpx *'
+    fallback: true
+    guard: sandboxed
     sandbox: build
     tests:
-      - allow: 'npm --version'
-  # Without the network these run only what is already installed.
-  - allow: '"npx"|"bunx"|"npm exec"|"pnpm exec"|"yarn exec"|"pnpm"|"yarn" tsx|ts-node|tsc|jest|vitest|mocha|eslint|prettier|biome|oxlint|stylelint|vite|webpack|esbuild|rollup|turbo *'
-    guard: files
+      - allow: 'npx markdownlint README.md'
+      - ask: 'npx prisma migrate reset'
+  - allow: >-
+      "npm|pnpm|yarn|bun|deno install|i|ci|add|update|up|upgrade|uninstall|remove|rm|dedupe|prune|rebuild|fetch|cache|create|init|dlx|view|info|show|search|outdated|audit"|"npx '-y'"|"npx '--yes'"|"npx|bunx *@latest|*@next|*@*.*" *
+    guard: installs
+    sandbox: install
+    tests:
+      - allow: 'npm i left-pad'
+      - allow: 'npm view express version'
+      - allow: 'npx create-vite@latest web'
+  - allow: 'yarn [--frozen-lockfile|--immutable] [--silent]'
+    guard: installs
+    sandbox: install
+    tests:
+      - allow: 'yarn --frozen-lockfile'
+  - allow: 'npx|bunx tsx|ts-node|tsc|jest|vitest|mocha|playwright|eslint|prettier|biome|oxlint|stylelint|vite|next|webpack|esbuild|rollup|turbo|serve|http-server *'
+    guard: sandboxed
     sandbox: build
     tests:
-      - allow: 'npx vitest run'
-      - allow: 'pnpm exec eslint .'
-      - ask: 'npx some-package'
+      - allow: 'npx playwright test deploy'
 
-  - ask: 'npm|pnpm|yarn|bun install|i|ci|add|update|upgrade|uninstall|remove|link|dlx|rebuild *'
-    message: This installs or removes packages
+  - ask: >-
+      "npm|pnpm|yarn|bun|deno install|i|add|update|upgrade|uninstall|remove|rm -g"|"npm|pnpm|yarn|bun link|unlink|global|setup|self-update"|"npm|pnpm|yarn config set|delete"|"bun|deno upgrade"|"corepack enable|disable|prepare|install|use"|"nvm|fnm|volta install|uninstall"|"playwright|cypress install|install-deps" *
+    message: This changes programs or settings for all projects
     tests:
-      - ask: 'npm i left-pad'
-      - ask: 'pnpm add -D vitest'
-  - ask: 'npm|pnpm|yarn|bun publish|unpublish|deprecate|dist-tag|owner|login|token *'
-    message: This publishes a package, or changes an account
+      - ask: 'npm install --global left-pad'
+      - ask: 'npx playwright install chromium'
+  - ask: '"npm|pnpm|yarn|bun|deno publish|unpublish|deprecate|dist-tag|owner|access|login|adduser|logout|token|whoami"|"yarn npm publish|login" *'
+    message: This publishes a package, or uses an account
     tests:
       - ask: 'npm publish --access public'
-  - ask: 'npm|pnpm|yarn|bun run deploy*|publish*|release *'
-    message: This script seems to publish
-    tests:
-      - ask: 'npm run deploy:prod'

@@ -66,7 +66,8 @@ definitions:
       - ${SSH_AUTH_SOCK}
       - /tmp/tmux-[0-9]*
 
-    temp-folders: [/tmp, '${TMPDIR}', /dev/shm]
+    # The temp folders. Git LFS needs its own even for `git diff`.
+    scratch: [/tmp, '${TMPDIR}', /dev/shm, .git/lfs]
     # The project, the temp folders and the tools' caches. No folder on PATH.
     workspace:
       - .
@@ -103,6 +104,7 @@ definitions:
       - .git/{hooks,commondir,config.worktree}
       - .git/worktrees/*/config.worktree
       - .git/modules/{*,*/*}/{config,hooks}
+      - .{hg/hgrc,sl/config,jj/repo/config.toml}
       - ${GNUPGHOME:-~/.gnupg}/*.conf
       # For a home folder that lies in a temp folder, as in some containers.
       - ~/.{bashrc,bash_profile,profile,zshrc,zshenv,zprofile,gitconfig,config/git,local/bin}
@@ -134,9 +136,9 @@ definitions:
         read:
           deny: ['<path:home-secrets>', '<path:registry-secrets>', '<path:git-secrets>', '<path:shallow-project-secrets>', '<path:service-sockets>']
         write: &only-temp
-          allow: ['<path:temp-folders>']
+          allow: ['<path:scratch>']
           # The project or the home folder may lie in a temp folder.
-          deny: [., '<path:run-later>']
+          deny: [.git/config, '<path:run-later>', '<path:tracked-run-later>']
       network: {allow: false}
       env: &secret-variables
         deny: ['*_TOKEN', '*_SECRET', '*_SECRET_*', '*_API_KEY', '*_APIKEY', '*_ACCESS_KEY', '*_PRIVATE_KEY', '*PASSWORD', '*_PASSPHRASE']
@@ -274,8 +276,11 @@ definitions:
       other_reads: hide-secrets
       writes: edit
     git-reads: {<<: *files, other_reads: build}
-    installs: *files
-    reads: {<<: *files, sandbox: read, project_reads: read, other_reads: read, writes: build}
-    forge: {secrets: *secrets, protected: *protected, sandbox: forge, project_reads: forge, other_reads: forge}
-    cloud: {secrets: *secrets, protected: *protected, sandbox: cloud, project_reads: cloud, other_reads: cloud}
-    containers: {secrets: *secrets, protected: *protected, sandbox: containers, project_reads: containers, other_reads: containers}
+    # A reader gets "read", or "build" if it writes. A rule may name another sandbox.
+    sandboxed: &sandboxed {<<: *files, sandbox: read, project_reads: read, other_reads: read, writes: build}
+    installs: *sandboxed
+    forge: &login {secrets: *secrets, protected: *protected, sandbox: forge, project_reads: forge, other_reads: read}
+    cloud: {<<: *login, sandbox: cloud, project_reads: cloud}
+    containers: {<<: *login, sandbox: containers, project_reads: containers}
+    # For programs that can't work in a sandbox.
+    unsandboxed: {<<: *login, sandbox: none, project_reads: none}

@@ -1,56 +1,45 @@
-extends: [builtin:presets]
+extends: [builtin:tasks]
 
 rules:
-  - allow: 'python|python3|python3.*|pytest|py.test|coverage|ruff|black|isort|flake8|pylint|mypy|pyright|sphinx-build|mkdocs *'
-    guard: files
+  - allow: >-
+      python|python3|python3.*|uv|poetry|pdm|pipenv|hatch|pytest|py.test|unittest|tox|nox|coverage|ruff|black|isort|flake8|pylint|mypy|pyright|sphinx-build|mkdocs|uvicorn|gunicorn|pre-commit *
+    guard: sandboxed
     sandbox: build
     tests:
       - allow: 'python3 -m unittest'
       - allow: "python3 -c 'print(6 * 7)'"
-      - allow: 'PYTHONPATH=src pytest -x tests/'
+      - allow: 'PYTHONPATH=src uv run pytest -x -k deploy'
+      - allow: 'pre-commit run -a'
       - ask: 'python3 show.py ~/.ssh/id_ed25519'
-  - allow: 'uv|poetry|pdm|pipenv|hatch run python|python3|*.py|pytest|coverage|ruff|black|isort|flake8|pylint|mypy|pyright *'
-    guard: files
-    sandbox: build
-    tests:
-      - allow: 'uv run pytest -q'
-      - ask: 'uv run rm -r build'
-  # The whole line is confined, so it does not matter what the file holds.
-  - allow: 'source|. */bin/activate'
-    guard: files
-    sandbox: build
-    tests:
-      - allow: 'source .venv/bin/activate && pytest'
-      - ask: 'source .env'
-  - allow: '"pip"|"pip3"|"uv pip"|"poetry" list|show|freeze|check|tree *'
-    guard: files
+      - ask: 'python3 manage.py flush --noinput'
+      - ask: 'uv run alembic downgrade base'
+  - allow: 'pip|pip3 list|show|freeze|check|inspect|config|cache *'
+    guard: sandboxed
     sandbox: build
     tests:
       - allow: 'pip list'
-
-  - ask: 'pip|pip3|pipx install|uninstall|download|run *'
-    message: &installs This installs or removes packages
+  - allow: >-
+      "pip|pip3|*/pip|*/pip3 install|uninstall|download|wheel|index"|"uv|poetry|pdm|pipenv install|add|remove|sync|update|lock|export|build"|"uv pip install|uninstall|sync|compile"|"uv tool run"|"pipx run"|"uvx"|"pip-compile"|"pre-commit install-hooks" *
+    guard: installs
+    sandbox: install
     tests:
-      - ask: 'pip install -r requirements.txt'
-      - ask: '.venv/bin/pip install requests'
-  - ask: 'python|python3|python3.* -m pip install|uninstall|download *'
-    message: *installs
+      - allow: '.venv/bin/pip install requests'
+      - allow: '.venv/bin/python -m pip install -r requirements.txt'
+      - allow: 'uv add requests'
+
+  - ask: 'pip|pip3 install|uninstall *'
+    unless: project-python
+    message: &global This changes programs or settings for all projects
     tests:
       - ask: 'python3 -m pip install requests'
-      - allow: 'python3 -m pip list'
-  - ask: 'uv|poetry|pdm|pipenv install|add|remove|sync|update|lock|tool *'
-    message: *installs
+  - ask: >-
+      "pip|pip3|uv * --user|--system|--break-system-packages"|"pip|pip3 config set|unset"|"pipx|pyenv install|uninstall|upgrade|inject"|"uv tool|python install|uninstall|upgrade"|"uv|poetry self" *
+    message: *global
     tests:
-      - ask: 'uv add requests'
-  - ask: 'uv pip install|uninstall|sync *'
-    message: *installs
-    tests:
-      - ask: 'uv pip install requests'
-  - ask: 'uv|poetry|pdm|hatch|flit|twine|mkdocs publish|upload|gh-deploy *'
-    message: &publishes This publishes a package
+      - ask: 'uv tool install ruff'
+      - ask: 'uv pip install --system requests'
+  - ask: 'uv|poetry|pdm|hatch|flit|twine|maturin|mkdocs publish|upload|gh-deploy *'
+    message: This publishes a package
     tests:
       - ask: 'twine upload dist/app.whl'
-  - ask: 'python|python3|python3.* -m twine *'
-    message: *publishes
-    tests:
       - ask: 'python3 -m twine upload dist/app.whl'

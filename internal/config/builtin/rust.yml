@@ -1,23 +1,24 @@
-extends: [builtin:presets]
+extends: [builtin:tasks]
 
 rules:
-  - allow: 'cargo [+*] build|b|check|c|test|t|nextest|bench|run|r|clippy|fmt|doc|tree|metadata|clean|version *'
-    guard: files
+  - allow: 'cargo|rustc|rustfmt|rustup *'
+    guard: sandboxed
     sandbox: build
     tests:
-      - allow: 'cargo test --workspace'
-      - allow: 'cargo +nightly fmt --check'
-  - allow: '"rustc"|"rustfmt"|"cargo --version"|"rustup show" *'
-    guard: files
-    sandbox: build
+      - allow: 'cargo test --workspace publish'
+      - allow: 'cargo +nightly build --release'
+      - ask: 'cargo sqlx database drop'
+  - allow: 'cargo [+*] add|remove|update|fetch|vendor|generate-lockfile|search|info *'
+    guard: installs
+    sandbox: install
     tests:
-      - allow: 'rustc -o /tmp/hello hello.rs'
-      - allow: 'cargo --version'
+      - allow: 'cargo add serde'
 
-  - ask: 'cargo|rustup [+*] install|uninstall|add|remove|update|fetch *'
-    message: This installs or removes packages
+  - ask: '"cargo [+*] install|uninstall|binstall"|"rustup install|update|default|self"|"rustup ** add|remove|install|uninstall|set" *'
+    message: This changes programs or settings for all projects
     tests:
-      - ask: 'cargo add serde'
+      - ask: 'cargo install ripgrep'
+      - ask: 'rustup target add wasm32-unknown-unknown'
   - ask: 'cargo [+*] publish|yank|owner|login *'
     message: This publishes a package, or changes an account
     tests:
