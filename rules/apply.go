@@ -6,7 +6,6 @@ import (
 
 	"github.com/runok/runok/internal/guard"
 	"github.com/runok/runok/internal/toolspec"
-	"github.com/runok/runok/internal/traits"
 	"github.com/runok/runok/schema"
 	"github.com/runok/runok/shparse"
 )
@@ -129,27 +128,6 @@ func (j *judgement) findings(v *Verdict, s *subject, transparent, behindRunner b
 		started = slices.DeleteFunc(started, func(f finding) bool { return f.action == schema.Allow })
 	}
 	return append(findings, started...), program
-}
-
-// hasTraits checks a rule's "given" and "unless".
-func (j *judgement) hasTraits(v *Verdict, r *rule, s *subject) bool {
-	if r.Given.Value == "" && r.Unless.Value == "" {
-		return true
-	}
-	of := &traits.Subject{Call: s.Call, Line: j.line, Folders: j.set.folders, Hypothetical: j.Hypothetical}
-	if j.runner != nil {
-		of.Runner = j.runner.Call
-	}
-	miss := ""
-	if r.Given.Value != "" && !traits.Named(r.Given.Value)(of) {
-		miss = "the command lacks the trait " + r.Given.Value
-	} else if r.Unless.Value != "" && traits.Named(r.Unless.Value)(of) {
-		miss = "the command has the trait " + r.Unless.Value
-	}
-	if miss != "" && !r.Fallback {
-		j.miss(v, r, miss)
-	}
-	return miss == ""
 }
 
 // try holds one pattern against the command, in each reading that its rule gets.

@@ -87,7 +87,7 @@ func (j *judgement) judge(cmd *shparse.Command) *Verdict {
 	if cmd.Kind == shparse.Opaque {
 		v.raise(schema.Ask, "can't tell what this runs: "+cmd.Reason)
 	}
-	if cmd.Tampering != "" {
+	if cmd.Tampering != "" && !j.onlyAddsTools(v, s, transparent) {
 		v.raise(schema.Ask, "the line changes what its commands run: "+cmd.Tampering)
 	}
 	if cmd.Kind == shparse.Privileged && !transparent {

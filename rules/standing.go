@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/runok/runok/internal/traits"
 	"github.com/runok/runok/schema"
 )
 
@@ -20,7 +21,8 @@ func (j *judgement) standing(findings []finding, s *subject, behindRunner bool) 
 				program = f
 			}
 		case !f.rule.builtin:
-			coveredByUser = true
+			// "* --help" says nothing of a program.
+			coveredByUser = coveredByUser || f.sure.namesProgram() || f.rule.OverridesBuiltin
 		case f.sure.head.is("*/*"):
 			coveredAsScript = true
 		default:
@@ -125,4 +127,40 @@ func (v *Verdict) giveBuiltinPreset(findings []finding, program *finding) {
 		v.addPreset(chosen.preset())
 		v.Cleared = said.Cleared && v.Own == schema.Allow && len(v.Presets) == 1 && v.Presets[0] == chosen.preset()
 	}
+}
+
+// onlyAddsTools reports whether a change of PATH can do no more than start an
+// unknown program, in a sandbox that the config would give one unasked.
+func (j *judgement) onlyAddsTools(v *Verdict, s *subject, transparent bool) bool {
+	defaults := &j.set.config.Defaults
+	allowsUnknown := defaults.Action == 0 && defaults.Sandbox.Value == "" &&
+		slices.ContainsFunc(j.set.candidates("", ""), func(p *pattern) bool { return p.rule.Fallback && p.rule.Action == schema.Allow })
+	confined := len(v.Presets) == 1 && slices.Contains([]string{readPreset, buildPreset, installPreset}, v.Presets[0])
+	if s.Cmd.Tampering != "PATH" || !allowsUnknown || (!confined && !transparent) || !traits.OnlyAddsTools(j.traitsOf(s)) {
+		return false
+	}
+	v.Cleared = false
+	return true
+}
+
+func (j *judgement) traitsOf(s *subject) *traits.Subject {
+	of := &traits.Subject{Call: s.Call, Line: j.line, Folders: j.set.folders, Hypothetical: j.Hypothetical}
+	if j.runner != nil {
+		of.Runner = j.runner.Call
+	}
+	return of
+}
+
+// hasTraits checks a rule's "given" and "unless".
+func (j *judgement) hasTraits(v *Verdict, r *rule, s *subject) bool {
+	miss := ""
+	if r.Given.Value != "" && !traits.Named(r.Given.Value)(j.traitsOf(s)) {
+		miss = "the command lacks the trait " + r.Given.Value
+	} else if r.Unless.Value != "" && traits.Named(r.Unless.Value)(j.traitsOf(s)) {
+		miss = "the command has the trait " + r.Unless.Value
+	}
+	if miss != "" && !r.Fallback {
+		j.miss(v, r, miss)
+	}
+	return miss == ""
 }

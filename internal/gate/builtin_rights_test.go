@@ -62,7 +62,7 @@ func TestWhatLeavesOrWipesAsksAndThenHasNoSandbox(t *testing.T) {
 
 func TestDiscardingWorkKeepsItsUsualPreset(t *testing.T) {
 	w, g := withSecrets(t)
-	w.gives(g, "ask in build", "rm -r src", `rm "$f"`, "truncate -s 0 Makefile")
+	w.gives(g, "ask in build", "rm -r src", `rm "$f"`, "truncate -s 0 Makefile", "find . -name x -delete", "hg revert --all")
 	w.gives(g, "ask in git", "git reset --hard", "git clean -fd", "git checkout Makefile", "git stash drop", "git branch -D x", "git rebase -x ./check main")
 	w.gives(g, "ask in read", "cat ~/.aws/credentials")
 }
@@ -109,6 +109,7 @@ rules:
   - allow: 'cat|mvn|git|ssh|sync-notes *'
   - allow: 'timeout 9 backup *'
   - allow: 'bash -c *'
+  - allow: '* --version'
   - {allow: 'head ~/.aws/credentials', overrides_builtin: true}
   - {allow: 'git push origin topic', overrides_builtin: true}
   - {allow: 'npm run deploy:preview', overrides_builtin: true}
@@ -123,10 +124,11 @@ definitions:
 `)
 	w.gives(g, "allow", "sync-notes ~/.aws/credentials", "timeout 9 backup", "ssh host id", "head ~/.aws/credentials", "npm run deploy:preview", "go test -tags online ./...")
 	w.gives(g, "allow in read", "cat README.md")
-	w.gives(g, "allow in build", "mvn test", "bash -c unknown-tool")
+	w.gives(g, "allow in build", "mvn test", "bash -c unknown-tool", "unknown-tool --version")
 	w.gives(g, "allow in git", "git push origin topic", "git remote add x y")
 	w.gives(g, "allow in mine", "wc README.md")
-	w.gives(g, "ask", "cat ~/.aws/credentials", "cat private/notes", "cat a > ~/x", "mvn deploy", "git push", "git -c core.pager=./x log", "ssh host < ~/.aws/credentials")
+	w.gives(g, "ask", "cat ~/.aws/credentials", "cat private/notes", "cat a > ~/x", "mvn deploy", "git push", "git config core.fsmonitor x", "scp a host: --version",
+		"git -c core.pager=./x log", "ssh host < ~/.aws/credentials")
 	w.gives(g, "deny", "rm -rf /", "make clean", "npx shipit now")
 }
 

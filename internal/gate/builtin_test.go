@@ -135,7 +135,7 @@ func TestEditsAreConfined(t *testing.T) {
 		"sed -i s/a/b/ src/main.go", "sed -i.bak -e s/a/b/ Makefile", "sort -o out Makefile", "echo a > out", ">out", "cat >/tmp/x <<E\na\nE",
 		`echo a > "$TMPDIR/x"`, "mkdir -p a/b", "mv src/main.go main.go", "cp -r src /tmp/src", "rm src/main.go", "git diff > /tmp/x.patch",
 		"touch src/a", "for f in a b; do touch $f; done",
-		`touch "$f"`, "sed -i s/a/b/ *.go", `mv "$a" "$b"`, `rg "$flags" a`, "rm src/*.go")
+		`touch "$f"`, "sed -i s/a/b/ *.go", `mv "$a" "$b"`, `rg "$flags" a`, "rm src/*.go", "cp .env.example src/.env", "rm -f .git/index.lock")
 	w.gives(g, "ask",
 		"echo a > ~/x", "echo a >> links/rc", "echo a > links/home/x", "echo a > ../x", "cd .. && touch x", "tee /etc/x",
 		"cp Makefile ~", "cp -t ~ Makefile", "mv ~/.bashrc .", "ln -s x ~/y", "echo a > .env", "rm .env", "echo a > .git/config", "cp x .git/hooks/",
@@ -149,8 +149,10 @@ func TestProjectCodeRunsInTheBuildSandbox(t *testing.T) {
 		"go test ./... 2>&1 | tail", "CI=1 npm test", "python3 -m unittest", "make", "mise run lint && mise run test", "cargo test", "./x", "scripts/x.sh a",
 		"bash x.sh", "/tmp/built --help", "cd src && go vet", "export STAGE=x && timeout 60 ./x", "python3 - <<E\nprint(1)\nE", ".venv/bin/python x.py",
 		"node_modules/.bin/jest", "/usr/bin/python3 x.py", "go test $(go list ./...)", `make "CFLAGS=$CFLAGS"`, `python3 "$script"`, `go test -run "$name" ./...`)
-	w.gives(g, "ask", "cd ../other && go test", "/usr/bin/curl example.com", "node_modules/.bin/vercel")
-	w.gives(g, "allow in build", "../other/x", "/opt/x", "unknown-tool", "./fooctl get", "docker --help", "curl -s localhost:3000")
+	w.gives(g, "ask", "cd ../other && go test", "/usr/bin/curl example.com", "node_modules/.bin/vercel",
+		"PATH=bin:$PATH make", "PATH=/tmp/bin:$PATH ls", "export PATH=/opt/bin:$PATH; git commit", "PATH=/opt/bin:$PATH lsof", "PATH=/opt/bin:$x ls")
+	w.gives(g, "allow in build", "../other/x", "/opt/x", "unknown-tool", "./fooctl get", "git init /tmp/no-such-folder", "git -C /tmp/made-by-a-build commit",
+		`export PATH="$HOME/.cargo/bin:$PATH" && timeout 9 cargo test | tail`, "PATH=/opt/go/bin:$PATH go test", "docker --help", "curl -s localhost:3000")
 }
 
 func TestGitWritesGetTheGitSandbox(t *testing.T) {
@@ -166,7 +168,7 @@ func TestGitWritesGetTheGitSandbox(t *testing.T) {
 		"git checkout Makefile", "git checkout src", "git checkout -- x", "git checkout x.go", "git checkout '*'", `git checkout "$x"`, "git checkout -f main",
 		"git restore .", "git reset --ha", "git clean -fd", "git stash drop", "git branch -D x", "git branch -vdf x", "git tag -d x", "git rebase --abort",
 		"git fetch origin +a:b", "git config core.editor x", "git remote add x y", "git remote -v add x y", "git stash -q clear", "git symbolic-ref HEAD refs/heads/x",
-		"git -C /tmp/made-by-a-build commit", "git -C ../other add .", "git reflog --all expire", "git submodule foreach x", "git notes --ref list remove",
+		"git -C /tmp/made-by-a-build pull", "git -C vendor/lib commit", "git -C ../other add .", "git reflog --all expire", "git submodule foreach x", "git notes --ref list remove",
 		"git config --global --unset a.b", "git config -l --edit", "git config --comment --get a.b c", "git worktree remove x", "git bisect run x")
 }
 

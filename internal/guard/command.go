@@ -191,7 +191,7 @@ func (in *inspection) inspectDirectory() {
 		return
 	}
 	why := "this may be another repository, whose config or hooks can make " + call.Base + " run programs"
-	if in.confined {
+	if in.confined && !in.confinesAll() {
 		in.object("%s", why)
 		in.Elsewhere = in.Elsewhere || !known
 	}

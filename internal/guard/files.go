@@ -1,6 +1,8 @@
 package guard
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"path"
 	"slices"
@@ -93,6 +95,9 @@ func (in *inspection) inspectWrite(use *effects.Use, paths []effects.Path, known
 			opened = fspath.Real(dir)
 		}
 		standing := in.writeStanding(target.Name, resolved)
+		if in.confinesAll() && !target.Glob && in.losesNothing(standing, resolved) {
+			standing = Ordinary
+		}
 		if standing == Secret {
 			// An edit reads the file too, and a hidden file can't be written.
 			in.objectToPath(&in.Opens.Read, opened, "")
@@ -108,6 +113,16 @@ func (in *inspection) inspectWrite(use *effects.Use, paths []effects.Path, known
 	if writesFile && !keepsSandbox {
 		in.confine(in.config.Writes, "it writes to "+use.Word.Text)
 	}
+}
+
+// losesNothing holds for a secret file that is not there yet, as in
+// "cp .env.example .env", and for the lock that a git which crashed left behind.
+func (in *inspection) losesNothing(standing Standing, name string) bool {
+	if standing == Protected {
+		return path.Base(name) == "index.lock" && strings.Contains(name, "/.git/") && !strings.Contains(name, "/hooks/")
+	}
+	_, err := os.Lstat(name)
+	return standing == Secret && errors.Is(err, fs.ErrNotExist) && !in.protected().covers(name)
 }
 
 func (in *inspection) inspectRead(use *effects.Use, paths []effects.Path, known bool) {

@@ -10,6 +10,7 @@ import (
 	"github.com/runok/runok/internal/effects"
 	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/places"
+	"github.com/runok/runok/internal/toolspec"
 	"github.com/runok/runok/shparse"
 )
 
@@ -104,6 +105,34 @@ func (s *Subject) gitDir() (dir string, known bool) {
 		return "", false
 	}
 	return dirs[0].Name, true
+}
+
+// staysInWorkspace holds where all that the command names lies in the project or a temp folder.
+func staysInWorkspace(s *Subject) bool {
+	does := s.Effects()
+	return all(does.Uses, func(use effects.Use) bool {
+		paths, known := does.Locate(&use, s.Cmd, s.Place)
+		return known && all(paths, func(p effects.Path) bool { return p.IsStream() || s.Folders().InWorkspace(p.Name) })
+	})
+}
+
+// isScratchRepository holds for a git command that works in a temp folder, or
+// makes a repository in one.
+func isScratchRepository(s *Subject) bool {
+	target := &shparse.Word{Text: "."}
+	isInit := slices.ContainsFunc(s.Scan().Items, func(item toolspec.Item) bool {
+		return item.Role == toolspec.Subcommand && item.Text == "init"
+	})
+	if operands := s.operands(); isInit && len(operands) > 0 {
+		target = operands[len(operands)-1]
+	}
+	dirs, known := s.Paths(target, s.Effects().Chdir)
+	return known && all(dirs, func(dir effects.Path) bool {
+		name := dir.Real()
+		// A linked worktree has its repository elsewhere.
+		top := places.Top(name)
+		return !dir.Glob && s.isScratch(name) && (top == "" || places.MainTree(fspath.Links{}, top) == top)
+	})
 }
 
 // namesUnmergedFiles holds where each operand is a file with a conflict.

@@ -32,6 +32,7 @@ var table = [...]struct {
 	holds Trait
 }{
 	{"graphql-query", isGraphQLQuery},
+	{"in-workspace", staysInWorkspace},
 	{"local-urls", hasLocalURLs},
 	{"loses-files", losesFiles},
 	{"only-help", onlyAsksForHelp},
@@ -40,6 +41,7 @@ var table = [...]struct {
 	{"read-only-query", isReadOnlyQuery},
 	{"risky-name", hasRiskyName},
 	{"risky-task", hasRiskyTask},
+	{"scratch-repository", isScratchRepository},
 	{"spare-worktree", isSpareWorktree},
 	{"unmerged-files", namesUnmergedFiles},
 }

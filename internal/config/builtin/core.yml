@@ -87,7 +87,7 @@ rules:
     tests:
       - allow: 'hostname'
       - ask: 'hostname other'
-  - allow: 'printenv PATH|HOME|USER|SHELL|PWD|LANG|TERM|TMPDIR|CI|*PATH|*_HOME|*_DIR|*_ENV'
+  - allow: 'printenv PATH|HOME|USER|SHELL|PWD|LANG|TERM|TMPDIR|CI|*PORT|*PATH|*_HOME|*_DIR|*_ROOT|*_ENV|*_VERSION'
     guard: sandboxed
     tests:
       - allow: 'printenv GOPATH'
@@ -165,6 +165,12 @@ rules:
       - ask: 'ls | xargs rm'
       - ask: 'rm -rf /tmp/* "$TMPDIR"'
       - allow: 'rm --recursive /tmp/scratch "$(mktemp -d)"'
+  - ask: 'find * -delete *'
+    given: in-workspace
+    message: This removes files that the line does not name
+    sandbox: build
+    tests:
+      - ask: "find . -name '*.bak' -delete"
   - ask: 'chmod -R *'
     message: This changes the mode of a whole folder
     sandbox: build
@@ -205,14 +211,14 @@ rules:
       - allow: 'bash -n scripts/deploy.sh'
       - ask: 'bash scripts/deploy.sh'
       - ask: 'echo id | bash'
-  - allow: 'cc|c++|gcc|g++|clang|clang++|clang-format|clang-tidy|shellcheck|shfmt|actionlint|yamllint|yq|bc|perl|ruby *'
+  - allow: 'cc|c++|gcc|g++|clang|clang++|clang-format|clang-tidy|shellcheck|shfmt|actionlint|yamllint|yq|bc|perl|ruby|lua|Rscript|julia|elixir|tclsh|expect|pwsh|fish *'
     guard: sandboxed
     sandbox: build
     tests:
       - allow: 'cc -o /tmp/a main.c'
       - allow: "perl -pi -e 's/a/b/' notes.txt"
       - ask: "perl -pi -e 's/a/b/' ~/.bashrc"
-  - allow: 'tar|zip|unzip|gzip|gunzip|xz|zstd|patch *'
+  - allow: 'tar|zip|unzip|gzip|gunzip|xz|zstd|patch|dd|install|split|iconv|less|more|bat|vi|vim|nvim|ed|gdb|valgrind|hyperfine|strace|flock|xvfb-run|parallel|ffmpeg *'
     guard: sandboxed
     sandbox: build
     tests:

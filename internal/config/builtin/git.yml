@@ -184,6 +184,13 @@ rules:
     sandbox: git
     tests:
       - ask: 'git checkout --theirs .'
+  # A build may have written such a repository's config, so it gets no key.
+  - allow: 'git init|add|commit|config|branch|tag|switch|merge|rebase|cherry-pick|revert|am|apply|mv|stash|remote *'
+    given: scratch-repository
+    guard: sandboxed
+    sandbox: build
+    tests:
+      - allow: 'git init /tmp/no-such-repository && git -C /tmp/no-such-repository commit -m First'
   # It runs no hook, and a sandbox could not remove the worktree's own folder.
   - allow: 'git worktree remove **'
     given: spare-worktree
@@ -287,12 +294,22 @@ rules:
       - ask: 'git reflog expire --expire=now --all'
 
   # What the "git" preset would stop.
-  - ask: '"git init|maintenance|credential|svn|send-email|subtree"|"git lfs install|uninstall|track"|"git config --global|--system|--file" *'
+  - ask: '"git maintenance|credential*|send-email|svn"|"git lfs install|update|uninstall"|"git config --global|--system !--get*|-l !get|list ** **" *'
+    message: &sets-up This sets git up, or works outside the repository
+    tests:
+      - ask: 'git config --global user.name Dev'
+      - ask: 'git lfs install'
+  - ask: '"git init"|"git config --global|--system|--file" *'
     fallback: true
-    message: This sets git up, or works outside the repository
+    message: *sets-up
     tests:
       - ask: 'git init'
-      - ask: 'git config --global user.name Dev'
+  - ask: 'git config !--get*|-l !get|list|user.name|user.email ** *'
+    unless: scratch-repository
+    message: A setting can make git run a program
+    sandbox: git
+    tests:
+      - ask: 'git config core.fsmonitor ./watch'
   - ask: 'git *'
     fallback: true
     unless: only-help
@@ -314,6 +331,11 @@ rules:
     tests:
       - allow: 'jj commit -m Tidy'
       - ask: 'svn commit -m Tidy'
+  - ask: 'hg|sl|jj|svn|fossil|bzr revert|purge|clean|strip|abandon|restore *'
+    message: *discards
+    sandbox: build
+    tests:
+      - ask: 'jj abandon'
   - ask: 'hg|sl|jj|svn|fossil|bzr|brz|p4|cvs|darcs|pijul|gt|dvc|git-* *'
     fallback: true
     unless: only-help

@@ -9,8 +9,18 @@ rules:
     tests:
       - allow: 'brew --prefix openssl'
       - allow: 'sysctl -n hw.ncpu'
+  - allow: 'mount'
+    guard: sandboxed
+    tests:
+      - allow: 'mount'
+  - allow: '"rsync !--delete*|--remove-source-files"|"openssl !s_client" *'
+    guard: sandboxed
+    sandbox: build
+    tests:
+      - allow: 'rsync -a docs/ /tmp/docs'
+      - allow: 'openssl rand -hex 8'
   - ask: >-
-      ssh|ssh-add|ssh-copy-id|ssh-keyscan|sshpass|autossh|scp|sftp|mosh|telnet|ftp|nc|ncat|socat|curl|wget|aria2c|http|https|xh|grpcurl|websocat|wrk|ab|hey|ping|dig|nslookup|host|traceroute|whois|nmap|rclone|restic|ngrok|cloudflared|tailscale|mail|sendmail|yt-dlp *
+      rsync|openssl|ssh|ssh-add|ssh-copy-id|ssh-keyscan|sshpass|autossh|scp|sftp|mosh|telnet|ftp|nc|ncat|socat|curl|wget|aria2c|http|https|xh|grpcurl|websocat|wrk|ab|hey|ping|dig|nslookup|host|traceroute|whois|nmap|rclone|restic|ngrok|cloudflared|tailscale|mail|sendmail|yt-dlp *
     fallback: true
     unless: only-help
     message: &remote This may reach another machine
@@ -18,9 +28,8 @@ rules:
     tests:
       - ask: 'ssh host.example.com uptime'
       - ask: 'curl https://api.example.com'
-  - ask: '"rsync * *:*"|"rsync --delete"|"openssl s_client" *'
-    fallback: true
-    message: This may reach another machine, or remove files
+  - ask: 'rsync * *:* *'
+    message: *remote
     tests:
       - ask: 'rsync -a dist/ host.example.com:www'
   - ask: 'psql|mysql|mariadb|redis-cli|valkey-cli|mongo|mongosh|mongorestore|sqlcmd|clickhouse-client|cqlsh|dropdb|dropuser|pg_restore|mysqladmin *'

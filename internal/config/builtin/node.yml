@@ -21,7 +21,7 @@ rules:
       - allow: 'npx markdownlint README.md'
       - ask: 'npx prisma migrate reset'
   - allow: >-
-      "npm|pnpm|yarn|bun|deno install|i|ci|add|update|up|upgrade|uninstall|remove|rm|dedupe|prune|rebuild|fetch|cache|create|init|dlx|view|info|show|search|outdated|audit"|"npx '-y'"|"npx '--yes'"|"npx|bunx *@latest|*@next|*@*.*" *
+      "npm|pnpm|yarn|bun|deno install|i|ci|add|update|up|upgrade|uninstall|remove|rm|dedupe|prune|rebuild|fetch|cache|create|init|dlx|view|info|show|search|outdated|audit"|"npm owner|dist-tag ls|list"|"npx '-y'"|"npx '--yes'"|"npx|bunx *@latest|*@next|*@*.*" *
     guard: installs
     sandbox: install
     tests:
@@ -45,7 +45,7 @@ rules:
     tests:
       - ask: 'npm install --global left-pad'
       - ask: 'npx playwright install chromium'
-  - ask: '"npm|pnpm|yarn|bun|deno publish|unpublish|deprecate|dist-tag|owner|access|login|adduser|logout|token|whoami"|"yarn npm publish|login" *'
+  - ask: '"npm|pnpm|yarn|bun|deno publish|unpublish|deprecate|access|login|adduser|logout|token|whoami"|"npm owner|dist-tag !ls|list"|"yarn npm publish|login" *'
     message: This publishes a package, or uses an account
     tests:
       - ask: 'npm publish --access public'
