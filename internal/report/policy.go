@@ -77,10 +77,7 @@ func facets(p sandbox.Policy, list func([]string) string) []facet {
 	network := names("network", p.Network.Hosts, "on", "no host")
 	network.notable = true
 	if p.Network.Off {
-		network = facet{"network", "off", "", true}
-		if p.Network.Loopback {
-			network.allowed = "loopback only"
-		}
+		network = facet{"network", closedNetwork(p.Network, list), list(p.Network.Hosts.Deny), true}
 	}
 	programs := names("programs", p.Exec.Programs, "any", "none")
 	all := []facet{
@@ -90,6 +87,9 @@ func facets(p sandbox.Policy, list func([]string) string) []facet {
 		names("env", p.Env, "all", "only the baseline"),
 		programs,
 	}
+	if p.Network.NoServices {
+		all = append(all, facet{"services", "other programs' sockets on this machine are closed", "", false})
+	}
 	if p.Exec.Check {
 		all = append(all, facet{"checks", "deny rules apply to every program that starts", "", false})
 	}
@@ -98,6 +98,9 @@ func facets(p sandbox.Policy, list func([]string) string) []facet {
 	}
 	if p.SignalOutside {
 		all = append(all, facet{"signals", "may reach processes outside", "", false})
+	}
+	if p.SignalProject {
+		all = append(all, facet{"signals", "may reach what the project's sandboxes started", "", false})
 	}
 	var limits []string
 	for _, limit := range []sandbox.Limit{
@@ -161,11 +164,16 @@ type policyJSON struct {
 	ReadDeny         []string   `json:"read_deny,omitempty"`
 	Loopback         bool       `json:"loopback,omitempty"`
 	Hosts            namesJSON  `json:"hosts,omitzero"`
+	NoServices       bool       `json:"no_local_services,omitempty"`
+	ProjectServers   bool       `json:"project_servers,omitempty"`
+	Connect          []string   `json:"connect,omitempty"`
+	Registries       string     `json:"registries,omitempty"`
 	Env              namesJSON  `json:"env,omitzero"`
 	Exec             namesJSON  `json:"exec,omitzero"`
 	ExecCheck        bool       `json:"exec_check,omitempty"`
 	NoInstallScripts bool       `json:"no_install_scripts,omitempty"`
 	SignalOutside    bool       `json:"signal_outside,omitempty"`
+	SignalProject    bool       `json:"signal_project,omitempty"`
 	Limits           limitsJSON `json:"limits,omitzero"`
 }
 
@@ -187,6 +195,8 @@ func newPolicyJSON(p sandbox.Policy) policyJSON {
 	out := policyJSON{
 		WritableRoots: p.Write.Roots, WriteDeny: p.Write.Deny, ReadDeny: p.Read.Deny,
 		NetworkAllowed: !p.Network.Off, Loopback: p.Network.Loopback, Hosts: namesJSON(p.Network.Hosts),
+		NoServices: p.Network.NoServices, ProjectServers: p.Network.ProjectServers, Connect: connectTargets(p.Network.Connect),
+		Registries: [...]string{"", "without_secrets", "always"}[p.Network.Registries], SignalProject: p.SignalProject,
 		Env: namesJSON(p.Env), Exec: namesJSON(p.Exec.Programs),
 		ExecCheck: p.Exec.Check, NoInstallScripts: p.Exec.NoInstallScripts, SignalOutside: p.SignalOutside,
 		Limits: limitsJSON{p.Limits.Runtime.Seconds(), p.Limits.Memory, p.Limits.Processes, p.Limits.FileSize, p.Limits.Download},

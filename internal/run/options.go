@@ -5,6 +5,7 @@ import (
 
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/hosts"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/internal/report"
 	"github.com/runok/runok/sandbox"
 )
@@ -18,6 +19,7 @@ func (r *Runner) Options(j Job) sandbox.Options {
 		NoSupervisor: !enforcement.Supervisor.Or(true),
 		Warn:         func(message string) { r.Console.Warnf("%s", message) },
 		NameRefusals: enforcement.RefusalNotes.Or(true),
+		Project:      places.Projects.For(places.Key(r.Gate.Config().Root)),
 	}
 	if j.notes != nil {
 		options.Refused = func(hostPort, reason string) { j.notes.AddHost(j.Sandbox, hostPort, reason) }

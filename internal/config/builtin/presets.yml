@@ -139,7 +139,8 @@ definitions:
           allow: ['<path:scratch>']
           # The project or the home folder may lie in a temp folder.
           deny: [.git/config, '<path:run-later>', '<path:tracked-run-later>']
-      network: {allow: false}
+      network: {allow: false, project_servers: true}
+      signals: {allow_project: true}
       env: &secret-variables
         deny: ['*_TOKEN', '*_SECRET', '*_SECRET_*', '*_API_KEY', '*_APIKEY', '*_ACCESS_KEY', '*_PRIVATE_KEY', '*PASSWORD', '*_PASSPHRASE']
 
@@ -186,7 +187,8 @@ definitions:
             DOTNET_CLI_HOME: {usual: '~', link: [.nuget/packages, .nuget/NuGet/NuGet.Config, .local/share/NuGet]}
             VIRTUALENV_OVERRIDE_APP_DATA: {}
             GEM_HOME: {}
-      network: {allow: false, loopback: true}
+      network: {allow: false, project_servers: true, registries: without_secrets}
+      signals: {allow_project: true}
       env: *secret-variables
       exec: {check: true}
 
