@@ -88,6 +88,19 @@ func TestSubmoduleIncludesItsOwnGitDirectory(t *testing.T) {
 	s.expect(s.resolve("project/library", ".", "").Write.Roots, "project/library project/.git/modules/library")
 }
 
+func TestRepositoryThatIsKeptApart(t *testing.T) {
+	s := newRepository(t)
+	s.git(".", "init", "--separate-git-dir", s.path("app.git"), "app")
+	s.expect(s.resolve("app", ".", "").Write.Roots, "app app.git")
+
+	s.git(".", "init", "--bare", "bare.git")
+	for target, want := range map[string]string{"app.git": "app app.git", "project/.git": "app", "bare.git": "app", "home": "app"} {
+		s.must(os.Remove(s.path("app/.git")))
+		s.must(os.Symlink("../"+target, s.path("app/.git")))
+		s.expect(s.resolve("app", ".", "").Write.Roots, want)
+	}
+}
+
 func TestRepositoryOfTheHomeFolderIsLeftOut(t *testing.T) {
 	s := newScratch(t, "home/notes")
 	s.git("home", "init")

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"syscall"
 
 	"github.com/runok/runok/internal/run"
 	"github.com/runok/runok/internal/terminal"
@@ -37,6 +38,8 @@ type app struct {
 type exitStatus struct {
 	code int
 	err  error
+	// signal, if set, is how to end in place of the code.
+	signal syscall.Signal
 }
 
 func (e *exitStatus) Error() string {
@@ -54,6 +57,14 @@ func exit(code int) error {
 		return nil
 	}
 	return &exitStatus{code: code}
+}
+
+// exitAs ends the program as the job ended that runner has just run.
+func exitAs(runner *run.Runner, status int) error {
+	if runner.EndedBy == 0 {
+		return exit(status)
+	}
+	return &exitStatus{code: status, signal: runner.EndedBy}
 }
 
 // exitWith prints err and ends the program with code. It is nil if err is.
@@ -78,6 +89,9 @@ func (a *app) finish(err error) int {
 	errors.As(err, &status)
 	if status.err != nil {
 		a.notef("%s", strings.ReplaceAll(terminal.PrintableLines(status.err.Error()), "\n", "\n  "))
+	}
+	if status.signal != 0 {
+		run.EndBy(status.signal)
 	}
 	return status.code
 }

@@ -176,7 +176,7 @@ func (e *execution) start(d gate.Decision) (err error) {
 	if err != nil {
 		return err
 	}
-	return exit(status)
+	return exitAs(&runner, status)
 }
 
 // gapError names the flags behind a refusal, and drops advice that can't help.

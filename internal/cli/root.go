@@ -39,6 +39,9 @@ func (a *app) execute(args []string) error {
 	root.SetArgs(args)
 	started := false
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		if err := refuseSwallowed(cmd.Flags(), args); err != nil && !cmd.DisableFlagParsing {
+			return err
+		}
 		// An unset variable in -c "$file" must not bring in another policy.
 		if a.configFile == "" && root.PersistentFlags().Changed("config") {
 			return errors.New("-c needs a file's name, and got an empty one")

@@ -14,7 +14,8 @@ import (
 // A Project is a root with the parts of its git repository that lie elsewhere.
 //
 // A confined command may be able to write under .git, so no file there is
-// believed alone: each link must be confirmed from its other end.
+// believed alone: each link must be confirmed from its other end, or lead to a
+// repository that no other checkout is known to have.
 type Project struct {
 	// Trees are the root, then the same folder in each linked worktree.
 	Trees []string
@@ -89,8 +90,10 @@ func FindProject(l fspath.Links, root, home string) Project {
 				p.GitDir = dotGit
 			}
 			p.addWorktrees(l, dotGit, strings.TrimPrefix(root[len(top):], "/"), home)
+		case errors.Is(err, syscall.ELOOP):
+			p.followGitDir(l, top, existing(l, top, ".git"), home)
 		case err == nil:
-			p.followGitFile(l, top, text, home)
+			p.followGitDir(l, top, gitFileTarget(l, top, text), home)
 		}
 		p.Enclosed = top != root && p.GitDir != ""
 		break
@@ -122,11 +125,13 @@ func (p *Project) addWorktrees(l fspath.Links, gitDir, sub, home string) {
 	}
 }
 
-// followGitFile handles a checkout whose .git is a file: a linked worktree or
-// a submodule.
-func (p *Project) followGitFile(l fspath.Links, top, text, home string) {
-	p.Pointers = append(p.Pointers, path.Join(top, ".git"))
-	admin := gitFileTarget(l, top, text)
+// followGitDir handles a checkout whose .git is a file or a link that leads to
+// admin: a linked worktree, a submodule, or one whose repository is kept apart.
+func (p *Project) followGitDir(l fspath.Links, top, admin, home string) {
+	// A link needs no entry: every deny that passes through one holds it in place.
+	if _, err := os.Readlink(path.Join(top, ".git")); err != nil {
+		p.Pointers = append(p.Pointers, path.Join(top, ".git"))
+	}
 	if admin == "" {
 		return
 	}
@@ -135,7 +140,7 @@ func (p *Project) followGitFile(l fspath.Links, top, text, home string) {
 	case isWorktreeEntry(l, admin, top):
 		gitDir = path.Dir(path.Dir(admin))
 		p.Pointers = append(p.Pointers, path.Join(admin, "commondir"))
-	case configuredWorktree(l, admin) == top:
+	case configuredWorktree(l, admin) == top || isKeptApart(admin):
 		gitDir = admin
 	}
 	if gitDir != "" && !tooWide(gitDir, home) && isGitDir(l, gitDir) {
@@ -160,10 +165,24 @@ func worktreeOf(l fspath.Links, admin string) string {
 // configuredWorktree returns core.worktree, by which a submodule's git
 // directory names its checkout.
 func configuredWorktree(l fspath.Links, gitDir string) string {
+	if name := setting(gitDir, "worktree"); name != "" {
+		return existing(l, gitDir, name)
+	}
+	return ""
+}
+
+// isKeptApart reports whether a git directory has a checkout but does not say
+// where, as after git init --separate-git-dir. A .git folder has its own.
+func isKeptApart(gitDir string) bool {
+	return path.Base(gitDir) != ".git" && setting(gitDir, "bare") == "false" && setting(gitDir, "worktree") == ""
+}
+
+// setting returns the first value of a key in a git directory's config.
+func setting(gitDir, name string) string {
 	text, _ := readPointer(path.Join(gitDir, "config"))
 	for line := range strings.Lines(text) {
-		if key, value, _ := strings.Cut(line, "="); strings.TrimSpace(key) == "worktree" {
-			return existing(l, gitDir, strings.Trim(strings.TrimSpace(value), `"`))
+		if key, value, _ := strings.Cut(line, "="); strings.TrimSpace(key) == name {
+			return strings.Trim(strings.TrimSpace(value), `"`)
 		}
 	}
 	return ""

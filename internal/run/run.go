@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"os/exec"
+	"slices"
 	"syscall"
 
 	"github.com/runok/runok/internal/gate"
@@ -28,7 +29,10 @@ type Runner struct {
 	// Person, if set, is asked about the hosts of an untrusted line.
 	Person *terminal.Person
 	// MayExec lets a job replace this process where nothing is left to do afterwards.
+	// It also passes this process's open descriptors on.
 	MayExec bool
+	// EndedBy is the signal that ended the latest job, if one did.
+	EndedBy syscall.Signal
 }
 
 // A Job is something to run that has already been judged.
@@ -99,6 +103,7 @@ func (r *Runner) runSomeForm(j Job) (status int, err error) {
 	if j.Sandbox != nil && !j.Steps.stopped() {
 		j.notes.Finish(result.Status)
 	}
+	r.EndedBy = result.Signal
 	return result.Status, nil
 }
 
@@ -123,16 +128,20 @@ func (r *Runner) launch(j Job) (result sandbox.Result, err error) {
 	command := sandbox.Command{Args: j.Words, Env: withoutShellHooks(os.Environ()), Dir: j.Dir}
 	var shell shellCall
 	defer shell.close()
+	// A job that replaces this process has them anyway.
+	if r.MayExec && (j.Sandbox != nil || j.CwdFile != "" || j.Steps != nil) {
+		shell.inherited = inheritedFiles()
+	}
 	if j.Words == nil {
 		if command.Args, err = shell.prepare(j); err != nil {
 			return result, err
 		}
-		command.Files = shell.files
 	} else if j.Line != "" {
 		command.Env = withTruePWD(command.Env, j.Dir)
 	}
+	command.Files = slices.Concat(shell.inherited, shell.files)
 	if j.Sandbox == nil {
-		result.Status, err = runUnconfined(command, r.MayExec)
+		result, err = runUnconfined(command, r.MayExec)
 	} else {
 		result, err = sandbox.Run(j.Sandbox.Policy(), command, r.Options(j))
 		j.notes.Add(j.Sandbox, result)

@@ -44,8 +44,8 @@ func withTruePWD(env []string, dir string) []string {
 type shellCall struct {
 	// prelude runs first. It holds no newline, so that line numbers stay true.
 	prelude string
-	// files are bash's ends of the pipes, and ours the other ends.
-	files, ours []*os.File
+	// inherited come before files, which are bash's ends of the pipes; ours are the other ends.
+	inherited, files, ours []*os.File
 	// directories is bash's end of the pipe for its reports, and last gives
 	// the final one.
 	directories *os.File
@@ -91,7 +91,9 @@ func (s *shellCall) pipe(toShell bool) (ours *os.File, fd int, err error) {
 	if toShell {
 		ours, theirs = theirs, ours
 	}
-	given, fd := 3+len(s.files), firstPrivateFD+len(s.files)
+	const mostPipes = 4
+	first := firstFile + len(s.inherited)
+	given, fd := first+len(s.files), max(firstPrivateFD, first+mostPipes)+len(s.files)
 	s.prelude += fmt.Sprintf("exec %d>&%d %[2]d>&-; ", fd, given)
 	s.files, s.ours = append(s.files, theirs), append(s.ours, ours)
 	return ours, fd, nil

@@ -14,15 +14,15 @@ import (
 )
 
 // runUnconfined becomes the command, if it may and there are no pipes to it to be served.
-func runUnconfined(c sandbox.Command, mayExec bool) (status int, err error) {
+func runUnconfined(c sandbox.Command, mayExec bool) (result sandbox.Result, err error) {
 	headstart.Dismiss()
 	program, err := exec.LookPath(c.Args[0])
 	// A shell would honour "." on PATH too.
 	if err != nil && !errors.Is(err, exec.ErrDot) {
-		return 0, err
+		return result, err
 	}
 	if mayExec && len(c.Files) == 0 && c.Dir == "" {
-		return 0, fmt.Errorf("can't run %s: %w", program, syscall.Exec(program, c.Args, c.Env))
+		return result, fmt.Errorf("can't run %s: %w", program, syscall.Exec(program, c.Args, c.Env))
 	}
 
 	caught := make(chan os.Signal, 8)
@@ -34,10 +34,10 @@ func runUnconfined(c sandbox.Command, mayExec bool) (status int, err error) {
 	defer close(caught)
 	defer signal.Stop(caught)
 	process, err := os.StartProcess(program, c.Args, &os.ProcAttr{
-		Dir: c.Dir, Env: c.Env, Files: append([]*os.File{os.Stdin, os.Stdout, os.Stderr}, c.Files...),
+		Dir: c.Dir, Env: c.Env, Files: c.Descriptors(),
 	})
 	if err != nil {
-		return 0, err
+		return result, err
 	}
 	go func() {
 		for sig := range caught {
@@ -49,10 +49,10 @@ func runUnconfined(c sandbox.Command, mayExec bool) (status int, err error) {
 	}()
 	state, err := process.Wait()
 	if err != nil {
-		return 0, err
+		return result, err
 	}
 	if wait := state.Sys().(syscall.WaitStatus); wait.Signaled() {
-		return 128 + int(wait.Signal()), nil
+		return sandbox.Result{Status: 128 + int(wait.Signal()), Signal: wait.Signal()}, nil
 	}
-	return state.ExitCode(), nil
+	return sandbox.Result{Status: state.ExitCode()}, nil
 }
