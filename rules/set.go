@@ -74,6 +74,9 @@ func Compile(config *schema.Config, project Project) (*Set, error) {
 		r.Rule = &config.Rules[i]
 		r.builtin = strings.HasPrefix(r.Pattern.Pos.File, builtinFiles)
 		errs = append(errs, checkTraits(r.Rule)...)
+		if r.Tool != schema.ShellTool {
+			continue
+		}
 		first := len(parser.found)
 		errs = append(errs, s.parse(&parser, r.Pattern)...)
 		for n := first; n < len(parser.found); n++ {

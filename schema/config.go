@@ -52,9 +52,10 @@ type Defaults struct {
 // NoSandbox, as a rule's sandbox, opts its command out of defaults.sandbox.
 const NoSandbox = "none"
 
-// Rule gives an action to the commands that match a pattern.
+// Rule gives an action to the commands, or the calls of a tool, that match a pattern.
 type Rule struct {
 	Action        Action
+	Tool          Tool
 	Pattern       Text
 	When          Text
 	Message       string
@@ -162,8 +163,9 @@ type Tests struct {
 	Cases   []TestCase
 }
 
-// TestCase is a shell line and the action that it must get.
+// TestCase is a shell line, or the target of a tool, and the action that it must get.
 type TestCase struct {
 	Want Action
 	Line Text
+	Tool Tool
 }

@@ -94,9 +94,10 @@ func (d *decoder) rules(parent field) []Rule {
 
 func (d *decoder) rule(item field) (rule Rule) {
 	errorsBefore := len(d.errs)
-	fields := d.fields(item, "allow", "ask", "deny", "when", "message", "fix_suggestion", "sandbox", "guard", "overrides_builtin",
+	fields := d.fields(item, "allow", "ask", "deny", "tool", "when", "message", "fix_suggestion", "sandbox", "guard", "overrides_builtin",
 		"fallback", "given", "unless", "tests")
 	misspelt := len(d.errs) > errorsBefore
+	rule.Tool, fields = d.tool(fields, ShellTool)
 	for _, f := range fields {
 		switch f.name() {
 		case "when":
@@ -118,7 +119,7 @@ func (d *decoder) rule(item field) (rule Rule) {
 		case "unless":
 			rule.Unless = d.text(f)
 		case "tests":
-			rule.Tests = d.testCases(f)
+			rule.Tests = d.testCases(f, rule.Tool)
 		default:
 			if rule.Action != 0 {
 				d.fail(d.pos(f.key), "a rule must have exactly one of allow, ask and deny", `start another rule with "- "`)
@@ -136,6 +137,8 @@ func (d *decoder) rule(item field) (rule Rule) {
 	}
 	for _, f := range fields {
 		switch key := f.name(); {
+		case rule.Tool != ShellTool && slices.Contains([]string{"when", "sandbox", "guard", "fallback", "given", "unless"}, key):
+			d.fail(d.pos(f.key), key+" is for rules about commands, and this one has tool: "+rule.Tool.String(), "remove it")
 		case (key == "sandbox" || key == "guard") && rule.Action == Deny:
 			d.fail(d.pos(f.key), "a deny rule cannot have a "+key+", as its command never runs", "remove the "+key+" key")
 		case key == "fallback" && rule.Action == Deny:
@@ -157,20 +160,21 @@ func (d *decoder) tests(parent field) *Tests {
 		if f.name() == "extends" {
 			tests.Extends = d.texts(f)
 		} else {
-			tests.Cases = d.testCases(f)
+			tests.Cases = d.testCases(f, ShellTool)
 		}
 	}
 	return tests
 }
 
-func (d *decoder) testCases(parent field) []TestCase {
+func (d *decoder) testCases(parent field, usual Tool) []TestCase {
 	var cases []TestCase
 	for _, item := range d.items(parent) {
 		if !d.is(item, yaml.MappingNode, "a mapping such as allow: 'git status'") {
 			continue
 		}
 		var test TestCase
-		fields := d.fields(item, "allow", "ask", "deny")
+		var fields []field
+		test.Tool, fields = d.tool(d.fields(item, "allow", "ask", "deny", "tool"), usual)
 		for _, f := range fields {
 			test.Want, _ = ParseAction(f.name())
 			test.Line = d.anyText(f)

@@ -89,9 +89,10 @@ func TestDecodeEveryKey(t *testing.T) {
 		Rules: []Rule{
 			{Action: Allow, Pattern: text("make *"), When: text(`os == "linux"`), Sandbox: text("build"), Guard: text("files"),
 				OverridesBuiltin: true, Fallback: true, Given: text("local-urls"), Unless: text("disposable"),
-				Tests: []TestCase{{Allow, text("make all")}}},
+				Tests: []TestCase{{Allow, text("make all"), ShellTool}}},
 			{Action: Ask, Pattern: text("git push *"), Message: "Pushing is public", Sandbox: text(NoSandbox)},
 			{Action: Deny, Pattern: text("rm -rf *"), FixSuggestion: "trash"},
+			{Action: Deny, Tool: WriteTool, Pattern: text("db/**"), Tests: []TestCase{{Deny, text("db/a"), WriteTool}, {Deny, text("rm db/a"), ShellTool}}},
 		},
 		Definitions: Definitions{
 			Paths: map[string][]Text{"keys": texts("~/.ssh/**")},
@@ -123,7 +124,7 @@ func TestDecodeEveryKey(t *testing.T) {
 		Audit:        Audit{Off, "~/logs", new(30)},
 		Experimental: Experimental{RequireCommandInPath{On, Ask, List{true, texts("z")}}},
 		Enforcement:  Enforcement{AcceptGaps: texts("some-gap"), Supervisor: Off},
-		Tests:        &Tests{texts("./fixture.yml"), []TestCase{{Deny, text("rm -rf x")}}},
+		Tests:        &Tests{texts("./fixture.yml"), []TestCase{{Deny, text("rm -rf x"), ShellTool}}},
 	})
 }
 

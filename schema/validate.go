@@ -17,6 +17,7 @@ func (c *Config) Validate() ([]Warning, error) {
 	for i := range c.Rules {
 		rule := &c.Rules[i]
 		v.presetName(rule.Sandbox)
+		v.toolPattern(rule)
 		if rule.Guard.Value != "" {
 			defined(v, "guard", "guards", rule.Guard, c.Definitions.Guards)
 		}

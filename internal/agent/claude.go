@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/runok/runok/internal/agent/wire"
 	"github.com/runok/runok/internal/places"
@@ -26,12 +27,50 @@ var Claude = &Client{
 	asking:   func(*Request, bool) Asking { return AskByReply },
 	rules:    claudeRules,
 	shell:    func() string { return cmp.Or(os.Getenv("CLAUDE_CODE_SHELL"), os.Getenv("SHELL")) },
+	tools: []tool{
+		{name: "Bash", form: runs, fields: "command"},
+		{name: "Monitor", form: runs, fields: "command", unpublished: true},
+		{name: "PowerShell", form: runsPowerShell, fields: "command"},
+		{name: "Read", form: reads, fields: "file_path"},
+		{name: "Grep", form: searches, fields: "path"},
+		{name: "Glob", form: lists, fields: "path"},
+		{name: "Write", form: writes, fields: "file_path"},
+		{name: "Edit", form: writes, fields: "file_path"},
+		{name: "MultiEdit", form: writes, fields: "file_path"},
+		{name: "NotebookEdit", form: writes, fields: "notebook_path"},
+		{name: "WebFetch", form: fetches, fields: "url"},
+	},
+	MCPPrefix:              "mcp__",
+	mcpSeparator:           "__",
+	replaceResult:          replaceClaudeResult,
+	mode:                   claudeMode,
+	pathRules:              claudePathRules,
+	leavesSandboxForTicket: claudeLeavesSandbox,
 }
 
 // The payload's cwd and the hook's own both follow a cd; the variable stays.
 func decodeClaude(r *Request) {
 	r.Start = os.Getenv(claudeProjectDir)
 	r.KeepsDir = r.Tool == "Bash" && !r.input.Get("run_in_background").IsTrue()
+	r.Unconfined = r.input.Get("dangerouslyDisableSandbox").IsTrue()
+	server, _ := r.payload.Get("mcp_server").Object()
+	if tool, found := strings.CutPrefix(r.Tool, "mcp__"+server.Get("name").Str()+"__"); found {
+		r.mcpName = server.Get("name").Str() + "/" + tool
+	}
+}
+
+func claudeMode(r *Request) Mode {
+	switch r.payload.Get("permission_mode").Str() {
+	case "plan":
+		return Planning
+	case "auto":
+		return Screening
+	}
+	return Working
+}
+
+func replaceClaudeResult(result wire.Value) wire.Value {
+	return hookSpecific(nil, "PostToolUse", wire.Object{}.With("updatedToolOutput", result))
 }
 
 func encodeClaude(r *Request, reply Reply) wire.Value {

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/agent/wire"
+	"github.com/runok/runok/schema"
 )
 
 // Client is one coding agent. To add one, write its file, list it in [Clients],
@@ -21,18 +22,36 @@ type Client struct {
 	decode func(r *Request)
 	// encode returns the text of a reply, or nil to say nothing.
 	encode func(r *Request, reply Reply) wire.Value
+	// replaceResult returns the reply that gives the model another result.
+	replaceResult func(result wire.Value) wire.Value
+	// tools are those that runok judges, beside MCP's. The name of one of those
+	// is MCPPrefix, the server, mcpSeparator and the tool; with no separator it
+	// lacks the server. notMCP are its own tools whose names look like that.
+	tools                   []tool
+	MCPPrefix, mcpSeparator string
+	notMCP                  []string
+	// mode returns the mode that the session is in.
+	mode func(r *Request) Mode
 	// asking says how a person can be asked about a command that is to be
 	// rewritten, or left as it is.
 	asking func(r *Request, rewritten bool) Asking
 	// rules reads the client's own rules.
 	rules func(r *Request) (ruleSet, error)
+	// pathRules returns those of them that are about files, as rules of runok.
+	pathRules func(r *Request) []schema.Rule
 	// allowOverrides says that the hook's allow beats those rules.
 	allowOverrides bool
+	// limitsTools reports whether any of them is about a tool other than the
+	// shell. It is nil where the hook can't tell.
+	limitsTools func(r *Request) bool
 	// promptsForRewrite says that it matches its ask rules against a rewrite too.
 	promptsForRewrite bool
 	// hasTicketRule reports whether init's rule is in force, which runs a rewrite
 	// that has a ticket with no prompt.
 	hasTicketRule func(r *Request) bool
+	// leavesSandboxForTicket reports whether it has a sandbox of its own, which
+	// it is set to leave for such a rewrite.
+	leavesSandboxForTicket func(r *Request) bool
 	// askedAlready reports whether another hook of runok has seen this very call.
 	askedAlready func(r *Request) bool
 	// edits returns the files of a command that the client carries out itself.
@@ -79,3 +98,6 @@ func caller(payload wire.Object, named *Client) *Client {
 	}
 	return Claude
 }
+
+// ReplacesResults reports whether a hook can change what the model sees of a tool's result.
+func (c *Client) ReplacesResults() bool { return c.replaceResult != nil }

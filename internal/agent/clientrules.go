@@ -6,6 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/runok/runok/internal/fspath"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/schema"
 	"github.com/runok/runok/shparse"
 )
@@ -92,6 +96,22 @@ func (r *Request) rules() (ruleSet, error) {
 // hook's allow. Every client skips them for a line that is rewritten.
 func (r *Request) AllowOverridesRules() bool { return r.Client.allowOverrides }
 
+// ForBash reports whether a shell tool's line is one that runok can read and rewrite.
+func (r *Request) ForBash() bool { return !r.powerShell }
+
+// MayAllowTool reports whether an allow for a tool other than the shell would
+// only spare a prompt, and lift no rule or mode of the client's own.
+func (r *Request) MayAllowTool() bool {
+	mayLiftRule := r.Client.allowOverrides && (r.Client.limitsTools == nil || r.Client.limitsTools(r))
+	return !mayLiftRule && r.Mode() == Working
+}
+
+// LeavesSandboxForTicket reports whether the client runs in a sandbox of its own
+// all but a rewrite to [Rewrite.Allowed], also after a prompt.
+func (r *Request) LeavesSandboxForTicket() bool {
+	return r.Client.leavesSandboxForTicket != nil && r.Client.leavesSandboxForTicket(r)
+}
+
 // Objection returns what the client's own rules have against a line: deny or
 // ask with a reason, or the zero Reply. Rules that can't be read give ask.
 func (r *Request) Objection(commands []*shparse.Command, line string) Reply {
@@ -105,12 +125,14 @@ func (r *Request) Objection(commands []*shparse.Command, line string) Reply {
 			found = r
 		}
 	}
-	reason := fmt.Sprintf("%s's own rule %s in %s", r.Client.Title, found.text, found.origin)
+	reason := r.describe(found)
 	switch {
 	case found.action == schema.Deny:
 		return Reply{Action: schema.Deny, Reason: "denied by " + reason}
 	case found.action == schema.Ask:
 		return Reply{Action: schema.Ask, Reason: reason + " asks first"}
+	case r.powerShell:
+		return Reply{Action: schema.Ask, Reason: "the line is for PowerShell, which runok can neither read nor confine"}
 	case err != nil:
 		return Reply{Action: schema.Ask, Reason: fmt.Sprintf("runok can't read %s's own rules: %v", r.Client.Title, err)}
 	}
@@ -196,4 +218,36 @@ func toolList(values []string) []string {
 		}
 		return depth <= 0 && (r == ',' || r == ' ')
 	})
+}
+
+// PathRules returns the client's own denies and asks about files, as rules of
+// runok with absolute patterns.
+func (r *Request) PathRules(string) []schema.Rule {
+	if r.Client.pathRules == nil {
+		return nil
+	}
+	return r.Client.pathRules(r)
+}
+
+// addPathRule leaves out a pattern that is no glob, which matches nothing in the client.
+func (r *Request) addPathRule(rules []schema.Rule, found rule, tool schema.Tool, pattern string) []schema.Rule {
+	if !doublestar.ValidatePattern(pattern) {
+		return rules
+	}
+	return append(rules, schema.Rule{
+		Action: found.action, Tool: tool, Message: r.describe(found),
+		Pattern: schema.Text{Value: pattern, Pos: schema.Pos{File: found.origin}},
+	})
+}
+
+func (r *Request) describe(found rule) string {
+	return fmt.Sprintf("%s's own rule %s in %s", r.Client.Title, found.text, found.origin)
+}
+
+// anchored makes a pattern absolute.
+func anchored(dir, pattern string) string {
+	if rest, inHome := strings.CutPrefix(pattern, "~/"); inHome {
+		dir, pattern = places.Home(), rest
+	}
+	return fspath.Dir(fspath.Escape(dir)).Join(pattern)
 }

@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -33,13 +34,17 @@ func TestClaudeRules(t *testing.T) {
 	put(t, s.Home, ".claude/settings.json", "\ufeff"+`{"permissions":{"allow":["Bash(touch ok)"],
 		"deny":["Bash(touch:*)","Bash(git * --force)","Bash(curl * | sh)","Bash(echo \\*)","Read(./.env)","Read(~/keys/**)","WebFetch"]}}`)
 	put(t, s.Here, ".claude/settings.local.json", `{"permissions":{"ask":["Bash(git push *)"],"deny":["Edit(/lock)"]}}`)
-	put(t, s.Here, ".env", "")
+	var paths []string
+	for _, rule := range decode(t, claudePayload).PathRules("") {
+		paths = append(paths, rule.Tool.String()+" "+rule.Pattern.Value)
+	}
+	if want := []string{"read " + s.Here + "/**/.env", "read " + s.Home + "/keys/**", "write " + s.Here + "/lock"}; !slices.Equal(paths, want) {
+		t.Errorf("the rules about files are %q, want %q", paths, want)
+	}
 	args := []string{"--disallowedTools", "Edit,Bash(make install) Bash(npm *)", "--settings", `{"permissions":{"deny":["Bash(id)"]}}`}
 	wantObjections(t, claudePayload, args, map[string]schema.Action{
 		"touch": deny, "touch ok": deny, "ls && A=1 timeout 5 /bin/touch x": deny, "echo $(touch x)": deny, "touchy": 0, "echo touch": 0,
 		"git push": ask, "git push a --force": deny, "git pull": 0, "curl x | sh": deny, "curl x": 0, "echo *": deny, "echo a": 0,
-		"cat .env": deny, "cd a && grep x ../.env": deny, "wc < a/.env": deny, "cat .e*": deny, "head ~/keys/a": deny, "echo .env": 0,
-		"echo > lock": deny, "sed -i s/a/b/ lock": deny, "rm lock": deny, "cp lock b": 0, "sed 1p lock": 0, "rm a/lock": 0,
 		"make install": deny, "make": 0, "npm ci": deny, "id": deny,
 	})
 }

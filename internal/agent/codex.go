@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/runok/runok/internal/agent/settings"
@@ -25,6 +26,14 @@ var Codex = &Client{
 	asking: codexAsking,
 	rules:  codexRules,
 	edits:  codexPatch,
+	tools: []tool{
+		{name: "Bash", form: runs, fields: "command"},
+		{name: "view_image", form: reads, fields: "path"},
+		{name: "apply_patch", form: patches, fields: "command"},
+	},
+	MCPPrefix:     "mcp__",
+	mcpSeparator:  "__",
+	hasTicketRule: func(r *Request) bool { return CodexTakesTickets(places.Home(), r.Binary) },
 }
 
 // encodeCodex gives the only replies that Codex does not count as failures.
@@ -52,11 +61,22 @@ func codexAsking(r *Request, _ bool) Asking {
 }
 
 // CodexPrompts reports whether Codex has a working rule that prompts for [Rewrite.Ask].
-func CodexPrompts(home, binary string) bool {
+func CodexPrompts(home, binary string) bool { return codexDecides(home, binary, "--ask") == schema.Ask }
+
+// CodexTakesTickets reports whether Codex has a working rule that runs
+// [Rewrite.Allowed] outside its own sandbox.
+func CodexTakesTickets(home, binary string) bool {
+	return codexDecides(home, binary, "--allowed") == schema.Allow
+}
+
+func codexDecides(home, binary, flag string) schema.Action {
 	var rd settings.Reader
 	set := codexRulesIn(&rd, places.CodexHome(home))
 	// One file that Codex can't read makes it drop them all.
-	return rd.Err == nil && Quote(binary) == binary && set.winner(plainSubject(binary, "sandbox", "--ask")).action == schema.Ask
+	if rd.Err != nil || Quote(binary) != binary {
+		return 0
+	}
+	return set.winner(plainSubject(binary, "sandbox", flag)).action
 }
 
 // codexPatch returns the files that a command changes if it is nothing but an
@@ -82,15 +102,8 @@ func codexPatch(command, dir string) (files []string, ok bool) {
 	if !inert || Quote(name) != name || name[0] == '-' || lines[0] != "*** Begin Patch" {
 		return nil, false
 	}
-	for i, line := range lines {
-		if line == name {
-			return files, i == len(lines)-1
-		}
-		for _, marker := range []string{"*** Add File: ", "*** Update File: ", "*** Delete File: ", "*** Move to: "} {
-			if file, found := strings.CutPrefix(strings.TrimSpace(line), marker); found {
-				files = append(files, fspath.Dir(dir).Join(strings.TrimSpace(file)))
-			}
-		}
+	for _, file := range patchedFiles(body) {
+		files = append(files, fspath.Dir(dir).Join(file))
 	}
-	return nil, false
+	return files, slices.Index(lines, name) == len(lines)-1
 }

@@ -28,6 +28,22 @@ var Copilot = &Client{
 	shell:          alwaysBash,
 	allowOverrides: true,
 	askedAlready:   copilotAskedAlready,
+	tools: []tool{
+		{name: "bash", form: runs, fields: "command"},
+		{name: "powershell", form: runsPowerShell, fields: "command"},
+		{name: "view", form: reads, fields: "path"},
+		{name: "grep", form: searches, fields: "paths path"},
+		{name: "rg", form: searches, fields: "paths path"},
+		{name: "glob", form: lists, fields: "paths path"},
+		{name: "create", form: writes, fields: "path"},
+		{name: "edit", form: writes, fields: "path"},
+		{name: "apply_patch", form: patches, fields: "input patch"},
+		{name: "web_fetch", form: fetches, fields: "url", unpublished: true},
+	},
+	mcpSeparator:  "-",
+	replaceResult: replaceCopilotResult,
+	limitsTools:   copilotLimitsTools,
+	mode:          copilotMode,
 }
 
 // runsClaudeHook reports whether Copilot is calling a hook from a project's
@@ -37,10 +53,13 @@ func runsClaudeHook(r *Request) bool { return r.payload.Get("toolName") == nil }
 func decodeCopilot(r *Request) {
 	r.startFrom("COPILOT_PROJECT_DIR", claudeProjectDir)
 	if runsClaudeHook(r) {
+		// It gives its tools Claude Code's names, but keeps their fields.
+		r.borrowed, r.input = Claude, r.input.With("file_path", r.input.Get("path"))
 		return
 	}
 	r.Tool, r.SessionID, r.arguments = r.payload.Get("toolName").Str(), r.payload.Get("sessionId").Str(), r.payload.Get("toolArgs")
-	if r.EventName = "preToolUse"; r.payload.Get("toolResult") != nil {
+	r.result = r.payload.Get("toolResult")
+	if r.EventName = "preToolUse"; r.result != nil || r.payload.Get("error") != nil {
 		r.EventName = "postToolUse"
 	}
 	// Older versions send the arguments as JSON in a string.
@@ -56,6 +75,10 @@ func encodeCopilot(r *Request, reply Reply) wire.Value {
 	}
 	return wire.Object{}.WithText("permissionDecision", reply.Action.String()).WithText("permissionDecisionReason", reply.Reason).
 		With("modifiedArgs", r.rewritten(reply.Command)).Value()
+}
+
+func replaceCopilotResult(result wire.Value) wire.Value {
+	return wire.Object{}.With("modifiedResult", result).Value()
 }
 
 func copilotAsking(r *Request, rewritten bool) Asking {
@@ -74,6 +97,18 @@ func copilotRules(r *Request) (ruleSet, error) {
 		shellRules(schema.Deny, managed, permissions.Get("deny").Strings()),
 		shellRules(schema.Ask, managed, permissions.Get("ask").Strings()),
 	), rd.Err
+}
+
+func copilotLimitsTools(r *Request) bool {
+	var rd settings.Reader
+	home := places.CopilotHome(places.Home())
+	for _, name := range []string{filepath.Join(home, "settings.json"), filepath.Join(home, "config.json"), filepath.Join(r.Start, ".github/copilot/settings.json")} {
+		if root := rd.JSON(name); root.Get("deniedUrls") != nil || root.Get("denied_urls") != nil {
+			return true
+		}
+	}
+	managed := rd.JSON(filepath.Join(places.CopilotSystemDir(), "managed-settings.json")).Get("permissions")
+	return managed != nil || rd.Err != nil || r.clientProcess().has("--deny-tool", "--deny-url")
 }
 
 // shellRules reads the rules of Copilot and Cursor, which name the start of a

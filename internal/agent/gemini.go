@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 
@@ -31,11 +32,38 @@ var Gemini = &Client{
 	rules:         geminiRules,
 	hasTicketRule: geminiHasTicketRule,
 	shell:         alwaysBash,
+	tools: []tool{
+		{name: "run_shell_command", form: runs, fields: "command"},
+		{name: "read_file", form: reads, fields: "file_path"},
+		{name: "read_many_files", form: gathers, fields: "include paths"},
+		{name: "grep_search", form: searches, fields: "dir_path"},
+		{name: "glob", form: lists, fields: "dir_path"},
+		{name: "list_directory", form: lists, fields: "dir_path"},
+		{name: "write_file", form: writes, fields: "file_path"},
+		{name: "replace", form: writes, fields: "file_path"},
+		{name: "web_fetch", form: fetchesProse, fields: "prompt url"},
+	},
+	MCPPrefix:     "mcp_",
+	mcpSeparator:  "_",
+	replaceResult: replaceGeminiResult,
 }
 
 func decodeGemini(r *Request) {
 	r.startFrom("GEMINI_PROJECT_DIR", claudeProjectDir)
-	r.Dir = fspath.Dir(r.Dir).Join(r.input.Get("dir_path").Str())
+	if r.Tool == geminiShell {
+		r.Dir = fspath.Dir(r.Dir).Join(r.input.Get("dir_path").Str())
+	}
+	if mcp, err := r.payload.Get("mcp_context").Object(); err == nil {
+		r.mcpName = mcp.Get("server_name").Str() + "/" + mcp.Get("tool_name").Str()
+	}
+	response, _ := r.result.Object()
+	r.result = response.Get("llmContent")
+}
+
+// replaceGeminiResult blocks the result, for which the model reads the reason.
+func replaceGeminiResult(result wire.Value) wire.Value {
+	const preface = "runok has masked the secrets in this result, which is otherwise whole:\n"
+	return wire.Object{}.WithText("decision", "deny").WithText("reason", preface+cmp.Or(result.Str(), string(result))).Value()
 }
 
 func encodeGemini(r *Request, reply Reply) wire.Value {

@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/runok/runok/internal/agent/settings"
 	"github.com/runok/runok/internal/agent/wire"
@@ -28,11 +29,27 @@ var Opencode = &Client{
 	encode:            encodeClaude,
 	rules:             opencodeRules,
 	promptsForRewrite: true,
+	tools: []tool{
+		{name: "bash", form: runs, fields: "command"},
+		{name: "read", form: reads, fields: "filePath"},
+		{name: "grep", form: searches, fields: "path"},
+		{name: "glob", form: lists, fields: "path"},
+		{name: "list", form: lists, fields: "path"},
+		{name: "write", form: writes, fields: "filePath"},
+		{name: "edit", form: writes, fields: "filePath"},
+		{name: "apply_patch", form: patches, fields: "patchText"},
+		{name: "webfetch", form: fetches, fields: "url"},
+	},
+	mcpSeparator:  "_",
+	notMCP:        []string{"plan_enter", "plan_exit"},
+	replaceResult: replaceClaudeResult,
 }
 
 func decodeOpencode(r *Request) {
 	r.startFrom()
-	r.Dir = fspath.Dir(r.Dir).Join(r.input.Get("workdir").Str())
+	if strings.EqualFold(r.Tool, "bash") {
+		r.Dir = fspath.Dir(r.Dir).Join(r.input.Get("workdir").Str())
+	}
 }
 
 // opencodeRules takes the permissions that the plugin passes on, or else reads

@@ -11,6 +11,8 @@ type Reply struct {
 	Reason string
 	// Command, if set, runs in place of the request's.
 	Command string
+	// result is the JSON that [Request.Masked] made of the tool's result.
+	result string
 }
 
 // Asking is a way to put a command to a person.
@@ -38,7 +40,11 @@ func (r *Request) Asking(rewritten bool) Asking {
 
 // Encode returns the line to print, or "" for none.
 func (r *Request) Encode(reply Reply) string {
-	if text := r.Client.encode(r, reply); text != nil {
+	text := r.Client.encode(r, reply)
+	if reply.result != "" {
+		text = r.Client.replaceResult(wire.Value(reply.result))
+	}
+	if text != nil {
 		return string(text) + "\n"
 	}
 	return ""

@@ -10,6 +10,7 @@ import (
 
 	"github.com/runok/runok/internal/agent/wire"
 	"github.com/runok/runok/internal/fspath"
+	"github.com/runok/runok/schema"
 )
 
 // Event is why a client calls the hook.
@@ -18,9 +19,9 @@ type Event uint8
 // The events. Other is any event or tool about which runok has no opinion.
 const (
 	Other Event = iota
-	// Before asks whether a command may run.
+	// Before asks whether a tool may run.
 	Before
-	// After tells that a command ran.
+	// After tells that it ran, or failed.
 	After
 	// Permission offers to answer a prompt of the client's own.
 	Permission
@@ -33,22 +34,36 @@ type Request struct {
 	// EventName and Tool are as the client spells them.
 	EventName, Tool      string
 	SessionID, ToolUseID string
-	Command              string
+	// Kind is what the tool does. Command is the line of a shell tool, and Targets
+	// are the absolute paths, the addresses or the readings of the name of another.
+	Kind    schema.Tool
+	Command string
+	Targets []string
+	// Searches says that a read also shows the files below its targets.
+	Searches bool
 	// Start is where the agent was started, which no command can change. Dir is
 	// where this command will run.
 	Start, Dir string
 	// KeepsDir says that a cd in this command lasts to the next.
 	KeepsDir bool
+	// Unconfined says that the agent asks for the line to run with no sandbox.
+	Unconfined bool
 	// CannotRewrite says that the reply can't change the command.
 	CannotRewrite bool
 	// Binary is the path of runok, for a rewrite. The caller sets it.
 	Binary string
 
 	// input is arguments taken apart, or nil if they are no object.
-	payload, input wire.Object
-	arguments      wire.Value
-	loaded         *loadedRules
-	process        *process
+	payload, input    wire.Object
+	arguments, result wire.Value
+	// borrowed is the client whose hook this one is running, in that one's format.
+	borrowed *Client
+	// mcpName is SERVER/TOOL, where the payload states it.
+	mcpName    string
+	powerShell bool
+	loaded     *loadedRules
+	sources    func() ([]claudeSettings, error)
+	process    *process
 }
 
 // Decode reads a hook's input. named is the client given by --agent, or nil.
@@ -65,6 +80,7 @@ func Decode(text string, named *Client) (*Request, error) {
 		ToolUseID: payload.Get("tool_use_id").Str(),
 		Dir:       payload.Get("cwd").Str(),
 		payload:   payload,
+		result:    payload.Get("tool_response"),
 		arguments: payload.Get("tool_input"),
 	}
 	r.input, _ = r.arguments.Object()
@@ -75,45 +91,59 @@ func Decode(text string, named *Client) (*Request, error) {
 	if r.Event = eventNamed(r.EventName); r.Event == Other {
 		return r, nil
 	}
-	command := r.input.Get("command")
-	switch {
-	case r.Tool == "":
+	if r.Tool == "" {
 		return nil, errors.New("the hook's input names no tool")
-	case !runsShell(r.Tool), r.Tool == "Monitor" && r.input != nil && command == nil:
-		r.Event = Other
-		return r, nil
-	case !command.IsString():
-		return nil, fmt.Errorf("the hook's input for %s holds no command", r.Tool)
 	}
-	r.Command = command.Str()
 	if !filepath.IsAbs(r.Start) {
 		if r.Start, err = os.Getwd(); err != nil {
 			return nil, fmt.Errorf("can't tell where the agent was started: %w", err)
 		}
 	}
-	r.Dir = fspath.Dir(r.Start).Join(r.Dir)
+	r.Start = fspath.Restore(r.Start)
+	r.Dir = fspath.Restore(fspath.Dir(r.Start).Join(r.Dir))
+	known, err := r.decodeTool()
+	if err != nil {
+		return nil, err
+	}
+	if !known || r.Event == Permission && r.Kind != schema.ShellTool {
+		r.Event = Other
+	}
 	return r, nil
+}
+
+// protocol returns the client whose names the payload uses.
+func (r *Request) protocol() *Client { return cmp.Or(r.borrowed, r.Client) }
+
+// Mode is what a session is set to do, where that bears on the hook's allow.
+type Mode uint8
+
+// The modes.
+const (
+	Working Mode = iota
+	// Planning is a mode in which the agent is to change nothing.
+	Planning
+	// Screening is a mode in which the client has a model check each call.
+	Screening
+)
+
+// Mode returns the mode that the session is in.
+func (r *Request) Mode() Mode {
+	if r.Client.mode == nil {
+		return Working
+	}
+	return r.Client.mode(r)
 }
 
 func eventNamed(name string) Event {
 	switch name {
-	case "PreToolUse", "preToolUse", "BeforeTool", cursorShellEvent:
+	case "PreToolUse", "preToolUse", "BeforeTool", cursorShellEvent, cursorReadEvent:
 		return Before
-	case "PostToolUse", "postToolUse", "AfterTool", "PostToolUseFailure":
+	case "PostToolUse", "postToolUse", "AfterTool", "PostToolUseFailure", "postToolUseFailure":
 		return After
 	case "PermissionRequest":
 		return Permission
 	}
 	return Other
-}
-
-// runsShell takes every client's names, so that a wrong --agent hides nothing.
-func runsShell(tool string) bool {
-	switch tool {
-	case "Bash", "Monitor", "bash", "Shell", "run_shell_command":
-		return true
-	}
-	return false
 }
 
 // startFrom sets Start from the first variable that is set, else from the

@@ -58,8 +58,8 @@ func TestDecodeRefusesWhatItCannotRead(t *testing.T) {
 
 func TestOtherToolsAndEventsGetNoOpinion(t *testing.T) {
 	for _, payload := range []string{
-		`{"tool_name":"Read","tool_input":{"file_path":"a"}}`, `{"hook_event_name":"Stop"}`, `{"toolName":"view"}`,
-		`{"tool_name":"Monitor","tool_input":{"ws":{}}}`, `{"turn_id":"1","tool_name":"apply_patch","tool_input":{"command":"x"}}`,
+		`{"tool_name":"TodoWrite","tool_input":{}}`, `{"hook_event_name":"Stop"}`, `{"toolName":"report_intent"}`,
+		`{"tool_name":"Monitor","tool_input":{"ws":{}}}`, `{"toolName":"web_fetch","toolArgs":{"uri":"x"}}`,
 	} {
 		if r := decode(t, payload); r.Event != Other || r.Encode(Reply{}) != "" {
 			t.Errorf("%s: event %d, reply %q", payload, r.Event, r.Encode(Reply{}))

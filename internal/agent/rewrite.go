@@ -16,6 +16,7 @@ type Rewrite struct {
 	Config     string
 	Root       string
 	Presets    []string
+	Denies     Denies
 	Expect     string
 	// Client is named where its settings add to the grants.
 	Client string
@@ -66,6 +67,8 @@ func (w Rewrite) String() string {
 	option("--root", w.Root)
 	option("--preset", w.Presets...)
 	option("--agent", w.Client)
+	option("--deny-read", w.Denies.Read...)
+	option("--deny-write", w.Denies.Write...)
 	option("--expect", w.Expect)
 	option("--reason", w.Reason)
 	if w.CarryDir {
@@ -112,6 +115,10 @@ func Unwrap(command, binary string) (Rewrite, bool) {
 			w.Presets = append(w.Presets, value)
 		case "--agent":
 			w.Client = value
+		case "--deny-read":
+			w.Denies.Read = append(w.Denies.Read, value)
+		case "--deny-write":
+			w.Denies.Write = append(w.Denies.Write, value)
 		case "--expect":
 			w.Expect = value
 		case "--reason":
@@ -128,7 +135,7 @@ func Unwrap(command, binary string) (Rewrite, bool) {
 
 // Identity is all that decides what the rewrite runs, and how confined.
 func (w Rewrite) Identity() []string {
-	return slices.Concat([]string{w.Config, w.Root, w.Expect, w.Line}, w.Presets)
+	return slices.Concat([]string{w.Config, w.Root, w.Expect, w.Line}, w.Presets, []string{"-r"}, w.Denies.Read, []string{"-w"}, w.Denies.Write)
 }
 
 // NextWord takes one word off text, and the blank after it. It knows quotes,

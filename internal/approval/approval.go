@@ -15,16 +15,24 @@ import (
 	"time"
 
 	"github.com/runok/runok/internal/fileedit"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/places"
 )
 
-// approvalLife is how long a question, an approval or a ticket holds.
-const approvalLife = time.Hour
+const (
+	// approvalLife is how long a question, an approval or a ticket holds.
+	approvalLife = time.Hour
+	// queueLife is how long a question waits that came while the user was away.
+	queueLife = longestAbsence + 7*day
+	// maxQueued bounds what an agent in a loop can pile up.
+	maxQueued = 1000
+)
 
 // The state of an entry is the ending of its file's name, so that a rename
 // changes it for one process only.
 const (
 	waiting  = ".waiting"
+	queued   = ".queued"
 	approved = ".approved"
 	usedBy   = ".used-"
 	ticket   = ".ticket"
@@ -37,7 +45,7 @@ type Store string
 // In returns the user's approvals.
 func In(home string) Store { return Store(places.Approvals.In(home)) }
 
-// Question is a line that waits for a person. An approval holds for all of it,
+// Question is a line or a tool's call that waits for a person. An approval holds for all of it,
 // and for nothing else.
 type Question struct {
 	Client  string   `json:"client"`
@@ -46,15 +54,20 @@ type Question struct {
 	Reason  string   `json:"reason"`
 	Presets []string `json:"presets"`
 	Digest  string   `json:"digest"`
+	// Input is the start of what a tool other than the shell was given.
+	Input string `json:"input,omitempty"`
+	// Asked is when it last came. [Store.Waiting] sets it.
+	Asked time.Time `json:"-"`
 }
 
 // key comes from the content, so an entry can't show one line and approve another.
 func (q Question) key() string {
-	return keyOf(slices.Concat([]string{q.Client, q.Dir, q.Line, q.Reason, q.Digest}, q.Presets))
+	return keyOf(slices.Concat([]string{q.Client, q.Dir, q.Line, q.Reason, q.Digest + q.Input}, q.Presets))
 }
 
+// keyOf replaces invalid UTF-8 as JSON does, so that a saved question keeps its key.
 func keyOf(parts []string) string {
-	return fmt.Sprintf("%x", sha256.Sum256([]byte(strings.Join(parts, "\x00"))))
+	return fmt.Sprintf("%x", sha256.Sum256([]byte(string([]rune(strings.Join(parts, "\x00"))))))
 }
 
 // Code is the short name by which a person picks the question.
@@ -63,22 +76,39 @@ func (q Question) Code() string { return q.key()[:8] }
 func (a Store) path(key, state string) string { return filepath.Join(string(a), key+state) }
 
 // Ask leaves a question for `runok approve`.
-func (a Store) Ask(q Question) error {
+func (a Store) Ask(q Question) error { return a.leave(q, waiting) }
+
+// Queue is [Store.Ask] for a question that is to outlast the user's absence.
+func (a Store) Queue(q Question) error { return a.leave(q, queued) }
+
+func (a Store) leave(q Question, state string) error {
 	data, err := json.Marshal(q)
 	if err != nil {
 		return err
 	}
-	a.prune()
-	return fileedit.Write(a.path(q.key(), waiting), data, 0o600)
+	entries := a.prune()
+	if slices.ContainsFunc(entries, func(e entry) bool { return e.name == q.key()+queued }) {
+		state = queued
+	} else if len(slices.DeleteFunc(entries, func(e entry) bool { return !strings.HasSuffix(e.name, queued) })) >= maxQueued && state == queued {
+		return fmt.Errorf("%d requests are queued already", maxQueued)
+	}
+	if state == queued {
+		_ = os.Remove(a.path(q.key(), waiting))
+	}
+	return fileedit.Write(a.path(q.key(), state), data, 0o600)
 }
 
-// Waiting returns the open questions, the newest first.
+// Waiting returns the open questions, the oldest first.
 func (a Store) Waiting() []Question {
 	var questions []Question
-	for _, name := range a.prune() {
-		var q Question
-		data, err := os.ReadFile(filepath.Join(string(a), name))
-		if err == nil && json.Unmarshal(data, &q) == nil && name == q.key()+waiting {
+	for _, e := range a.prune() {
+		state := filepath.Ext(e.name)
+		if state != waiting && state != queued {
+			continue
+		}
+		q := Question{Asked: e.changed}
+		data, err := os.ReadFile(filepath.Join(string(a), e.name))
+		if err == nil && json.Unmarshal(data, &q) == nil && e.name == q.key()+state {
 			questions = append(questions, q)
 		}
 	}
@@ -87,13 +117,17 @@ func (a Store) Waiting() []Question {
 
 // Answer approves a question for one run, or drops it.
 func (a Store) Answer(q Question, yes bool) error {
-	if !yes {
-		return os.Remove(a.path(q.key(), waiting))
+	file := a.path(q.key(), queued)
+	if !fspath.Exists(file) {
+		file = a.path(q.key(), waiting)
 	}
-	if err := os.Chtimes(a.path(q.key(), waiting), time.Time{}, time.Now()); err != nil {
+	if !yes {
+		return os.Remove(file)
+	}
+	if err := os.Chtimes(file, time.Time{}, time.Now()); err != nil {
 		return err
 	}
-	return os.Rename(a.path(q.key(), waiting), a.path(q.key(), approved))
+	return os.Rename(file, a.path(q.key(), approved))
 }
 
 // Use takes the approval of a question, if there is one. A client that runs two
@@ -126,8 +160,8 @@ func (a Store) Issue(identity []string) error {
 // client's own sandbox the ticket can't be removed, and lasts until it expires.
 func (a Store) Redeem(identity []string) bool {
 	prefix := keyOf(identity) + ticket
-	return slices.ContainsFunc(a.prune(), func(name string) bool {
-		return strings.HasPrefix(name, prefix) && !errors.Is(os.Remove(filepath.Join(string(a), name)), fs.ErrNotExist)
+	return slices.ContainsFunc(a.prune(), func(e entry) bool {
+		return strings.HasPrefix(e.name, prefix) && !errors.Is(os.Remove(filepath.Join(string(a), e.name)), fs.ErrNotExist)
 	})
 }
 
@@ -136,18 +170,25 @@ func isFresh(path string) bool {
 	return err == nil && time.Since(info.ModTime()) < approvalLife
 }
 
-// prune removes what has expired, and returns the other names, the newest first.
-func (a Store) prune() []string {
-	entries, _ := os.ReadDir(string(a))
-	var names []string
-	changed := map[string]time.Time{}
-	for _, entry := range entries {
-		if info, err := entry.Info(); err == nil && time.Since(info.ModTime()) < approvalLife {
-			names, changed[entry.Name()] = append(names, entry.Name()), info.ModTime()
+type entry struct {
+	name    string
+	changed time.Time
+}
+
+// prune removes what has expired, and returns the rest, the oldest first.
+func (a Store) prune() (kept []entry) {
+	files, _ := os.ReadDir(string(a))
+	for _, file := range files {
+		life := approvalLife
+		if strings.HasSuffix(file.Name(), queued) {
+			life = queueLife
+		}
+		if info, err := file.Info(); err == nil && time.Since(info.ModTime()) < life {
+			kept = append(kept, entry{file.Name(), info.ModTime()})
 		} else {
-			_ = os.Remove(filepath.Join(string(a), entry.Name()))
+			_ = os.Remove(filepath.Join(string(a), file.Name()))
 		}
 	}
-	slices.SortFunc(names, func(x, y string) int { return changed[y].Compare(changed[x]) })
-	return names
+	slices.SortFunc(kept, func(x, y entry) int { return x.changed.Compare(y.changed) })
+	return kept
 }

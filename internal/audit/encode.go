@@ -75,7 +75,7 @@ func writeID(out *jsontext.Encoder, text id) error { return new(encoder).textOrN
 func (e *encoder) decision(r *Record) (*decisionJSON, error) {
 	meta := &r.Metadata
 	record := &decisionJSON{
-		Timestamp: stamp(r.Time), Client: meta.Client, Command: r.Command, Action: actionOf(r.Outcome),
+		Timestamp: stamp(r.Time), Client: meta.Client, Command: r.Command, Call: meta.Call, Action: actionOf(r.Outcome),
 		Preset: orNull(r.Preset), Default: orNull(r.Default.String()),
 		Metadata: metadataJSON{
 			EndpointType: meta.EndpointType, SessionID: id(meta.SessionID), Cwd: orNull(meta.Cwd),

@@ -33,6 +33,7 @@ type entryJSON struct {
 	Timestamp timestamp  `json:"timestamp"`
 	Client    string     `json:"client"`
 	Command   *string    `json:"command"`
+	Call      *Call      `json:"tool"`
 	Action    actionType `json:"action"`
 	Default   string     `json:"default_action"`
 	Host      string     `json:"host"`
@@ -69,6 +70,9 @@ func (e *Entry) Cwd() string { return cmp.Or(e.fields.Metadata.Cwd, e.fields.Cwd
 
 // Client returns the agent whose hook made the decision, or "" if that is not known.
 func (e *Entry) Client() string { return e.fields.Client }
+
+// Call returns what a tool other than the shell was to do, or nil for a line.
+func (e *Entry) Call() *Call { return e.fields.Call }
 
 // FromHook reports whether an agent's hook made the decision.
 func (e *Entry) FromHook() bool { return e.fields.Metadata.EndpointType == Hook }

@@ -15,6 +15,7 @@ type decisionJSON struct {
 	Timestamp   timestamp        `json:"timestamp"`
 	Client      string           `json:"client,omitzero"`
 	Command     string           `json:"command"`
+	Call        *Call            `json:"tool,omitzero"`
 	Action      actionJSON       `json:"action"`
 	Preset      orNull           `json:"sandbox_preset"`
 	Default     orNull           `json:"default_action"`

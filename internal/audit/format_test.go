@@ -46,7 +46,7 @@ func export(t *testing.T, log Log, recheck *Recheck) []string {
 func TestWritesTheFixture(t *testing.T) {
 	log := newLog(t)
 	ask := decision(noon.Add(time.Second), schema.Ask, "make dist")
-	ask.Preset, ask.Metadata = "build", Metadata{"", Hook, "s1", "/work/app", "Bash", "PreToolUse", "t1"}
+	ask.Preset, ask.Metadata = "build", Metadata{"", Hook, "s1", "/work/app", "Bash", "PreToolUse", "t1", nil}
 	check(t, log.Append(fullRecord()))
 	check(t, log.Append(ask))
 	check(t, log.AppendRefusal(noon.Add(2*time.Second), "make dist", "/work/app", Refusal{Access: connect, Target: "example.com:443", Reason: "not in network.hosts.allow"}))

@@ -147,7 +147,7 @@ func fill(t testing.TB, log Log, count int) {
 	for i := range count {
 		n := i ^ 1
 		record := decision(noon.Add(time.Duration(n)*time.Millisecond), schema.Allow, fmt.Sprint("go test ./pkg ", n))
-		record.Metadata = Metadata{"", Hook, "6723e095-3fb6-4ba8", "/work/app", "Bash", "PreToolUse", fmt.Sprint("call_", n)}
+		record.Metadata = Metadata{"", Hook, "6723e095-3fb6-4ba8", "/work/app", "Bash", "PreToolUse", fmt.Sprint("call_", n), nil}
 		if n%10 == 0 {
 			record.Outcome.Action = schema.Ask
 		}

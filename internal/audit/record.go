@@ -46,6 +46,16 @@ type Metadata struct {
 	ToolName      string
 	HookEventName string
 	ToolUseID     string
+	// Call is set for one of the agent's own tools, other than the shell.
+	Call *Call
+}
+
+// Call is what a file, web or MCP tool was to do.
+type Call struct {
+	// Tool is read, write, fetch or mcp.
+	Tool     string   `json:"kind"`
+	Targets  []string `json:"targets"`
+	Searches bool     `json:"searches,omitzero"`
 }
 
 // Evaluation is the decision on one command of a line.

@@ -29,7 +29,10 @@ func (j *judges) recheck(e *audit.Entry) *audit.Recheck {
 	if e.Cwd() == "" {
 		return &audit.Recheck{Err: errors.New("the record has no cwd")}
 	}
-	request := gate.Request{File: j.file, Dir: e.Cwd(), Unattended: e.FromHook()}
+	var client clientFlag
+	_ = client.Set(e.Client()) // a record may name none
+	request := client.request()
+	request.File, request.Dir, request.Unattended = j.file, e.Cwd(), e.FromHook()
 	found, ok := j.loaded[request]
 	if !ok {
 		if j.loaded == nil || len(j.loaded) >= maxJudges {
@@ -43,10 +46,9 @@ func (j *judges) recheck(e *audit.Entry) *audit.Recheck {
 	if found.err != nil {
 		return &audit.Recheck{Err: found.err}
 	}
-	var client clientFlag
-	in, err := client.adapt(found.gate, gate.Input{Line: e.Command(), Dir: e.Cwd()})
+	in, err := client.adapt(found.gate, report.Recorded(e))
 	if err != nil {
 		return &audit.Recheck{Err: err}
 	}
-	return report.Recheck(found.gate.Line(in))
+	return report.Recheck(found.gate.Decide(in))
 }

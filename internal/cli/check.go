@@ -33,6 +33,7 @@ type checking struct {
 	*app
 	limits                    gate.Limits
 	client                    clientFlag
+	tool                      toolFlag
 	outputFormat, inputFormat string
 	explain                   bool
 }
@@ -51,16 +52,24 @@ one line of output, or {"command": "..."} objects, or the request of an agent's 
 The exit status is 0 for any decision, and 2 for an error.`,
 		Example: `  runok check -- 'git status && rm -rf ~'
   runok check --verbose -- git push --force
+  runok check --tool write migrations/1.sql
   runok check --output-format json < script.sh`,
 		Args: cobra.ArbitraryArgs,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := c.checkFormats(); err != nil {
 				return usageError(cmd, err)
 			}
-			if len(args) > 0 {
-				return exitWith(exitCheckError, c.judge([]gate.Input{commandInput(args)}))
+			if len(args) == 0 && c.tool.Tool == schema.ShellTool {
+				return c.judgeStdin()
 			}
-			return c.judgeStdin()
+			in, err := c.tool.input(args)
+			if err == nil && in.Call != nil && c.limits.Given() {
+				err = errors.New("the flags that restrict a line do not apply to --tool")
+			}
+			if err != nil {
+				return usageError(cmd, err)
+			}
+			return exitWith(exitCheckError, c.judge([]gate.Input{in}))
 		},
 	}
 	flags := cmd.Flags()
@@ -70,6 +79,7 @@ The exit status is 0 for any decision, and 2 for an error.`,
 	flags.StringVar(&c.inputFormat, "input-format", "", "deprecated: with the `format` "+hookFormat+", do what 'runok hook' does")
 	flags.BoolVar(&c.explain, "verbose", false, "show on stderr how each command was decided")
 	c.client.add(flags)
+	c.tool.add(flags)
 	addLimitFlags(flags, &c.limits)
 	return cmd
 }
@@ -137,7 +147,7 @@ func (c *checking) judge(inputs []gate.Input) error {
 	}
 	write := c.resultWriter(c.stdout)
 	for _, in := range inputs {
-		d := g.Line(in)
+		d := g.Decide(in)
 		if c.explain {
 			report.Verbose(c.stderr, d)
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/config"
+	"github.com/runok/runok/schema"
 )
 
 // completeFlagValues tells the shell's completion what each flag takes.
@@ -20,6 +21,7 @@ func (a *app) completeFlagValues(root *cobra.Command) {
 		"action":        oneOf("allow", "ask", "deny"),
 		"scope":         oneOf("user", "project"),
 		"agent":         oneOf(agent.Names()...),
+		"tool":          oneOf(schema.ToolNames()...),
 		"sandbox":       a.presetNames,
 		"preset":        a.presetNames,
 	}

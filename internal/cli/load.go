@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"os"
 	"strings"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/hook"
 	"github.com/runok/runok/internal/terminal"
+	"github.com/runok/runok/schema"
 )
 
 // loadGate loads the config in force, with -c, and prints its warnings.
@@ -47,7 +49,7 @@ func (a *app) noteHookDiffers(g *gate.Gate, in gate.Input, d gate.Decision) {
 		return
 	}
 	in.NamesOnly, in.Hypothetical, in.Limits = true, true, gate.Limits{}
-	if action := unattended.Line(in).Action(); action > d.Action() {
+	if action := unattended.Decide(in).Action(); action > d.Action() {
 		a.notef("the hook would %s: %s", action, terminal.Printable(g.Config().Note))
 	}
 }
@@ -67,11 +69,42 @@ func (f *clientFlag) Set(name string) (err error) {
 	return err
 }
 
-func (f *clientFlag) request() gate.Request { return gate.Request{Unattended: f.Client != nil} }
+func (f *clientFlag) request() gate.Request {
+	if f.Client == nil {
+		return gate.Request{}
+	}
+	return gate.Request{Unattended: true, Client: f.Name, ClientRules: f.Client}
+}
 
 func (f *clientFlag) adapt(g *gate.Gate, in gate.Input) (gate.Input, error) {
 	if f.Client == nil {
 		return in, nil
 	}
 	return hook.AsSentBy(f.Client, g, in)
+}
+
+// toolFlag is --tool, with which check and explain take a tool's targets in place of a command.
+type toolFlag struct{ schema.Tool }
+
+func (f *toolFlag) add(flags *pflag.FlagSet) {
+	flags.Var(f, "tool", "judge a path, a URL or SERVER/TOOL, given to an agent's tool of this `kind`: read, write, fetch or mcp")
+}
+
+func (f *toolFlag) Type() string   { return "string" }
+func (f *toolFlag) String() string { return "" }
+
+func (f *toolFlag) Set(name string) error {
+	var known bool
+	if f.Tool, known = schema.ParseTool(name); !known {
+		return errors.New("the kinds are " + strings.Join(schema.ToolNames(), ", "))
+	}
+	return nil
+}
+
+func (f *toolFlag) input(args []string) (gate.Input, error) {
+	if f.Tool == schema.ShellTool {
+		return commandInput(args), nil
+	}
+	dir, _ := os.Getwd()
+	return gate.CallInput(f.Tool, args, dir)
 }

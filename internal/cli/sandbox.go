@@ -16,6 +16,7 @@ import (
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/hook"
 	"github.com/runok/runok/internal/keeper/headstart"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/internal/run"
 )
 
@@ -53,6 +54,8 @@ rewrites a line to this command, has already judged it. To do both, use
 	flags.SetInterspersed(false)
 	flags.StringVar(&opts.Root, "root", "", "find the config and the project root from this `folder`")
 	flags.StringArrayVar(&opts.Presets, "preset", nil, "a preset's `name`; repeat it to merge several")
+	flags.StringArrayVar(&opts.Denies.Read, "deny-read", nil, "also hide what this `pattern` matches, as the client's own rule does")
+	flags.StringArrayVar(&opts.Denies.Write, "deny-write", nil, "also write-protect what this `pattern` matches")
 	flags.StringVar(&opts.Expect, "expect", "", "refuse unless the policy has this `digest`")
 	flags.IntVar(&opts.cwdFD, "cwd-fd", 0, "write the line's last directory to this `descriptor`")
 	flags.IntVar(&opts.lineFD, "line-fd", 0, "read the line from this `descriptor`")
@@ -71,7 +74,7 @@ func (a *app) confineAndRun(opts sandboxOptions, args []string) error {
 	}
 	if opts.Allowed {
 		opts.Config, opts.Line = a.configFile, j.Line
-		if j.Words != nil || !approval.In(os.Getenv("HOME")).Redeem(opts.Identity()) {
+		if j.Words != nil || !approval.In(places.Home()).Redeem(opts.Identity()) {
 			return exitWith(exitRefused, errors.New("the hook has not allowed this line; send it without `runok sandbox`, and if this repeats, run `runok doctor`"))
 		}
 	}
@@ -80,7 +83,7 @@ func (a *app) confineAndRun(opts sandboxOptions, args []string) error {
 		// The hook has given the config's warnings, and an agent reads this stream.
 		loader.stderr = io.Discard
 	}
-	g, err := loader.loadGate(gate.Request{Dir: opts.Root, Unattended: true})
+	g, err := loader.loadGate(gate.Request{Dir: opts.Root, Unattended: true, ClientRules: &opts.Denies})
 	if err != nil {
 		return err
 	}

@@ -54,7 +54,7 @@ func (a *app) test() error {
 	out, s := bufio.NewWriter(a.stdout), terminal.StyleOf(a.stdout)
 	failed := 0
 	for _, c := range cases {
-		d := g.Line(gate.Input{Line: c.Line.Value, Dir: dir, Hypothetical: true})
+		d := g.Decide(gate.TestInput(c, dir))
 		if !report.Test(out, s, c, d) {
 			failed++
 		}

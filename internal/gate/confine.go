@@ -81,6 +81,9 @@ func (g *Gate) resolve(chosen choices) *resolved {
 		}
 		merged = presets.Merge(limits...)
 	}
+	if err := g.denyPaths(&merged, chosen); err != nil {
+		return &resolved{err: err}
+	}
 	merged.Write.Deny = append(merged.Write.Deny, g.protectionWithin(merged.Write.Roots, chosen)...)
 	return &resolved{parts: parts, merged: merged, digest: g.digest(chosen)}
 }

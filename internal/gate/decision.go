@@ -15,10 +15,12 @@ type Decision struct {
 	action                          schema.Action
 	message, fixSuggestion, pattern string
 	byDefault                       bool
-	hint                            string
-	verdicts                        []*rules.Verdict
-	sandbox                         *Confinement
-	err                             error
+	// ofCall says that no line was judged, but a [Call].
+	ofCall, abstains, reveals bool
+	hint                      string
+	verdicts                  []*rules.Verdict
+	sandbox                   *Confinement
+	err                       error
 }
 
 // Action is allow, ask or deny.
@@ -151,4 +153,10 @@ func (d *Decision) overrule(action schema.Action, message string) {
 
 func (d *Decision) fail(err error) {
 	*d = Decision{action: schema.Deny, message: err.Error(), verdicts: d.verdicts, err: err}
+}
+
+// Failure is the deny for an error that kept the gate from deciding.
+func Failure(cause error) (d Decision) {
+	d.fail(cause)
+	return d
 }

@@ -19,7 +19,7 @@ func (g *Gate) digest(chosen choices) string {
 			definitions[i] = c.String() + c.definition() + g.spellGrants(c)
 		}
 		slices.Sort(definitions)
-		sum := sha256.Sum256([]byte(g.set.Root + "\x00" + strings.Join(definitions, "\x00")))
+		sum := sha256.Sum256([]byte(g.set.Root + "\x00" + strings.Join(definitions, "\x00") + g.spellPathDenies()))
 		return hex.EncodeToString(sum[:8])
 	})
 }

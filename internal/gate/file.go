@@ -1,45 +1,88 @@
 package gate
 
 import (
+	"io"
+	"os"
 	"slices"
 
 	"github.com/runok/runok/internal/effects"
 	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/guard"
+	"github.com/runok/runok/internal/mask"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/rules"
 	"github.com/runok/runok/schema"
-)
-
-// Access is what is done to a file.
-type Access = effects.Access
-
-// The kinds of [Access].
-const (
-	Read  = effects.Read
-	Write = effects.Write
 )
 
 // filesGuard is the guard by which the built-in policy judges a redirect.
 const filesGuard = "files"
 
-// File decides one access to the file at an absolute path, made with no shell.
-// An allow by default says that the gate has nothing against it.
-func (g *Gate) File(path string, access Access) (d Decision) {
-	defer denyOnPanic(&d)
-	d = Decision{action: schema.Allow, byDefault: true}
-	if access == Write && g.isProtected(effects.Path{Name: path}, &effects.Use{Access: Write}) {
-		d.overrule(schema.Ask, keepsGateOn(path))
+// File decides one read or write of the file at an absolute path, made with no shell.
+func (g *Gate) File(path string, tool schema.Tool) Decision {
+	return g.Decide(Input{Call: &Call{Tool: tool, Targets: []string{path}}})
+}
+
+// unreadable says why the rules of a layer are not known, or is "".
+func (l *layer) unreadable() string {
+	if l.broken != nil {
+		return "config error: " + l.broken.Error()
 	}
-	for _, l := range g.layers {
-		if l.broken != nil {
-			d.overrule(schema.Ask, "config error: "+l.broken.Error())
-		} else if files, defined := l.rules.Guard(filesGuard); defined {
-			if standing, why := files.File(path, access); standing != guard.Ordinary && standing != guard.Outside {
-				d.overrule(schema.Ask, why)
-			}
+	if len(l.Files) == 0 {
+		return l.Hint
+	}
+	return ""
+}
+
+// guardFile says why the layer's guard asks about a file, if it does.
+func (l *layer) guardFile(call *Call, path string) (why string, secret bool) {
+	files, defined := l.rules.Guard(filesGuard)
+	if !defined {
+		return "", false
+	}
+	access := effects.Read
+	if call.Tool == schema.WriteTool {
+		access = effects.Write
+	}
+	if standing, why := files.File(path, access); standing != guard.Ordinary && standing != guard.Outside {
+		return why, standing == guard.Secret
+	}
+	if call.Searches {
+		if below := files.SecretBelow(path); below != "" {
+			return "a search of " + path + " reaches the secret " + below, false
 		}
 	}
-	return d
+	return "", false
+}
+
+// guardOwnFile says why every policy asks about a file, if it does.
+func (g *Gate) guardOwnFile(tool schema.Tool, path string) string {
+	if tool == schema.WriteTool && g.isProtected(effects.Path{Name: path}, &effects.Use{Access: effects.Write}) {
+		return keepsGateOn(path)
+	}
+	if saved := places.Undo.In(g.set.Home); saved != "" && fspath.Dir(fspath.Real(saved)).Holds(fspath.Real(path)) {
+		return path + " lies in the store of `runok undo`, which holds copies of secret files too"
+	}
+	return ""
+}
+
+// maxScanned is how much of a file is searched for secrets. No tool shows more.
+const maxScanned = 8 << 20
+
+// secretInFile says which known secret a file holds, or is "".
+func (g *Gate) secretInFile(path, dir string) string {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return ""
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return ""
+	}
+	defer func() { _ = file.Close() }()
+	content, _ := io.ReadAll(io.LimitReader(file, maxScanned))
+	if name := mask.Find(g.set.Root, dir).In(string(content)); name != "" {
+		return path + " holds the secret " + name + ", which this client's result can't be rid of"
+	}
+	return ""
 }
 
 // asEdit turns the decision on a line into that on the patch which it holds. No
@@ -50,7 +93,7 @@ func (g *Gate) asEdit(d Decision, files []string) Decision {
 		d = Decision{action: schema.Allow, verdicts: d.verdicts}
 	}
 	for _, file := range files {
-		answer := g.File(file, Write)
+		answer := g.File(file, schema.WriteTool)
 		d.overrule(answer.action, answer.Cause())
 		if !g.inProject(file) {
 			d.overrule(schema.Ask, "the patch changes "+file+", which is outside the project")

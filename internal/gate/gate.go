@@ -14,6 +14,7 @@ import (
 	"github.com/runok/runok/internal/grants"
 	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/internal/recent"
+	"github.com/runok/runok/internal/toolrules"
 	"github.com/runok/runok/presets"
 	"github.com/runok/runok/rules"
 	"github.com/runok/runok/sandbox"
@@ -30,10 +31,11 @@ type Gate struct {
 	grants   grants.List
 
 	// guarded are the files and folders whose change would switch the gate off.
-	guarded    []string
-	logFolder  string
-	protection func() []effects.Pattern
-	worktrees  func() []string
+	guarded     []string
+	logFolder   string
+	protection  func() []effects.Pattern
+	worktrees   func() []string
+	clientPaths func() *toolrules.Set
 
 	confinements recent.Cache[*resolved]
 	digests      recent.Cache[string]
@@ -44,6 +46,7 @@ type Gate struct {
 type layer struct {
 	*config.Layer
 	rules *rules.Set
+	tools *toolrules.Set
 	// broken is why a layer that only tightens can't be compiled.
 	broken error
 }
@@ -56,6 +59,8 @@ type Request struct {
 	Unattended bool
 	// Client names the agent whose line it is, as its settings may imply grants.
 	Client string
+	// ClientRules are that agent's own rules about files. They can only tighten.
+	ClientRules PathRuler
 	// Set, if given, stands in for the files: it is a config that is only proposed or tested.
 	Set *config.Set
 }
@@ -78,6 +83,7 @@ func Open(req Request) (*Gate, error) {
 		return places.Worktrees(set.Root)
 	})
 	g.loadGrants()
+	g.clientPaths = sync.OnceValue(g.compileClientPaths)
 	g.protection = sync.OnceValue(g.protectedPatterns)
 	for _, source := range append([]*config.Layer{set.Base}, set.Ceilings...) {
 		if err := g.addLayer(source); err != nil {
@@ -100,7 +106,7 @@ func (g *Gate) addLayer(source *config.Layer) error {
 	if err != nil && source.Name != config.ProjectLayer && source.Name != config.LastTrustedLayer {
 		return err
 	}
-	g.layers = append(g.layers, &layer{Layer: source, rules: compiled, broken: err})
+	g.layers = append(g.layers, &layer{Layer: source, rules: compiled, tools: g.toolRules(source.Config), broken: err})
 	if err == nil {
 		for _, warning := range compiled.Warnings() {
 			if !slices.Contains(g.warnings, warning) {

@@ -43,7 +43,7 @@ func (g *Gate) CheckGrant(grant grants.Grant) error {
 		return err
 	}
 	name := path.Clean(grant.Target)
-	keepsGate := grant.Kind == grants.Write && g.isProtected(effects.Path{Name: name}, &effects.Use{Access: Write, Into: true})
+	keepsGate := grant.Kind == grants.Write && g.isProtected(effects.Path{Name: name}, &effects.Use{Access: effects.Write, Into: true})
 	if keepsGate || g.opensStore(grant) {
 		return fmt.Errorf("%s keeps runok's gate on, so no grant opens it", name)
 	}

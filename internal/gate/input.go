@@ -15,6 +15,8 @@ type Input struct {
 	Line string
 	// Words, if set, is one command's words, and stands in for Line.
 	Words []string
+	// Call, if set, stands in for the line in [Gate.Decide].
+	Call *Call
 	// Dir is the line's working directory.
 	Dir string
 	// Edits, if not nil, says that no shell runs the line: a client reads it as a

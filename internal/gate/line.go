@@ -53,6 +53,7 @@ func (g *Gate) byLayers(line []*shparse.Command, in Input) (d Decision, chosen c
 		chosen.collect(l, verdicts)
 		if i == 0 {
 			g.protectGate(verdicts, in.Dir, len(chosen) > 0)
+			g.applyPathRules(verdicts, in.Dir, len(chosen) > 0)
 			d = decide(verdicts)
 		} else {
 			d.tighten(l, decide(verdicts))

@@ -29,9 +29,9 @@ func (g *Gate) Remedy(c *Confinement, refusal sandbox.Refusal) Remedy {
 	}
 	standing := schema.Allow
 	if strings.HasPrefix(refusal.Target, "/") {
-		access := Read
+		access := schema.ReadTool
 		if refusal.Kind == sandbox.RefusedWrite {
-			access = Write
+			access = schema.WriteTool
 		}
 		standing = g.File(strings.TrimSuffix(refusal.Target, "/"), access).action
 	}

@@ -95,8 +95,12 @@ func administers(cmd *shparse.Command) string {
 		}
 	}
 	switch subcommand {
-	case "trust", "init", "approve", "migrate", "update-presets":
+	case "trust", "init", "migrate", "update-presets":
 		return "'runok " + subcommand + "' changes what is allowed; only a person can run it"
+	case "approve", "away":
+		if !onlyShows(subcommand, cmd.Words) {
+			return "'runok " + subcommand + "' answers for a person; only a person can run it"
+		}
 	case "unconfined":
 		return leavesSandbox
 	case "grant":
@@ -113,6 +117,18 @@ func administers(cmd *shparse.Command) string {
 		}
 	}
 	return ""
+}
+
+// onlyShows reports whether the words are one of the forms that change nothing.
+func onlyShows(subcommand string, words []shparse.Word) bool {
+	var rest []string
+	for i := range words[1:] {
+		if effects.Uncertain(&words[i+1]) {
+			return false
+		}
+		rest = append(rest, words[i+1].Text)
+	}
+	return slices.Contains([]string{"away", "approve --list", subcommand + " --help"}, strings.Join(rest, " "))
 }
 
 // hintsAtGate is a quick test of whether text may name a protected file.

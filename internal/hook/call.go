@@ -3,10 +3,8 @@ package hook
 import (
 	"cmp"
 	"fmt"
-	"strings"
 
 	"github.com/runok/runok/internal/agent"
-	"github.com/runok/runok/internal/approval"
 	"github.com/runok/runok/internal/audit"
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/report"
@@ -21,14 +19,18 @@ type call struct {
 	gate    *gate.Gate
 	// rewrite holds the line to judge: the request's command, or what is inside
 	// it if it is already wrapped.
-	rewrite  agent.Rewrite
+	rewrite agent.Rewrite
+	// line is the same line, for the deadline's goroutine to read.
+	line string
+	// tool is the call of a tool other than the shell.
+	tool     *gate.Call
 	decision gate.Decision
 	// approved says that a person has answered the ask through `runok approve`.
 	approved bool
 }
 
 func (s *Server) newCall(request *agent.Request) (*call, error) {
-	g, err := gate.Open(gate.Request{File: s.Config, Dir: request.Start, Unattended: true})
+	g, err := gate.Open(gate.Request{File: s.Config, Dir: request.Start, Unattended: true, Client: request.Client.Name, ClientRules: request})
 	if err != nil {
 		return nil, fmt.Errorf("config error: %w", err)
 	}
@@ -47,26 +49,36 @@ func newCall(g *gate.Gate, request *agent.Request) (*call, error) {
 	if err != nil {
 		return nil, err
 	}
-	if request.Binary, err = OwnPath(); err != nil {
-		return nil, err
-	}
 	rewrite := agent.Rewrite{Binary: request.Binary, Config: file, Root: cmp.Or(g.Config().Root, request.Start), Line: request.Command}
 	// Only the line is taken from a rewrite, as the agent may have typed it.
 	if given, ok := agent.Unwrap(request.Command, request.Binary); ok && given.Config == file {
 		rewrite.Line = given.Line
 	}
-	return &call{request: request, gate: g, rewrite: rewrite}, nil
+	return &call{request: request, gate: g, rewrite: rewrite, line: rewrite.Line, tool: toolCall(request)}, nil
 }
 
 func (c *call) answer() agent.Reply {
-	if c.request.Event == agent.After {
+	switch after := c.request.Event == agent.After; {
+	case c.tool != nil && (c.server.RewriteOnly || c.request.AskedAlready()), c.tool == nil && after:
 		return agent.Reply{}
+	case after:
+		return c.afterTool()
+	case c.tool != nil:
+		return c.answerTool()
 	}
-	in := c.input(gate.Input{NamesOnly: true})
-	c.decision = c.gate.Line(in)
+	return c.answerLine()
+}
+
+func (c *call) decide(in gate.Input) {
+	c.decision = c.gate.Decide(in)
 	if c.server.Verbose {
 		report.Verbose(c.server.Console, c.decision)
 	}
+}
+
+func (c *call) answerLine() agent.Reply {
+	in := c.input(gate.Input{NamesOnly: true})
+	c.decide(in)
 	if in.Edits != nil {
 		return c.answerPatch()
 	}
@@ -98,7 +110,10 @@ func (c *call) answerPatch() agent.Reply {
 	case schema.Allow:
 		return agent.Reply{}
 	case schema.Ask:
-		return c.awaitApproval()
+		if c.request.Event != agent.Before {
+			return agent.Reply{}
+		}
+		return c.putToPerson(false)
 	}
 	return agent.Reply{Action: schema.Deny, Reason: report.DenialLine(c.decision)}
 }
@@ -107,11 +122,23 @@ func (c *call) answerPatch() agent.Reply {
 func (c *call) replacement() string { return replacementOf(c.rewrite, c.request) }
 
 func (c *call) allow() agent.Reply {
-	// With no ticket the client shows its own prompt, which loses nothing.
-	if c.decision.Sandbox() != nil && c.request.SkipsPromptForTicket() {
+	if c.request.SkipsPromptForTicket() || c.request.LeavesSandboxForTicket() {
+		c.issueTicket()
+	}
+	reply := agent.Reply{Action: schema.Allow, Command: c.command()}
+	// An allow would skip the check that the client makes in these modes.
+	if mode := c.request.Mode(); !c.approved && (mode == agent.Screening || mode == agent.Planning && !wraps(c.rewrite)) {
+		reply.Action = 0
+	}
+	return reply
+}
+
+// issueTicket vouches for a confined line. With no ticket the client prompts,
+// or keeps its own sandbox, which loses no protection.
+func (c *call) issueTicket() {
+	if len(c.rewrite.Presets) > 0 {
 		c.rewrite.Allowed = c.approvals().Issue(c.rewrite.Identity()) == nil
 	}
-	return agent.Reply{Action: schema.Allow, Command: c.command()}
 }
 
 // command is [call.replacement] for a reply that may repeat the command. Some
@@ -124,56 +151,65 @@ func (c *call) command() string {
 }
 
 func (c *call) ask(rewritten bool) agent.Reply {
-	reply := agent.Reply{Action: schema.Ask, Reason: c.decision.Reason()}
-	switch c.request.Asking(rewritten) {
-	case agent.AskByReply:
-		if rewritten {
-			reply.Command = c.command()
+	asking := c.request.Asking(rewritten)
+	reply := c.putToPerson(asking == agent.AskByReply || asking == agent.AskByPrefix && c.rewrite.Plain())
+	switch {
+	case reply.Action == 0:
+		return c.allow()
+	case reply.Action == schema.Deny:
+	case asking == agent.AskByPrefix:
+		c.rewrite.Ask, c.rewrite.Reason = true, terminal.Shorten(terminal.Printable(reply.Reason), 300)
+		reply.Command = c.command()
+	case rewritten:
+		if c.request.LeavesSandboxForTicket() {
+			c.issueTicket()
 		}
-		return reply
-	case agent.AskByPrefix:
-		if c.rewrite.Plain() {
-			c.rewrite.Ask, c.rewrite.Reason = true, terminal.Shorten(terminal.Printable(reply.Reason), 300)
-			reply.Command = c.command()
-			return reply
-		}
+		reply.Command = c.command()
 	}
-	if refusal := c.awaitApproval(); refusal.Action != 0 {
-		return refusal
-	}
-	return c.allow()
+	return reply
 }
 
-// awaitApproval stands in for a prompt. It returns the zero Reply if a person
-// has approved the line, and otherwise a deny that says how they can.
-func (c *call) awaitApproval() agent.Reply {
-	question := approval.Question{Client: c.request.Client.Title, Dir: c.request.Dir, Line: c.rewrite.Line,
-		Reason: c.decision.Reason(), Presets: c.rewrite.Presets, Digest: c.rewrite.Expect}
-	if c.request.Event != agent.Before {
-		return agent.Reply{}
+// subject is the line, or the tool's call, as people and the log read it.
+func (c *call) subject() string {
+	if c.tool != nil {
+		return c.tool.String()
 	}
-	if c.approved = c.approvals().Use(question, c.request.ToolUseID); c.approved {
-		return agent.Reply{}
-	}
-	how := fmt.Sprintf("Ask the user to run `runok approve %s` in a terminal of their own, then send the same command again.", question.Code())
-	if err := c.approvals().Ask(question); err != nil {
-		how = fmt.Sprintf("The request for it could not be saved (%v), so ask the user to run the command with `runok exec --ask`.", err)
-	}
-	return agent.Reply{Action: schema.Deny, Reason: fmt.Sprintf(
-		"%s. This needs a person's approval, and %s can't ask for it here. %s", strings.TrimSuffix(question.Reason, "."), question.Client, how)}
+	return c.line
 }
 
-func (c *call) approvals() approval.Store { return approval.In(c.gate.Config().Home) }
-
-func (c *call) record() {
-	r, log := c.request, report.Log{Gate: c.gate, Console: c.server.Console}
+func (c *call) metadata() audit.Metadata {
+	r := c.request
 	meta := audit.Metadata{
-		EndpointType: audit.Hook, SessionID: r.SessionID, Cwd: r.Dir, ToolName: r.Tool, HookEventName: r.EventName, ToolUseID: r.ToolUseID,
+		Client: r.Client.Name, EndpointType: audit.Hook, SessionID: r.SessionID, Cwd: r.Dir,
+		ToolName: r.Tool, HookEventName: r.EventName, ToolUseID: r.ToolUseID,
 	}
-	if r.Event == agent.Before && !c.server.RewriteOnly {
-		log.Decision(c.rewrite.Line, c.decision, meta)
+	if c.tool != nil {
+		meta.Call = &audit.Call{Tool: c.tool.Tool.String(), Targets: c.tool.Targets, Searches: c.tool.Searches}
 	}
-	if r.Event == agent.After || c.approved {
-		log.Approval(r.Command, c.rewrite.Line, meta)
+	return meta
+}
+
+func (c *call) log() report.Log { return report.Log{Gate: c.gate, Console: c.server.Console} }
+
+// record leaves out a tool's call on which the gate had no opinion.
+func (c *call) record() {
+	r := c.request
+	if hasOpinion := c.decision.Action() != 0 && !c.decision.Abstains(); hasOpinion && r.Event == agent.Before && !c.server.RewriteOnly {
+		c.log().Decision(c.subject(), c.decision, c.metadata())
+	}
+	if r.Event == agent.After && c.mayHaveAsked() || c.approved {
+		c.log().Approval(cmp.Or(r.Command, c.subject()), c.subject(), c.metadata())
+	}
+}
+
+// mayHaveAsked spares most calls of a tool a search of the log, which lacks them.
+func (c *call) mayHaveAsked() bool {
+	return c.tool == nil || c.gate.Decide(gate.Input{Call: c.tool, Dir: c.request.Dir}).Action() == schema.Ask
+}
+
+// recordLate logs the deny that the deadline gave.
+func (c *call) recordLate(cause error) {
+	if c.request.Event == agent.Before && !c.server.RewriteOnly {
+		c.log().Decision(c.subject(), gate.Failure(cause), c.metadata())
 	}
 }

@@ -19,6 +19,7 @@ func TestHookAnswersCapturedRequests(t *testing.T) {
 	const claude = `^\{"hookSpecificOutput":\{"hookEventName":"PreToolUse","permissionDecision":`
 	// The first entry whose name starts the file's counts.
 	formats := []struct{ name, allowed, denied string }{
+		{"claude-bash-disable-sandbox", claude + `"ask"`, claude + `"deny"`},
 		{"codex-apply-patch", `^$`, `^$`},
 		{"codex-permission", `^$`, `^$`},
 		{"codex-bash-apply-patch", `^$`, claude + `"deny"`},

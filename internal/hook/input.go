@@ -2,6 +2,7 @@ package hook
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/gate"
@@ -12,7 +13,15 @@ import (
 // AsSentBy returns in as the gate would get it from that client's hook.
 func AsSentBy(client *agent.Client, g *gate.Gate, in gate.Input) (gate.Input, error) {
 	start := cmp.Or(g.Config().Root, in.Dir)
-	c, err := newCall(g, &agent.Request{Client: client, Event: agent.Before, Tool: "Bash", Command: in.Text(), Start: start, Dir: in.Dir})
+	if in.Call != nil {
+		in.Call.Unmasked = !client.ReplacesResults()
+		return in, nil
+	}
+	binary, err := OwnPath()
+	if err != nil {
+		return in, err
+	}
+	c, err := newCall(g, &agent.Request{Client: client, Event: agent.Before, Tool: "Bash", Command: in.Text(), Start: start, Dir: in.Dir, Binary: binary})
 	if err != nil {
 		return in, err
 	}
@@ -22,6 +31,7 @@ func AsSentBy(client *agent.Client, g *gate.Gate, in gate.Input) (gate.Input, er
 // input adds to in all that the request tells the gate.
 func (c *call) input(in gate.Input) gate.Input {
 	in.Line, in.Words, in.Dir, in.Objector = c.rewrite.Line, nil, c.request.Dir, c
+	in.Unconfined = c.request.Unconfined
 	if files, isPatch := c.request.Patch(); isPatch {
 		in.Edits = append([]string{}, files...)
 	}
@@ -33,7 +43,7 @@ func (c *call) input(in gate.Input) gate.Input {
 func (c *call) Objection(commands []*shparse.Command, soFar gate.Decision) (schema.Action, string) {
 	r, rewrite := c.request, c.rewriteFor(soFar)
 	var objection agent.Reply
-	hidden := wraps(rewrite) || rewrite.Line != r.Command || r.AllowOverridesRules()
+	hidden := wraps(rewrite) || rewrite.Line != r.Command || r.AllowOverridesRules() || !r.ForBash()
 	if hidden || soFar.Action() != schema.Allow {
 		objection = r.Objection(commands, rewrite.Line)
 	}
@@ -42,6 +52,13 @@ func (c *call) Objection(commands []*shparse.Command, soFar gate.Decision) (sche
 		return schema.Deny, "the line needs `runok sandbox`, which the " + r.EventName + " hook can't add; run `runok init`"
 	case objection.Action == schema.Ask && r.PromptsFor(rewrite):
 		return 0, ""
+	case objection.Action == 0 && wraps(rewrite) && !onlyReads(soFar) && r.Mode() == agent.Planning:
+		return schema.Ask, r.Client.Title + " is in plan mode, and this line may change files"
 	}
 	return objection.Action, objection.Reason
+}
+
+// onlyReads reports whether the line's sandbox keeps it from changing the project.
+func onlyReads(d gate.Decision) bool {
+	return d.Sandbox() != nil && slices.Equal(d.Sandbox().Presets(), []string{"read"})
 }

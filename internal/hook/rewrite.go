@@ -13,8 +13,12 @@ import (
 // rewriteFor returns the call of `runok sandbox` that a decision needs.
 func (c *call) rewriteFor(d gate.Decision) agent.Rewrite {
 	w := c.rewrite
+	if !c.request.ForBash() {
+		return w
+	}
 	if confinement := d.Sandbox(); confinement != nil {
 		w.Presets, w.Expect = confinement.Choice().Presets, confinement.Digest()
+		w.Denies = c.request.Denies()
 	} else if d.Action() == schema.Allow {
 		// The line was judged as bash reads it, and no person will look at it.
 		w.Unconfined = c.request.MayUseZsh() && !shparse.Portable(w.Line)

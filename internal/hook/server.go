@@ -3,9 +3,11 @@
 package hook
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/runok/runok/internal/agent"
@@ -39,9 +41,10 @@ type Server struct {
 	Exit func(error)
 
 	// mu lets at most one reply out, though the deadline may race with it.
-	mu      sync.Mutex
-	request *agent.Request
-	sent    bool
+	mu       sync.Mutex
+	request  *agent.Request
+	sent     bool
+	deciding atomic.Pointer[call]
 }
 
 // Unanswered is a failure after which the client has no reply.
@@ -52,9 +55,7 @@ func (u Unanswered) Unwrap() error { return u.error }
 // Serve reads a request and prints the reply. Any error but [Unanswered] has
 // already been sent as a deny.
 func (s *Server) Serve(input io.Reader) (err error) {
-	late := time.AfterFunc(s.Deadline, func() {
-		s.Exit(s.fail(fmt.Errorf("no decision within %s; try again, or split the line", s.Deadline)))
-	})
+	late := time.AfterFunc(s.Deadline, s.giveUp)
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = s.fail(fmt.Errorf("internal error, please report it: %v", cause))
@@ -65,6 +66,9 @@ func (s *Server) Serve(input io.Reader) (err error) {
 	if err != nil {
 		return s.fail(err)
 	}
+	if request.Binary, err = OwnPath(); err != nil {
+		return s.fail(err)
+	}
 	s.expect(request)
 	if request.Event == agent.Other {
 		return s.send(agent.Reply{})
@@ -73,12 +77,39 @@ func (s *Server) Serve(input io.Reader) (err error) {
 	if err != nil {
 		return s.fail(err)
 	}
+	s.deciding.Store(c)
 	if err := s.send(c.answer()); err != nil {
 		return err
 	}
 	// The log comes last, so that no trouble with it changes the reply.
 	c.record()
 	return nil
+}
+
+// logGrace is how long the log may take once the deadline has passed.
+const logGrace = 5 * time.Second
+
+// giveUp denies a request that has no reply yet. The lock stays held, so that
+// the late decision is neither sent nor logged.
+func (s *Server) giveUp() {
+	s.mu.Lock()
+	if s.sent {
+		s.mu.Unlock()
+		time.AfterFunc(logGrace, func() { s.Exit(errors.New("cannot write the audit log: it takes too long")) })
+		return
+	}
+	cause := fmt.Errorf("no decision within %s; try again, or split the line", s.Deadline)
+	err := s.deny(cause)
+	time.AfterFunc(logGrace, func() { s.Exit(err) })
+	c := s.deciding.Load()
+	if c == nil && s.request != nil {
+		// The config says where the log is.
+		c, _ = s.newCall(s.request)
+	}
+	if c != nil {
+		c.recordLate(cause)
+	}
+	s.Exit(err)
 }
 
 func (s *Server) read(input io.Reader) (request *agent.Request, err error) {
@@ -133,6 +164,10 @@ func (s *Server) print(reply agent.Reply) error {
 func (s *Server) fail(cause error) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	return s.deny(cause)
+}
+
+func (s *Server) deny(cause error) error {
 	if s.request == nil {
 		return Unanswered{cause}
 	}

@@ -24,6 +24,7 @@ type configView struct {
 type policyRule struct {
 	Action           string `json:"action"`
 	Pattern          string `json:"pattern"`
+	Tool             string `json:"tool,omitempty"`
 	When             string `json:"when,omitempty"`
 	Sandbox          string `json:"sandbox,omitempty"`
 	Guard            string `json:"guard,omitempty"`
@@ -99,7 +100,7 @@ func viewConfig(c *schema.Config) configView {
 	view := configView{Rules: []policyRule{}, Settings: topSettings(c), Presets: []policyDefinition{}, Definitions: viewDefinitions(&c.Definitions)}
 	for _, rule := range c.Rules {
 		view.Rules = append(view.Rules, policyRule{
-			rule.Action.String(), rule.Pattern.Value, rule.When.Value, rule.Sandbox.Value, rule.Guard.Value,
+			rule.Action.String(), rule.Pattern.Value, toolLabel(rule.Tool), rule.When.Value, rule.Sandbox.Value, rule.Guard.Value,
 			rule.OverridesBuiltin, rule.Message, rule.FixSuggestion, sourceLine(rule.Pattern.Pos),
 		})
 	}
@@ -108,6 +109,13 @@ func viewConfig(c *schema.Config) configView {
 		view.Presets = append(view.Presets, policyDefinition{Section: "sandbox", Name: name, Settings: presetSettings(preset), Source: sourceLine(preset.Pos)})
 	}
 	return view
+}
+
+func toolLabel(tool schema.Tool) string {
+	if tool == schema.ShellTool {
+		return ""
+	}
+	return tool.String()
 }
 
 func topSettings(c *schema.Config) []policySetting {
@@ -205,6 +213,7 @@ func (v configView) writeText(w io.Writer, shorten *strings.Replacer) {
 		action, _ := schema.ParseAction(rule.Action)
 		_, _ = fmt.Fprintf(w, "  %s %-48s %s\n", paint.Action(action, fmt.Sprintf("%-5s", rule.Action)), terminal.Printable(rule.Pattern), source(rule.Source))
 		var details policySettings
+		details.text("tool", rule.Tool)
 		details.text("when", strings.TrimSpace(rule.When))
 		details.text("sandbox", rule.Sandbox)
 		details.text("guard", rule.Guard)

@@ -16,13 +16,14 @@ import (
 // An explanation is a decision, drawn as text.
 type explanation struct {
 	strings.Builder
-	style terminal.Style
+	style  terminal.Style
+	ofCall bool
 }
 
 // Explain draws a decision as a tree of its commands, and its sandbox.
 func Explain(g *gate.Gate, d gate.Decision, s terminal.Style) string {
-	e := &explanation{style: s}
-	e.WriteString(s.Bold(s.Action(d.Action(), d.Action().String())))
+	e := &explanation{style: s, ofCall: d.OfCall()}
+	e.WriteString(s.Bold(s.Action(d.Action(), answer(d))))
 	if reason := d.Cause(); reason != "" {
 		e.WriteString(": " + terminal.OneLine(reason))
 	}
@@ -34,7 +35,7 @@ func Explain(g *gate.Gate, d gate.Decision, s terminal.Style) string {
 	if d.Hint() != "" {
 		e.line("", "hint: "+d.Hint())
 	}
-	if d.Action() != schema.Deny {
+	if d.Action() != schema.Deny && !d.OfCall() {
 		e.sandbox(d.Sandbox(), g.SelfProtection())
 	}
 	return e.String()
@@ -50,8 +51,12 @@ func (e *explanation) branches(verdicts []*rules.Verdict, indent string) {
 		if i == len(verdicts)-1 {
 			fork, below = "└─ ", indent+"   "
 		}
+		action := v.Action.String()
+		if e.ofCall && v.Action == schema.Allow && v.Rule == nil {
+			action = "none"
+		}
 		source := terminal.Printable(cmp.Or(gate.Abridge(v.Command, 100), "(no command)"))
-		fmt.Fprintf(e, "%s%s%s %s\n", indent, fork, e.style.Action(v.Action, v.Action.String()), e.style.Bold(source))
+		fmt.Fprintf(e, "%s%s%s %s\n", indent, fork, e.style.Action(v.Action, action), e.style.Bold(source))
 		stem := "  "
 		if len(v.Inner) > 0 {
 			stem = "│ "

@@ -15,7 +15,7 @@ import (
 // TextResults writes DECISION[: REASON][ (suggestion: FIX)][ [sandbox: PRESET]].
 func TextResults(out io.Writer, s terminal.Style) func(gate.Decision) error {
 	return func(d gate.Decision) error {
-		line := s.Action(d.Action(), d.Action().String())
+		line := s.Action(d.Action(), answer(d))
 		if d.Message() != "" {
 			line += ": " + terminal.OneLine(d.Message())
 		}
@@ -28,6 +28,14 @@ func TextResults(out io.Writer, s terminal.Style) func(gate.Decision) error {
 		_, err := io.WriteString(out, line+"\n")
 		return err
 	}
+}
+
+// answer is the decision's action, or "none" for a call that is left to the client.
+func answer(d gate.Decision) string {
+	if d.Abstains() {
+		return "none"
+	}
+	return d.Action().String()
 }
 
 // resultJSON has upstream's fields, and then ours.
@@ -51,7 +59,7 @@ func JSONResults(out io.Writer) func(gate.Decision) error {
 	encoder := json.NewEncoder(out)
 	encoder.SetEscapeHTML(false)
 	return func(d gate.Decision) error {
-		result := resultJSON{Decision: d.Action().String(), Reason: cmp.Or(d.Message(), askCause(d)), FixSuggestion: d.FixSuggestion(), Hint: d.Hint()}
+		result := resultJSON{Decision: answer(d), Reason: cmp.Or(d.Message(), askCause(d)), FixSuggestion: d.FixSuggestion(), Hint: d.Hint()}
 		if c := d.Sandbox(); c != nil {
 			result.Sandbox = &sandboxJSON{Preset: presetLabel(d), policyJSON: newPolicyJSON(c.Policy()), Presets: c.Names(), Narrowed: c.Narrowed()}
 			result.Sandbox.WritableRoots = slices.Sorted(slices.Values(result.Sandbox.WritableRoots))

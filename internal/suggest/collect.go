@@ -33,7 +33,7 @@ func Collect(log audit.Log, query audit.Query) ([]Prompt, error) {
 	}
 	query.Action = schema.Ask
 	err := log.Each(query, func(e *audit.Entry) {
-		if p := (place{e.Command(), e.Cwd()}); len(p.line) <= maxLineBytes {
+		if p := (place{e.Command(), e.Cwd()}); len(p.line) <= maxLineBytes && e.Call() == nil {
 			serial++
 			seen[p] = tally{seen[p].count + 1, serial}
 		}

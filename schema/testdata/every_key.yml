@@ -18,6 +18,7 @@ rules:
     sandbox: none
   - deny: 'rm -rf *'
     fix_suggestion: trash
+  - {deny: 'db/**', tool: write, tests: [{deny: db/a}, {deny: rm db/a, tool: shell}]}
 definitions:
   paths:
     keys: [~/.ssh/**]

@@ -39,7 +39,7 @@ func blockingHook(command string) string {
 // TracksApprovals reports whether Claude Code already calls runok after a command.
 func TracksApprovals(s Site) bool {
 	var rd settings.Reader
-	return len(s.hooksIn(rd.JSON(claudeSettings(s)).Get("hooks", "PostToolUse"))) > 0
+	return len(missed(s.hooksIn(rd.JSON(claudeSettings(s)).Get("hooks", "PostToolUse")), []string{"Bash"})) == 0
 }
 
 // installedInClaude returns the hooks that call runok in a scope's files.
@@ -56,16 +56,27 @@ func installClaude(p *Plan, s Site) {
 	command := s.hookCommand(agent.Claude.Name, installedInClaude(s))
 	p.editJSON(claudeFiles(s)[1], s.dropHooks)
 	p.editJSON(claudeSettings(s), func(d *settings.Document) {
-		s.setHooks(d, "PreToolUse", group("Bash|Monitor", blockingHook(command)))
+		s.setHooks(d, "PreToolUse", group(matcher(agent.Claude, judged...), blockingHook(command)))
+		after := object("type", text("command"), "command", text(command), "timeout", hookTimeout)
 		if s.TrackApprovals || TracksApprovals(s) {
-			s.setHooks(d, "PostToolUse", group("Bash|Monitor", object("type", text("command"), "command", text(command), "timeout", hookTimeout)))
+			// A call that was approved and then fails gets only the second event.
+			s.setHooks(d, "PostToolUse", group(matcher(agent.Claude, judged...), after))
+			s.setHooks(d, "PostToolUseFailure", group(matcher(agent.Claude, judged...), after))
+		} else {
+			s.setHooks(d, "PostToolUse", group(matcher(agent.Claude, fileTools...), after))
+		}
+		if !sandboxesNest {
+			s.setClaudeExclusion(d, agent.ClaudeExclusion(s.Binary))
 		}
 	})
 }
 
 func removeClaude(p *Plan, s Site) {
 	for _, path := range claudeFiles(s) {
-		p.restoreJSON(path, s.dropHooks)
+		p.restoreJSON(path, func(d *settings.Document) {
+			s.dropHooks(d)
+			s.setClaudeExclusion(d)
+		})
 	}
 }
 
@@ -78,13 +89,17 @@ func inspectClaude(s Site) []Finding {
 		if len(hooks) == 0 {
 			continue
 		}
-		findings = append(findings, s.checkHook(path, hooks[0], "Bash", "Monitor")...)
+		findings = append(findings, s.checkHook(path, hooks[0])...)
+		findings = append(findings, s.checkMatchers(agent.Claude, hooks, s.hooksIn(rd.JSON(path).Get("hooks", "PostToolUse")))...)
 		if hooks[0].handler.Get("onFailure").Str() != "block" {
 			findings = append(findings, s.failsOpen())
 		}
 		findings = append(findings, s.checkRivals(path, list, "Bash")...)
 	}
 	if len(findings) > 0 {
+		if on, left := agent.ClaudeSandbox(s.Here, s.Binary); on && !left && !sandboxesNest {
+			findings = append(findings, s.cannotNest(agent.Claude))
+		}
 		everywhere := slices.Concat(claudeFiles(Site{Home: s.Home}), agent.ClaudeProjectFiles(s.Here))
 		findings = append(findings, switchedOff(&rd, everywhere, "true", "disableAllHooks")...)
 		managed := []string{filepath.Join(places.ClaudeSystemDir(), "managed-settings.json")}

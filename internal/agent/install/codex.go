@@ -2,6 +2,7 @@ package install
 
 import (
 	"path/filepath"
+	"slices"
 
 	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/agent/settings"
@@ -30,14 +31,15 @@ func codexRulesFile(s Site) string {
 func installCodex(p *Plan, s Site) {
 	before := p.text(codexHooks(s))
 	p.editJSON(codexHooks(s), func(d *settings.Document) {
-		entry := group(codexMatcher, blockingHook(s.hookCommand(agent.Codex.Name, s.hooksIn(d.Get("hooks", "PreToolUse")))))
-		s.setHooks(d, "PreToolUse", entry)
-		s.setHooks(d, "PermissionRequest", entry)
+		handler := blockingHook(s.hookCommand(agent.Codex.Name, s.hooksIn(d.Get("hooks", "PreToolUse"))))
+		s.setHooks(d, "PreToolUse", group(matcher(agent.Codex, judged...), handler))
+		s.setHooks(d, "PermissionRequest", group(codexMatcher, handler))
 	})
 	p.syncCodexTrust(s, before)
 	p.write(codexRulesFile(s), "# "+writtenByInit+"\n"+
 		"# A hook can't ask in Codex, so runok rewrites a command to this prefix.\n"+
-		`prefix_rule(pattern=[`+settings.Quote(s.Binary)+`, "sandbox", "--ask"], decision="prompt", justification="runok asks before this command runs")`+"\n")
+		`prefix_rule(pattern=[`+settings.Quote(s.Binary)+`, "sandbox", "--ask"], decision="prompt", justification="runok asks before this command runs")`+"\n"+
+		s.codexTicketRule())
 }
 
 func removeCodex(p *Plan, s Site) {
@@ -56,11 +58,15 @@ func inspectCodex(s Site) []Finding {
 	if len(hooks) == 0 {
 		return unreadable(&rd)
 	}
-	findings := s.checkHook(path, hooks[0], "Bash")
+	findings := append(s.checkHook(path, hooks[0]), s.checkMatchers(agent.Codex, hooks, nil)...)
 	if hooks[0].handler.Get("onFailure").Str() != "block" {
 		findings = append(findings, s.failsOpen())
 	}
 	config := rd.TOML(codexConfig(s))
+	findings = append(findings, s.codexRivals(&rd)...)
+	if !sandboxesNest && !agent.CodexTakesTickets(s.Home, s.Binary) && config.Get("sandbox_mode").Str() != "danger-full-access" {
+		findings = append(findings, s.cannotNest(agent.Codex))
+	}
 	state := config.Get("hooks", "state", codexTrustKey(path, "PreToolUse", hooks[0]))
 	switch {
 	case state.Get("trusted_hash").Str() != codexTrustHash("PreToolUse", hooks[0]):
@@ -84,4 +90,15 @@ func inspectCodex(s Site) []Finding {
 		findings = append(findings, Finding{Warn, "Codex has no working rule to prompt for runok, so an ask needs `runok approve`", fix})
 	}
 	return append(findings, unreadable(&rd)...)
+}
+
+// codexRivals looks wherever Codex takes hooks from: they may stand inline in
+// its config too.
+func (s Site) codexRivals(rd *settings.Reader) (findings []Finding) {
+	for _, dir := range slices.Compact([]string{places.CodexHome(s.Home), filepath.Join(s.Here, ".codex")}) {
+		list, config := filepath.Join(dir, "hooks.json"), filepath.Join(dir, "config.toml")
+		findings = append(findings, s.checkRivals(list, rd.JSON(list).Get("hooks", "PreToolUse"), "Bash")...)
+		findings = append(findings, s.checkRivals(config, rd.TOML(config).Get("hooks", "PreToolUse"), "Bash")...)
+	}
+	return findings
 }

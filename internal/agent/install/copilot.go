@@ -36,11 +36,13 @@ func ensureVersion(d *settings.Document) {
 func installCopilot(p *Plan, s Site) {
 	p.editJSON(copilotHooks(s), func(d *settings.Document) {
 		command := s.hookCommand(agent.Copilot.Name, s.hooksIn(d.Get("hooks", "preToolUse")))
-		entry := func(command string) string {
-			return object("type", text("command"), "matcher", text("bash"), "bash", text(command), "timeoutSec", hookTimeout)
+		entry := func(matcher, command string) string {
+			return object("type", text("command"), "matcher", text(matcher), "bash", text(command), "timeoutSec", hookTimeout)
 		}
 		ensureVersion(d)
-		s.setHooks(d, "preToolUse", entry(command+copilotFirstEntry), entry(command))
+		// The name of an MCP tool has no mark, so the entry that decides sees all tools.
+		s.setHooks(d, "preToolUse", entry("bash", command+copilotFirstEntry), entry("", command))
+		s.setHooks(d, "postToolUse", entry(matcher(agent.Copilot, fileTools...), command))
 	})
 }
 
@@ -54,7 +56,7 @@ func inspectCopilot(s Site) []Finding {
 		return unreadable(&rd)
 	}
 	last := hooks[len(hooks)-1]
-	findings := s.checkHook(path, last, "bash")
+	findings := append(s.checkHook(path, last), s.checkMatchers(agent.Copilot, []hook{last}, s.hooksIn(rd.JSON(path).Get("hooks", "postToolUse")))...)
 	switch {
 	case strings.Contains(last.command, copilotFirstEntry):
 		findings = append(findings, Finding{Fail, "the entry that decides is missing", s.reinstall()})

@@ -2,6 +2,7 @@ package install
 
 import (
 	"path/filepath"
+	"strings"
 
 	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/agent/settings"
@@ -28,7 +29,12 @@ func installCursor(p *Plan, s Site) {
 	p.editJSON(cursorHooks(s), func(d *settings.Document) {
 		command := s.hookCommand(agent.Cursor.Name, s.hooksIn(d.Get("hooks", "preToolUse")))
 		ensureVersion(d)
-		s.setHooks(d, "preToolUse", object("command", text(command), "matcher", text("Shell"), "timeout", hookTimeout, "failClosed", "true"))
+		entry := func(matcher string) string {
+			return object("command", text(command), "matcher", text(matcher), "timeout", hookTimeout, "failClosed", "true")
+		}
+		// Reads have an event of their own, whose fields are published.
+		s.setHooks(d, "preToolUse", entry(strings.Replace(matcher(agent.Cursor, judged...), "|Read|", "|", 1)))
+		s.setHooks(d, "beforeReadFile", entry(""))
 	})
 }
 
@@ -38,7 +44,10 @@ func inspectCursor(s Site) []Finding {
 	if len(hooks) == 0 {
 		return unreadable(&rd)
 	}
-	findings := s.checkHook(cursorHooks(s), hooks[0], "Shell")
+	if len(s.hooksIn(rd.JSON(cursorHooks(s)).Get("hooks", "beforeReadFile"))) > 0 {
+		hooks = append(hooks, hook{matcher: "Read"})
+	}
+	findings := append(s.checkHook(cursorHooks(s), hooks[0]), s.checkMatchers(agent.Cursor, hooks, nil)...)
 	if !hooks[0].handler.Get("failClosed").IsLiteral("true") {
 		findings = append(findings, s.failsOpen())
 	}

@@ -35,8 +35,9 @@ func geminiPolicy(s Site) string {
 func installGemini(p *Plan, s Site) {
 	p.editJSON(geminiSettings(s), func(d *settings.Document) {
 		command := s.hookCommand(agent.Gemini.Name, s.hooksIn(d.Get("hooks", "BeforeTool"))) + geminiGuard
-		s.setHooks(d, "BeforeTool", group("^run_shell_command$",
-			object("type", text("command"), "name", text("runok"), "command", text(command), "timeout", hookTimeout+"000")))
+		handler := object("type", text("command"), "name", text("runok"), "command", text(command), "timeout", hookTimeout+"000")
+		s.setHooks(d, "BeforeTool", group(matcher(agent.Gemini, judged...), handler))
+		s.setHooks(d, "AfterTool", group(matcher(agent.Gemini, fileTools...), handler))
 	})
 	p.write(geminiPolicy(s), "# "+writtenByInit+`
 # A hook's allow does not skip Gemini's prompt; this rule does. The command that
@@ -64,7 +65,7 @@ func inspectGemini(s Site) []Finding {
 	if len(hooks) == 0 {
 		return unreadable(&rd)
 	}
-	findings := s.checkHook(path, hooks[0], "run_shell_command")
+	findings := append(s.checkHook(path, hooks[0]), s.checkMatchers(agent.Gemini, hooks, s.hooksIn(rd.JSON(path).Get("hooks", "AfterTool")))...)
 	if !strings.Contains(hooks[0].command, "exit 2") {
 		findings = append(findings, s.failsOpen())
 	}

@@ -5,7 +5,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -101,9 +100,8 @@ func (s Site) failsOpen() Finding {
 	return Finding{Warn, "the command still runs if the hook can't be started or is killed", s.reinstall()}
 }
 
-// checkHook checks that a hook calls this binary, for each of the tools. The
-// first of them is the one that matters most.
-func (s Site) checkHook(path string, h hook, tools ...string) []Finding {
+// checkHook checks that a hook calls this binary.
+func (s Site) checkHook(path string, h hook) []Finding {
 	var findings []Finding
 	switch found, err := exec.LookPath(h.program); {
 	case err != nil:
@@ -116,19 +114,7 @@ func (s Site) checkHook(path string, h hook, tools ...string) []Finding {
 	if h.config != "" {
 		findings = append(findings, Finding{Text: "the hook reads only the config " + h.config})
 	}
-	level := Fail
-	for _, tool := range tools {
-		if !matcherCovers(h.matcher, tool) {
-			findings = append(findings, Finding{level, fmt.Sprintf("the matcher %q misses the %s tool", h.matcher, tool), s.reinstall()})
-		}
-		level = Warn
-	}
 	return findings
-}
-
-func matcherCovers(matcher, tool string) bool {
-	matched, _ := regexp.MatchString("^(?:"+matcher+")$", tool)
-	return matched || matcher == "" || matcher == "*"
 }
 
 // checkRivals warns of other hooks for the tool, since only one rewrite wins.

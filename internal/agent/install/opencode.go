@@ -40,10 +40,14 @@ func opencodePluginFor(s Site, old string) string {
 	} else if before := opencodeHook(old); len(before) > len(words) {
 		words = append(words, before[len(words):]...)
 	}
-	for i, word := range words {
-		words[i] = settings.Quote(word)
+	list := func(items []string) string {
+		for i, item := range items {
+			items[i] = settings.Quote(item)
+		}
+		return "[" + strings.Join(items, ", ") + "]"
 	}
-	return "// " + writtenByInit + "\n" + strings.Replace(opencodePlugin, "HOOK", "["+strings.Join(words, ", ")+"]", 1)
+	filled := strings.NewReplacer("HOOK", list(words), "FILE_TOOLS", list(agent.Opencode.Tools(fileTools...)))
+	return "// " + writtenByInit + "\n" + filled.Replace(opencodePlugin)
 }
 
 // opencodeHook returns the command line that a plugin calls.

@@ -134,7 +134,7 @@ func TestInstallReplacesUpstreamsHooks(t *testing.T) {
 		install(t, s, &claude)
 		got := content(t, s.Home, ".claude/settings.json")
 		command := `"` + testBinary + " hook --agent claude-code" + suffix + `"`
-		if strings.Count(got, "runok") != 2 || strings.Count(got, command) != 2 || strings.Contains(old, other) != strings.Contains(got, other) {
+		if strings.Count(got, "runok") != 3 || strings.Count(got, command) != 3 || strings.Contains(old, other) != strings.Contains(got, other) {
 			t.Errorf("%s became %s", old, got)
 		}
 		if uninstall(t, s); strings.Contains(content(t, s.Home, ".claude/settings.json"), "runok") {
@@ -214,7 +214,11 @@ func TestInspectFindsWhatSwitchesAHookOff(t *testing.T) {
 		client               *Client
 		file, old, new, want string
 	}{
-		{&claude, ".claude/settings.json", "Bash|Monitor", "Edit", "misses the Bash tool"},
+		{&claude, ".claude/settings.json", "(Bash|", "(", "misses the tools Bash"},
+		{&claude, ".claude/settings.json", "|mcp__.*", "", "too narrow"},
+		{&claude, ".claude/settings.json", `"PostToolUse"`, `"Stop"`, "masks secrets"},
+		{&codex, ".codex/hooks.json", "|apply_patch", "", "misses the tools apply_patch"},
+		{&cursor, ".cursor/hooks.json", "beforeReadFile", "stop", "misses the tools Read"},
 		{&claude, ".claude/settings.json", "{", `{"disableAllHooks":true,`, "disableAllHooks"},
 		{&claude, ".claude/settings.json", "BINARY", "/gone/runok", "can't be run"},
 		{&claude, ".claude/settings.json", "}", "", "line "},
@@ -230,9 +234,9 @@ func TestInspectFindsWhatSwitchesAHookOff(t *testing.T) {
 		{&gemini, ".gemini/settings.json", "{", `{"hooksConfig":{"enabled":false},`, "hooksConfig.enabled"},
 		{&gemini, ".gemini/trustedFolders.json", "TRUST_FOLDER", "DO_NOT_TRUST", "does not trust this folder"},
 		{&copilot, ".copilot/hooks/runok.json", `copilot",`, `copilot --rewrite-only",`, "decides is missing"},
-		{&opencode, ".config/opencode/plugins/runok.js", `!== "bash"`, `=== "bash"`, "was edited"},
+		{&opencode, ".config/opencode/plugins/runok.js", `!== "allow"`, `=== "allow"`, "was edited"},
 		{&opencode, ".config/opencode/plugins/runok.js", "BINARY", "/bin/sh", "not this binary"},
-		{&cursor, ".cursor/hooks.json", "Shell", "Read", "misses the Shell tool"},
+		{&cursor, ".cursor/hooks.json", "Shell", "Read", "misses the tools Shell"},
 	} {
 		s := withSelf(t, scratch(t))
 		put(t, s.Home, ".gemini/trustedFolders.json", `{"/":"TRUST_FOLDER"}`)

@@ -74,6 +74,7 @@ func (c *coder) access(access *schema.Access) {
 
 func (c *coder) rule(rule *schema.Rule) {
 	number(c, &rule.Action)
+	number(c, &rule.Tool)
 	c.text(&rule.Pattern)
 	c.text(&rule.When)
 	c.string(&rule.Message)
