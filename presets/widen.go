@@ -43,6 +43,13 @@ func (r *Resolver) Widen(policy *sandbox.Policy, p schema.Preset, w Widening) er
 			return err
 		}
 	}
+	if len(w.Connect) > 0 {
+		// The merge has dropped the host lists of a network that was closed.
+		var err error
+		if policy.Network, err = r.network(p.Network); err != nil {
+			return err
+		}
+	}
 	for _, target := range w.Connect {
 		if err := policy.Network.Connect.Add(target); err != nil {
 			return err

@@ -51,7 +51,7 @@ func TestExampleMergesTheNetworkOff(t *testing.T) {
 		w.write("connect.py", "import socket\nsocket.create_connection(('127.0.0.1', "+s.port+"))\n")
 		const line = "sh -c 'git --version && python3 connect.py'"
 		w.exec(line).failsConfined().prints("git version").
-			says(`(?m)^runok: exit 1 in sandbox workspace-write \+ no-network: .*network: off.*python3 connect.py.* turns the network off`)
+			says(`(?m)^runok: refused: connect to localhost:` + s.port + `. This is ruled out by sandbox preset .*'no-network'`)
 		w.wantUntouched(s)
 		w.outside(line).exits(0)
 		w.exec("git ls-remote " + s.URL).exits(0)

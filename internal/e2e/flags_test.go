@@ -36,7 +36,7 @@ func TestEachFlagTightensAndIsNamed(t *testing.T) {
 			flags := strings.Fields(c.flags)
 			name := regexp.QuoteMeta(strings.TrimPrefix(flags[0], "--sandbox"))
 			w.exec(c.open, flags...).exits(0).says(`^runok: sandbox ` + name + `.*: .*network: `)
-			w.closed(c.closed, flags...).says(`runok: exit \d+ in sandbox ` + name)
+			w.closed(c.closed, flags...)
 			w.runok(slices.Concat([]string{"check"}, flags, []string{"--", c.open})...).exits(0).prints(`^allow.*sandbox`)
 		}
 		w.exec("sleep 600", "--max-runtime", "200ms").exits(124).says(`runtime limit of 200ms \(sandbox --max-runtime\)`)

@@ -21,7 +21,7 @@ func (w *world) allowHosts(hosts ...string) {
 // refuses shows that a line fails, and that the user is told of the host.
 func (w *world) refuses(line, hostPort string) {
 	w.Helper()
-	w.exec(line).failsConfined().says("(?m)^runok: refused a connection to " + regexp.QuoteMeta(hostPort) + ": ")
+	w.exec(line).failsConfined().says("(?m)^runok: refused: .*connect to " + regexp.QuoteMeta(hostPort) + ` \(`)
 	if log := w.auditLog(); !matches(`"kind":"[a-z_]+".*"`+regexp.QuoteMeta(hostPort)+`"`, log) {
 		w.Errorf("the audit log has no refusal of %s:\n%s", hostPort, log)
 	}

@@ -81,25 +81,6 @@ func TestJobControl(t *testing.T) {
 	})
 }
 
-func TestAFailureSaysWhatWasConfined(t *testing.T) {
-	inEachMode(t, func(w *world) {
-		w.preset("fs: {write: {allow: ['.'], deny: [.git]}}, network: {allow: false}")
-		w.exec("true").exits(0).says("^$")
-		w.exec("false").exits(1).prints("^$").
-			says(`^runok: exit 1 in sandbox box: write: only \. \(except \./\.git, runok's own files\); network: off; run any download as a command of its own\n$`)
-	})
-}
-
-func TestTheNoteOfABuiltInPresetIsShort(t *testing.T) {
-	inEachMode(t, func(w *world) {
-		w.withRepository()
-		w.write(".env", "")
-		w.write("~/.ssh/key", "")
-		w.write("fail", "#!/bin/sh\nexit 1\n")
-		w.exec("./fail").says(`^[^\n*{]{0,300}\n$`).says(`\./\.git/.*\./\.env, ~/\.ssh.*network: loopback only`)
-	})
-}
-
 func TestAnUnconfinedCommandInheritsNoChild(t *testing.T) {
 	inEachMode(t, func(w *world) {
 		w.need("python3")

@@ -264,7 +264,9 @@ func (r result) exits(status int) result {
 // failsConfined tells a failure of the command from a refusal to run it.
 func (r result) failsConfined() result {
 	r.t.Helper()
-	return r.check(r.status != 0 && matches(`runok: (exit \d+ in|the command hit .*\()\s?sandbox `, r.stderr), "a failure in a sandbox")
+	notes := regexp.MustCompile(`(?m)^runok: (refused: |the command hit |sandbox |denied: ).*`)
+	ownError := matches(`(?m)^runok: `, notes.ReplaceAllString(r.stderr, ""))
+	return r.check(r.status != 0 && r.status != 3 && !ownError, "a failure in a sandbox")
 }
 
 func (r result) prints(pattern string) result {

@@ -98,6 +98,7 @@ func (g *Gate) addLayer(source *config.Layer) error {
 		Root:      g.set.Root,
 		Home:      g.set.Home,
 		Worktrees: g.worktrees,
+		Granted:   g.grants.Targets(grants.Write),
 		Paths: func(entries []schema.Text) ([]string, error) {
 			return presets.Paths(entries, &source.Config.Definitions, g.place())
 		},

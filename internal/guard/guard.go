@@ -16,6 +16,8 @@ type Project struct {
 	Root, Home string
 	// Worktrees returns Root and its linked git worktrees.
 	Worktrees func() []string
+	// Granted are the files and folders outside that the user has opened for writing.
+	Granted []string
 	// Paths turns path entries of the config into absolute doublestar patterns.
 	Paths func(entries []schema.Text) ([]string, error)
 }

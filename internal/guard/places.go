@@ -2,6 +2,7 @@ package guard
 
 import (
 	"os"
+	"path"
 	"slices"
 	"strings"
 
@@ -14,12 +15,18 @@ import (
 // names with and without their links resolved.
 type Folders struct {
 	// roots are the project's worktrees.
-	roots, temps, homes fspath.Dirs
+	roots, temps, homes, granted fspath.Dirs
 }
 
 // FindFolders returns the folders around a project.
 func FindFolders(project Project) *Folders {
 	f := &Folders{homes: withRealPaths(project.Home)}
+	for _, name := range project.Granted {
+		// A link in its place opens nothing.
+		if name = path.Clean(name); fspath.Real(name) == name {
+			f.granted = append(f.granted, name)
+		}
+	}
 	if project.Root != "" {
 		f.roots = withRealPaths(append([]string{project.Root}, project.Worktrees()...)...)
 	}
@@ -49,12 +56,14 @@ func (f *Folders) InProject(name string) bool { return f.outsideHomeIn(f.roots, 
 // InTemp reports whether name is a temp folder, or lies in one.
 func (f *Folders) InTemp(name string) bool { return f.outsideHomeIn(f.temps, name) }
 
-// InWorkspace reports whether name lies in the project or a temp folder.
-func (f *Folders) InWorkspace(name string) bool { return f.InProject(name) || f.InTemp(name) }
+// InWorkspace reports whether name lies in the project, a temp folder or a granted one.
+func (f *Folders) InWorkspace(name string) bool {
+	return f.InProject(name) || f.InTemp(name) || f.granted.Hold(name)
+}
 
-// HoldsOwn reports whether dir holds a whole worktree, temp folder or home folder.
+// HoldsOwn reports whether dir holds a whole worktree, or a temp, home or granted folder.
 func (f *Folders) HoldsOwn(dir string) bool {
-	return slices.ContainsFunc(slices.Concat(f.roots, f.temps, f.homes), fspath.Dir(dir).Holds)
+	return slices.ContainsFunc(slices.Concat(f.roots, f.temps, f.homes, f.granted), fspath.Dir(dir).Holds)
 }
 
 // outsideHomeIn reports whether name lies in one of dirs. A home folder that

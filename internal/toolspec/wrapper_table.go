@@ -78,7 +78,7 @@ var wrappers = []Wrapper{
 		{"-n --interval -q --equexit", NeedsValue, NoEffect},
 		{"-x --exec", NoValue, TakesArgv},
 	}},
-	{Names: "runok", Form: TextOrArgv, Subcommands: "exec sandbox", Options: []Options{
+	{Names: "runok", Form: TextOrArgv, Subcommands: "exec sandbox unconfined", Options: []Options{
 		{"--verbose --ask --allowed --unconfined --dry-run --step --untrusted -y --yes --no-network --no-write --no-subprocess " +
 			"--no-shell --no-shell-metachars --require-sandbox", NoValue, NoEffect},
 		{"--sandbox --preset --expect --reason --cwd-fd --allow-host --allow-bin --allow-read --allow-write " +
