@@ -171,7 +171,7 @@ func (a *app) install(opts initOptions, site install.Site, clients []*install.Cl
 	if err := errors.Join(target.trust(), config.RememberUserDir()); err != nil {
 		a.warnf("%v", err)
 	}
-	a.reportInstall(site, append(target.findings(), overruled(site, conversions)...), clients)
+	a.reportInstall(site, append(target.findings(), doctor.Permissions(site, clients, conversions)...), clients)
 	return nil
 }
 

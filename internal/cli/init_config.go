@@ -13,7 +13,6 @@ import (
 	"github.com/runok/runok/internal/configedit"
 	"github.com/runok/runok/internal/doctor"
 	"github.com/runok/runok/internal/fspath"
-	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/terminal"
 	"github.com/runok/runok/schema"
 )
@@ -123,34 +122,10 @@ func (t *configTarget) findings() []install.Finding {
 	return []install.Finding{doctor.SourceFinding(t.source())}
 }
 
-// overruled names the commands that Claude Code allowed and a stricter rule stops,
-// so that the first prompt for one is no surprise.
-func overruled(site install.Site, conversions []install.Conversion) []install.Finding {
-	const shown = 10
-	if len(conversions) == 0 {
-		return nil
-	}
-	g, err := gate.Open(gate.Request{File: site.Config, Dir: site.Here, Unattended: true})
-	if err != nil {
-		return nil
-	}
-	var lines []string
-	for _, c := range conversions {
-		if c.Action != schema.Allow || c.Example == nil {
-			continue
-		}
-		if d := g.Line(gate.Input{Words: c.Example, Dir: site.Here, NamesOnly: true}); d.Action() != schema.Allow && !d.ByDefault() {
-			lines = append(lines, fmt.Sprintf("%s: %s (%s)", c.Entry, d.Action(), terminal.Shorten(d.Reason(), 100)))
-		}
-	}
-	if lines == nil {
-		return nil
-	}
-	if len(lines) > shown {
-		lines = append(lines[:shown], fmt.Sprintf("and %d more", len(lines)-shown))
-	}
-	return []install.Finding{{Level: install.Warn, Text: "a stricter rule beats these converted permissions:\n" + strings.Join(lines, "\n"),
-		Fix: "to lift a built-in ask, add `overrides_builtin: true` to your rule; `runok explain -- 'LINE'` names the other"}}
+// keepsBuiltin reports whether the built-in policy will stand behind the file's rules.
+func (t *configTarget) keepsBuiltin() bool {
+	set, err := config.Load(config.Request{File: t.site.Config, Dir: t.site.Here, Unattended: true})
+	return err != nil || !fspath.Exists(t.path) || slices.Contains(set.Base.Files, "builtin:core")
 }
 
 // chooseConversions lists the permissions that can't become rules, and returns
@@ -160,6 +135,7 @@ func (a *app) chooseConversions(opts initOptions, site install.Site) ([]install.
 	if err != nil {
 		return nil, errors.Join(err, errors.New("nothing was changed; repair that file, or choose other agents with --agent"))
 	}
+	doctor.KeepProtection(site, found, newConfigTarget(site).keepsBuiltin())
 	var usable []install.Conversion
 	for _, c := range found {
 		if c.Pattern == "" {

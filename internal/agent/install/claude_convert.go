@@ -22,6 +22,9 @@ type Conversion struct {
 	Stays bool
 }
 
+// Open reports whether the permission also covers its example with more words.
+func (c Conversion) Open() bool { return strings.HasSuffix(c.Pattern, " *") }
+
 var permissionActions = []schema.Action{schema.Allow, schema.Ask, schema.Deny}
 
 // ClaudePermissions converts the Bash(...) permissions of a scope.
@@ -122,6 +125,8 @@ func convertPermission(file string, action schema.Action, entry string) Conversi
 	for i, word := range words {
 		if word != wildcardMark {
 			c.Example = append(c.Example, strings.ReplaceAll(word, wildcardMark, ""))
+		} else if i == 0 {
+			c.Example = []string{agent.AnyProgram}
 		}
 		if words[i], err = patternToken(word); err != nil {
 			c.Problem = err.Error()
