@@ -10,7 +10,10 @@ import (
 )
 
 // seatbeltBase is what every process may do. System calls that read other
-// processes' arguments and environment are left out on purpose.
+// processes' environment are left out on purpose. It gives constants as numbers,
+// as not every release binds their names: 2147578994 is TIOCSTI, 1 is AF_UNIX,
+// and the two fcntl calls change a file through a descriptor that only reads.
+// Bash 3.2 puts its heredocs in /var/tmp, whatever TMPDIR says.
 const seatbeltBase = `(version 1)
 (deny default)
 (allow process-fork)
@@ -29,12 +32,16 @@ const seatbeltBase = `(version 1)
   (global-name "com.apple.bsd.dirhelper" "com.apple.cfprefsd.agent" "com.apple.cfprefsd.daemon"
     "com.apple.FSEvents" "com.apple.logd" "com.apple.PowerManagement.control"
     "com.apple.system.logger" "com.apple.system.notification_center"
-    "com.apple.system.opendirectoryd.libinfo" "com.apple.system.opendirectoryd.membership"))
+    "com.apple.system.opendirectoryd.libinfo" "com.apple.system.opendirectoryd.membership"
+    "com.apple.sysmond" "com.apple.SystemConfiguration.configd"))
 (allow file-write-data file-ioctl
   (literal "/dev/null" "/dev/zero" "/dev/tty" "/dev/ptmx" "/dev/dtracehelper")
   (subpath "/dev/fd") (regex #"^/dev/ttys[0-9]+$"))
-(deny file-ioctl (ioctl-command TIOCSTI))
-(allow system-socket (socket-domain AF_UNIX))
+(deny file-ioctl (ioctl-command 2147578994))
+(deny system-fcntl (fcntl-command 80 110))
+(allow system-socket (socket-domain 1))
+(allow file-write-data (literal "/private/var/tmp"))
+(allow file-read* file-write* (regex #"^/private/var/tmp/sh-(thd|np)-[0-9]+$"))
 `
 
 // seatbeltReadBaseline stays readable under a read allow list.
@@ -42,28 +49,8 @@ const seatbeltReadBaseline = `(literal "/")
   (subpath "/bin" "/sbin" "/usr" "/dev" "/opt/homebrew" "/opt/local" "/nix/store" "/private/etc"
     "/private/var/db/dyld" "/private/var/db/timezone" "/private/var/select"
     "/System/Library" "/System/Cryptexes" "/System/Volumes/Preboot/Cryptexes"
-    "/Library/Apple" "/Library/Developer" "/Library/Frameworks" "/Applications/Xcode.app")`
-
-// seatbeltTLS lets a process verify certificates and use the keychain.
-const seatbeltTLS = `(allow mach-lookup
-  (global-name "com.apple.trustd" "com.apple.trustd.agent" "com.apple.ocspd" "com.apple.SecurityServer"
-    "com.apple.securityd.xpc" "com.apple.SystemConfiguration.configd"))
-`
-
-const seatbeltOpenNetwork = `(allow network* system-socket)
-(allow mach-lookup
-  (global-name "com.apple.dnssd.service" "com.apple.networkd" "com.apple.SystemConfiguration.DNSConfiguration"))
-`
-
-// seatbeltUnixSockets leaves out the resolver's, as a query is a way out.
-const seatbeltUnixSockets = `(allow network-bind network-inbound (local unix-socket))
-(allow network-outbound (remote unix-socket))
-(deny network-outbound (remote unix-socket (path-literal "/private/var/run/mDNSResponder")))
-`
-
-const seatbeltLoopback = `(allow network-bind network-inbound (local ip "localhost:*"))
-(allow network-outbound (remote ip "localhost:*"))
-`
+    "/Library/Apple" "/Library/Developer" "/Library/Frameworks")
+  (regex #"^/Applications/Xcode[^/]*\.app(/|$)")`
 
 // A seatbeltPlan is a policy with what had to be looked up for it.
 type seatbeltPlan struct {
@@ -75,6 +62,8 @@ type seatbeltPlan struct {
 	programs Names
 	// proxyPort is the loopback port of the proxy, if the policy needs one.
 	proxyPort int
+	// namesPS says that the command's own words name ps.
+	namesPS bool
 }
 
 func (plan seatbeltPlan) mayStart(program string) bool {
@@ -98,43 +87,65 @@ func (plan seatbeltPlan) compile() (*seatbeltProfile, error) {
 	} else {
 		s.text.WriteString("(allow signal (target same-sandbox))\n")
 	}
-	s.network(p, plan.proxyPort)
-	s.programs(plan.programs)
-
 	var temp []string
 	if plan.temp != "" {
 		temp = []string{plan.temp}
 	}
 	plan.writable = slices.Concat(plan.writable, temp)
+	for i, root := range plan.writable {
+		plan.writable[i] = behindSystemLinks(root)
+	}
+	s.network(plan)
+	s.programs(plan)
 	if p.Read.Limited {
 		s.rule("allow file-read*", append(s.trees(slices.Concat(p.Read.Roots, temp)), seatbeltReadBaseline))
 	} else {
 		s.text.WriteString("(allow file-read*)\n")
 	}
 	s.rule("allow file-write* file-link file-clone", s.trees(plan.writable))
-
-	hidden, hiddenParents, err := s.denies(p.Read.Deny, plan.writable, true)
-	if err != nil {
+	if err := s.denies(plan); err != nil {
 		return nil, err
 	}
-	frozen, frozenParents, err := s.denies(p.Write.Deny, plan.writable, false)
-	if err != nil {
-		return nil, err
-	}
-	s.rule("deny file-read* file-write* file-link file-clone process-exec", hidden)
-	sockets := make([]string, len(hidden))
-	for i, filter := range hidden {
-		sockets[i] = "(remote unix-socket " + filter + ")"
-	}
-	s.rule("deny network-outbound", sockets)
-	s.rule("deny file-write* file-link", frozen)
-	// Moving a parent away, or another folder into its place, would get around a deny.
-	parents := slices.Concat(hiddenParents, frozenParents)
-	slices.Sort(parents)
-	s.rule("deny file-write-unlink file-write-create", slices.Compact(parents))
 	// Resolving any path takes a stat of each folder on the way.
 	s.text.WriteString("(allow file-read-metadata)\n")
 	return s, nil
+}
+
+func (s *seatbeltProfile) denies(plan seatbeltPlan) error {
+	trees := slices.Concat(plan.writable, plan.worktrees())
+	hidden, err := newSeatbeltDenial(plan.policy.Read.Deny, plan.writable, trees, true)
+	if err != nil {
+		return err
+	}
+	frozen, err := newSeatbeltDenial(plan.policy.Write.Deny, plan.writable, trees, false)
+	if err != nil {
+		return err
+	}
+	unreadable := append(s.trees(hidden.whole), s.filters("regex", hidden.regexes())...)
+	s.rule("deny file-read* file-write* file-link file-clone process-exec", unreadable)
+	s.rule("deny network-outbound", asSockets(unreadable))
+	s.rule("deny file-write* file-link", append(s.trees(frozen.whole), s.filters("regex", frozen.regexes())...))
+
+	// Moving a parent away, or a link into its place, would get around a deny.
+	// One that is missing, such as .github, may be made as a folder.
+	bases, spelled := seatbeltParents(plan.writable, hidden, frozen)
+	s.rule("deny file-write-unlink file-write-create", s.filters("literal", bases))
+	if parents := s.filters("regex", spelled); len(parents) > 0 {
+		s.rule("deny file-write-unlink", parents)
+		s.rule("deny file-write-create", []string{"(require-all (require-not (vnode-type DIRECTORY)) " + anyOf(parents) + ")"})
+	}
+	return nil
+}
+
+// worktrees returns the folders whose .git the policy guards.
+func (plan seatbeltPlan) worktrees() (trees []string) {
+	for _, pattern := range plan.policy.Write.Deny {
+		if tree, _, found := strings.Cut(pattern+"/", "/.git/"); found && !strings.ContainsAny(tree, `*?[{\`) {
+			trees = append(trees, behindSystemLinks(tree))
+		}
+	}
+	slices.Sort(trees)
+	return slices.Compact(trees)
 }
 
 // arguments returns what goes between sandbox-exec and the program.
@@ -146,85 +157,51 @@ func (s *seatbeltProfile) arguments() []string {
 	return append(args, "--")
 }
 
-func (s *seatbeltProfile) network(p Policy, proxyPort int) {
-	switch {
-	case p.needsProxy():
-		s.text.WriteString(seatbeltUnixSockets + seatbeltTLS)
-		fmt.Fprintf(&s.text, "(allow network-outbound (remote tcp \"localhost:%d\"))\n", proxyPort)
-	case !p.Network.Off:
-		s.text.WriteString(seatbeltOpenNetwork + seatbeltTLS)
-	case p.Network.Loopback:
-		s.text.WriteString(seatbeltUnixSockets + seatbeltLoopback)
-	default:
-		s.text.WriteString(seatbeltUnixSockets)
-	}
-}
-
-func (s *seatbeltProfile) programs(programs Names) {
+func (s *seatbeltProfile) programs(plan seatbeltPlan) {
+	programs := plan.programs
 	s.text.WriteString("(allow process-exec)\n")
+	// It is setuid, and so starts in no sandbox. As it can show other processes'
+	// environment, a script that the line merely runs does not get it.
+	if plan.namesPS {
+		s.text.WriteString(`(allow process-exec (literal "/bin/ps") (with no-sandbox))` + "\n")
+	}
 	for _, list := range programs.Allow {
 		if len(list) == 0 {
 			s.text.WriteString("(deny process-exec)\n")
 		} else {
-			s.rule("deny process-exec", []string{"(require-not (require-any " + strings.Join(s.trees(list), " ") + "))"})
+			s.rule("deny process-exec", []string{"(require-not " + anyOf(s.trees(list)) + ")"})
 		}
 	}
 	s.rule("deny process-exec", s.trees(programs.Deny))
 }
 
-// denies returns the filters for what patterns match, and for the writable
-// folders above. Unless everywhere is set, what is read-only anyway is left out.
-func (s *seatbeltProfile) denies(patterns, writable []string, everywhere bool) (matches, parents []string, err error) {
-	for _, pattern := range patterns {
-		globs, err := parseSeatbeltGlobs(behindSystemLinks(pattern))
-		if err != nil {
-			return nil, nil, err
-		}
-		for _, glob := range globs {
-			fixed, whole := glob.fixed()
-			// Below a write root, a name could be made in another case.
-			rootDepth, touchesRoot := len(glob), false
-			for _, root := range writable {
-				root = behindSystemLinks(root)
-				if fspath.Dir(root).Holds(fixed) || fspath.Dir(fixed).Holds(root) {
-					rootDepth, touchesRoot = min(rootDepth, seatbeltDepth(root), seatbeltDepth(fixed)), true
-				}
-			}
-			switch {
-			case !touchesRoot && !everywhere:
-			case whole && rootDepth == len(glob):
-				matches = append(matches, s.filter("subpath", fixed))
-			default:
-				matches = append(matches, s.filter("regex", glob.regex(rootDepth)+"(/|$)"))
-			}
-			for depth := max(rootDepth, 1); touchesRoot && depth < len(glob); depth++ {
-				if _, named := glob.name(depth - 1); named {
-					parents = append(parents, s.filter("regex", glob[:depth].regex(rootDepth)+"$"))
-				}
-			}
-		}
-	}
-	return matches, parents, nil
-}
-
-func seatbeltDepth(path string) int {
-	return strings.Count(strings.TrimSuffix(path, "/"), "/")
-}
-
 func (s *seatbeltProfile) trees(paths []string) []string {
-	filters := make([]string, len(paths))
+	paths = slices.Clone(paths)
 	for i, path := range paths {
-		filters[i] = s.filter("subpath", behindSystemLinks(path))
+		paths[i] = behindSystemLinks(path)
+	}
+	return s.filters("subpath", paths)
+}
+
+func (s *seatbeltProfile) filters(kind string, values []string) (filters []string) {
+	for _, value := range values {
+		index := slices.Index(s.params, value)
+		if index < 0 {
+			index, s.params = len(s.params), append(s.params, value)
+		}
+		filters = append(filters, fmt.Sprintf(`(%s (param "P%d"))`, kind, index))
 	}
 	return filters
 }
 
-func (s *seatbeltProfile) filter(kind, value string) string {
-	index := slices.Index(s.params, value)
-	if index < 0 {
-		index, s.params = len(s.params), append(s.params, value)
+func anyOf(filters []string) string { return "(require-any " + strings.Join(filters, " ") + ")" }
+
+// asSockets turns filters for files into those for a connection.
+func asSockets(filters []string) (sockets []string) {
+	for _, filter := range filters {
+		sockets = append(sockets, "(remote unix-socket "+filter+")")
 	}
-	return fmt.Sprintf(`(%s (param "P%d"))`, kind, index)
+	return sockets
 }
 
 // rule writes nothing for no filters: a rule without one covers everything.

@@ -46,6 +46,14 @@ func parseSeatbeltGlobs(pattern string) ([]seatbeltGlob, error) {
 	return globs, nil
 }
 
+// seatbeltGlobOf returns the glob that matches only a path.
+func seatbeltGlobOf(path string) (glob seatbeltGlob) {
+	for name := range strings.FieldsFuncSeq(path, func(r rune) bool { return r == '/' }) {
+		glob = append(glob, seatbeltTokens(fspath.Escape(name)))
+	}
+	return glob
+}
+
 func seatbeltTokens(pattern string) []string {
 	var tokens []string
 	for pattern != "" {
@@ -94,11 +102,10 @@ func (g seatbeltGlob) fixed() (path string, whole bool) {
 	return "/" + strings.Join(names, "/"), len(names) == len(g)
 }
 
-// regex returns an expression that lacks only its end anchor. From element
-// foldFrom on it ignores case, as the usual macOS volume does.
-func (g seatbeltGlob) regex(foldFrom int) string {
+// regex returns an expression without anchors. With fold it ignores case, as
+// the usual macOS volume does.
+func (g seatbeltGlob) regex(fold bool) string {
 	var out strings.Builder
-	out.WriteString("^")
 	for i, element := range g {
 		if g.anyDepth(i) {
 			out.WriteString("(/[^/]+)*")
@@ -106,7 +113,7 @@ func (g seatbeltGlob) regex(foldFrom int) string {
 		}
 		out.WriteString("/")
 		for _, token := range element {
-			out.WriteString(seatbeltTokenRegex(token, i >= foldFrom))
+			out.WriteString(seatbeltTokenRegex(token, fold))
 		}
 	}
 	return out.String()
@@ -139,10 +146,16 @@ func seatbeltTokenRegex(token string, fold bool) string {
 func seatbeltClassRegex(class string, fold bool) string {
 	var plain string
 	var choices []string
+	negated := class[1] == '!' || class[1] == '^'
 	for c := ' '; c <= '~'; c++ {
 		char := string(c)
-		matches := doublestar.MatchUnvalidated(class, char) ||
-			fold && (doublestar.MatchUnvalidated(class, strings.ToLower(char)) || doublestar.MatchUnvalidated(class, strings.ToUpper(char)))
+		matches := doublestar.MatchUnvalidated(class, char)
+		if fold {
+			// A negated class leaves a letter out in both cases.
+			lower := doublestar.MatchUnvalidated(class, strings.ToLower(char))
+			upper := doublestar.MatchUnvalidated(class, strings.ToUpper(char))
+			matches = lower && upper || !negated && (lower || upper)
+		}
 		switch {
 		case !matches:
 		case strings.Contains(`[]\^-`, char):
@@ -153,10 +166,27 @@ func seatbeltClassRegex(class string, fold bool) string {
 		}
 	}
 	if plain != "" {
-		choices = append(choices, "["+plain+"]")
+		choices = append(choices, "["+asRanges(plain)+"]")
 	}
-	if choices == nil || class[1] == '!' || class[1] == '^' || strings.ContainsFunc(class, func(c rune) bool { return c < ' ' || c > '~' }) {
+	if choices == nil || negated || strings.ContainsFunc(class, func(c rune) bool { return c < ' ' || c > '~' }) {
 		choices = append(choices, beyondASCII)
 	}
 	return "(" + strings.Join(choices, "|") + ")"
+}
+
+// asRanges shortens the ascending members of a class.
+func asRanges(members string) (ranges string) {
+	for members != "" {
+		run := 1
+		for run < len(members) && members[run] == members[run-1]+1 {
+			run++
+		}
+		if run > 3 {
+			ranges += members[:1] + "-" + members[run-1:run]
+		} else {
+			ranges += members[:run]
+		}
+		members = members[run:]
+	}
+	return ranges
 }

@@ -7,14 +7,12 @@ import (
 	"cmp"
 	"fmt"
 	"io/fs"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
-	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -30,7 +28,7 @@ type seatbelt struct {
 	killTree func(pid int)
 }
 
-func (s seatbelt) run(p Policy, c Command, o Options) (Result, error) {
+func (s seatbelt) run(p Policy, c Command, o Options) (result Result, err error) {
 	gaps := seatbeltGaps(p, o)
 	if err := o.refuseGaps(gaps); err != nil {
 		return Result{}, err
@@ -39,18 +37,8 @@ func (s seatbelt) run(p Policy, c Command, o Options) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	plan := seatbeltPlan{policy: p, programs: seatbeltPrograms(p.Exec.Programs, program, c.Env, dir)}
-	// The launcher's refusal would look like an exit status of the command.
-	if !plan.mayStart(seatbeltRealPath(program)) {
-		return Result{}, &exec.Error{Name: c.Args[0], Err: syscall.EACCES}
-	}
-	if plan.writable, err = p.writeRoots(); err != nil {
-		return Result{}, err
-	}
-	if plan.policy.Read.Deny, err = seatbeltDenies(p.Read.Deny, plan.writable, true); err != nil {
-		return Result{}, err
-	}
-	if plan.policy.Write.Deny, err = seatbeltDenies(p.Write.Deny, plan.writable, false); err != nil {
+	plan, err := newSeatbeltPlan(p, c, program, dir)
+	if err != nil {
 		return Result{}, err
 	}
 	env := p.environment(c.Env)
@@ -62,14 +50,13 @@ func (s seatbelt) run(p Policy, c Command, o Options) (Result, error) {
 		defer removeTemp(temp)
 		plan.temp, env = seatbeltRealPath(temp), setenv(env, "TMPDIR="+temp)
 	}
-	var downloadHit atomic.Bool
-	if p.needsProxy() {
-		server, port, err := seatbeltProxy(p, c.Env, o, func() { downloadHit.Store(true) })
+	if p.needsProxy() || p.Network.hasGateway() {
+		way, err := startSeatbeltProxy(p, c.Env, o)
 		if err != nil {
-			return Result{}, err
+			return Result{}, fmt.Errorf("starting the proxy: %w", err)
 		}
-		defer server.Close()
-		plan.proxyPort, env = port, setenv(env, proxy.Env(port, false)...)
+		defer way.stop(&result)
+		plan.proxyPort, env = way.port, setenv(env, proxy.Env(way.port, p.Network.Off)...)
 	}
 	profile, err := plan.compile()
 	if err != nil {
@@ -85,17 +72,65 @@ func (s seatbelt) run(p Policy, c Command, o Options) (Result, error) {
 	if c.Dir == "" {
 		dir = "" // The caller's own folder may have been removed.
 	}
-	result, err := s.wait(args, &os.ProcAttr{Dir: dir, Env: env, Files: c.Descriptors()}, p.Limits)
-	if downloadHit.Load() && result.LimitHit == "" {
-		result.LimitHit = LimitDownload
+	result, err = s.wait(args, &os.ProcAttr{Dir: dir, Env: withIPv4Java(env, p), Files: c.Descriptors()}, p.Limits)
+	if err == nil {
+		err = s.launchError(profile, result.Status)
 	}
-	// The launcher's own failure looks like an exit status of the command.
-	if result.Status == seatbeltLaunchFailed {
+	if err != nil {
+		return Result{}, err
+	}
+	return result, nil
+}
+
+func newSeatbeltPlan(p Policy, c Command, program, dir string) (plan seatbeltPlan, err error) {
+	plan = seatbeltPlan{policy: p, programs: seatbeltPrograms(p.Exec.Programs, program, c.Env, dir)}
+	// The launcher's refusal would look like an exit status of the command.
+	if !plan.mayStart(seatbeltRealPath(program)) {
+		return plan, &exec.Error{Name: c.Args[0], Err: syscall.EACCES}
+	}
+	words := strings.FieldsFunc(strings.Join(c.Args, " "), func(r rune) bool { return strings.ContainsRune(" \t\n;&|()`", r) })
+	plan.namesPS = slices.Contains(words, "ps") || slices.Contains(words, "/bin/ps")
+	if plan.writable, err = p.writeRoots(); err != nil {
+		return plan, err
+	}
+	if plan.policy.Read.Deny, err = seatbeltDenies(p.Read.Deny, plan.writable, true); err != nil {
+		return plan, err
+	}
+	plan.policy.Write.Deny, err = seatbeltDenies(p.Write.Deny, plan.writable, false)
+	return plan, err
+}
+
+// The statuses of sandbox-exec when a profile can't be compiled, and can't be applied.
+const (
+	seatbeltCompileFailed = 65
+	seatbeltLaunchFailed  = 71
+)
+
+// launchError tells the launcher's own failure from the same status of the command.
+func (s seatbelt) launchError(profile *seatbeltProfile, status int) error {
+	switch status {
+	case seatbeltCompileFailed:
+		if output, again := s.try(profile); again == seatbeltCompileFailed {
+			return &UnavailableError{Cause: "macOS could not compile the sandbox's profile: " + output, Fix: seatbeltCompileFix}
+		}
+	case seatbeltLaunchFailed:
 		if support := s.probe(); support.Mode == ModeNone {
-			return Result{}, &UnavailableError{Cause: support.Cause, Fix: support.Fix}
+			return &UnavailableError{Cause: support.Cause, Fix: support.Fix}
 		}
 	}
-	return result, err
+	return nil
+}
+
+const seatbeltCompileFix = "shorten the preset's deny lists if they are very long; otherwise report this, with the version of macOS"
+
+// try runs nothing much under a profile.
+func (s seatbelt) try(profile *seatbeltProfile) (output string, status int) {
+	launch := exec.Command(s.launcher, append(profile.arguments(), "/usr/bin/true")...)
+	text, err := launch.CombinedOutput()
+	if err == nil {
+		return "", 0
+	}
+	return cmp.Or(string(bytes.TrimSpace(text)), err.Error()), launch.ProcessState.ExitCode()
 }
 
 // seatbeltDenies adds what only the disk shows to patterns, since Seatbelt sees
@@ -110,9 +145,6 @@ func seatbeltDenies(patterns, writable []string, secrets bool) ([]string, error)
 	slices.Sort(all)
 	return slices.Compact(all), err
 }
-
-// seatbeltLaunchFailed is EX_OSERR, sandbox-exec's status when a profile can't be applied.
-const seatbeltLaunchFailed = 71
 
 func (s seatbelt) wait(args []string, attr *os.ProcAttr, limits Limits) (Result, error) {
 	process, err := os.StartProcess(args[0], args, attr)
@@ -145,38 +177,18 @@ func (s seatbelt) wait(args []string, attr *os.ProcAttr, limits Limits) (Result,
 
 func (s seatbelt) probe() Support {
 	profile, err := seatbeltPlan{}.compile()
-	var output []byte
-	if err == nil {
-		output, err = exec.Command(s.launcher, append(profile.arguments(), "/usr/bin/true")...).CombinedOutput()
-	}
 	if err != nil {
-		return Support{
-			Mode:  ModeNone,
-			Cause: "sandbox-exec failed: " + cmp.Or(string(bytes.TrimSpace(output)), err.Error()),
-			Fix:   "macOS allows no sandbox inside another, so run this outside the agent's own sandbox",
+		return Support{Mode: ModeNone, Cause: err.Error()}
+	}
+	if output, status := s.try(profile); status != 0 {
+		fix := "macOS allows no sandbox inside another, so run this outside the agent's own sandbox"
+		if status == seatbeltCompileFailed {
+			fix = seatbeltCompileFix
 		}
+		return Support{Mode: ModeNone, Cause: "sandbox-exec failed: " + output, Fix: fix}
 	}
 	everything := Policy{Exec: Exec{Check: true}, Limits: Limits{Memory: 1, Processes: 1}}
 	return Support{Mode: ModeSeatbelt, Gaps: seatbeltGaps(everything, Options{Hostname: "any"})}
-}
-
-// seatbeltProxy starts the proxy on the machine's own loopback.
-func seatbeltProxy(p Policy, env []string, o Options, limitHit func()) (server *proxy.Server, port int, err error) {
-	listener, err := net.ListenTCP("tcp4", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
-	if err != nil {
-		return nil, 0, fmt.Errorf("starting the proxy: %w", err)
-	}
-	defer listener.Close()
-	file, err := listener.File()
-	if err != nil {
-		return nil, 0, fmt.Errorf("starting the proxy: %w", err)
-	}
-	defer file.Close()
-	server, err = proxy.Start(file, proxy.Config{
-		Allow: p.Network.Hosts.Allow, Deny: p.Network.Hosts.Deny, MaxDownload: p.Limits.Download,
-		Env: env, Grant: o.GrantHost, Refused: o.Refused, LimitHit: limitHit,
-	})
-	return server, listener.Addr().(*net.TCPAddr).Port, err
 }
 
 // seatbeltPrograms replaces names by every file that PATH gives for them. The

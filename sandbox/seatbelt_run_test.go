@@ -31,6 +31,9 @@ func TestSeatbeltRun(t *testing.T) {
 		want   Result
 	}{
 		{Policy{}, `exit 71`, Result{Status: 71}},
+		{Policy{}, `exit 65`, Result{Status: 65}},
+		{Policy{Network: Network{Off: true, Loopback: true}}, `case $JAVA_TOOL_OPTIONS in *IPv4Stack=true*) ;; *) exit 1; esac`, Result{}},
+		{Policy{Network: Network{Off: true, Registries: AllRegistries}}, `test -n "$HTTPS_PROXY"`, Result{}},
 		{Policy{}, `kill -TERM $$`, Result{Status: 143}},
 		{Policy{}, `case $TMPDIR in */runok-*) test -d "$TMPDIR";; *) exit 1; esac`, Result{}},
 		{Policy{Env: Names{Deny: []string{"*_TOKEN"}}}, `test -z "$A_TOKEN"`, Result{}},
@@ -55,6 +58,17 @@ func TestSeatbeltRefusals(t *testing.T) {
 	}
 	if _, err := s.run(policy, command, Options{AcceptGaps: []Gap{GapMemory}}); err == nil || !strings.Contains(err.Error(), "sandbox_apply") {
 		t.Errorf("got %v, want the launcher's failure", err)
+	}
+}
+
+func TestSeatbeltExplainsAFailedCompile(t *testing.T) {
+	s := standInSeatbelt(t, `echo "unbound variable" >&2; exit 65`)
+	_, err := s.run(Policy{}, Command{Args: []string{"true"}}, Options{})
+	if !Unenforceable(err) || !strings.Contains(err.Error(), "could not compile the sandbox's profile: unbound variable") {
+		t.Errorf("got %v", err)
+	}
+	if support := s.probe(); support.Fix != seatbeltCompileFix {
+		t.Errorf("the probe says %+v", support)
 	}
 }
 

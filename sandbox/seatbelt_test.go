@@ -78,7 +78,7 @@ func TestSeatbeltTextIgnoresPaths(t *testing.T) {
 	if plain.text.String() != hostile.text.String() {
 		t.Errorf("a path changed the profile:\n%s", hostile.text.String())
 	}
-	if args := hostile.arguments(); !slices.Contains(args, "P1="+odd) {
+	if args := hostile.arguments(); !slices.ContainsFunc(args, func(arg string) bool { return strings.HasSuffix(arg, "="+odd) }) {
 		t.Errorf("the path is not among %q", args[2:])
 	}
 }
@@ -96,7 +96,7 @@ func TestSeatbeltRegexMatchesWhatItsGlobDoes(t *testing.T) {
 	}
 	matched := 0
 	for range 3000 {
-		pattern := build("a", "a", "B", ".", "é", "+", "(", "$", ",", `\*`, `\[`, `\\`, "*", "?", "[ab]", "[a-é]", `[\]^-]`, "[!a/]", "{a,b/a}", "{a,{B,?}}")
+		pattern := build("a", "a", "B", ".", "é", "+", "(", "$", ",", `\*`, `\[`, `\\`, "*", "?", "[ab]", "[a-é]", `[\]^-]`, "[!aA/]", "{a,b/a}", "{a,{B,?}}")
 		if random.IntN(3) == 0 {
 			pattern = []string{"/**" + pattern, "/a/**" + pattern, pattern + "/**"}[random.IntN(3)]
 		}
@@ -104,14 +104,10 @@ func TestSeatbeltRegexMatchesWhatItsGlobDoes(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		compile := func(foldFrom int) *regexp.Regexp {
-			var choices []string
-			for _, glob := range globs {
-				choices = append(choices, glob.regex(foldFrom)+"(/|$)")
-			}
-			return regexp.MustCompile(strings.Join(choices, "|"))
+		compile := func(fold bool) *regexp.Regexp {
+			return regexp.MustCompile("^" + seatbeltRegex(globs, fold) + "(/|$)")
 		}
-		exact, folded := compile(99), compile(0)
+		exact, folded := compile(false), compile(true)
 		for range 60 {
 			name := build("a", "a", "a", "b", "B", ".", "é", "+", "(", "$", ",", "*", "[", "]", `\`, "-")
 			if path.Clean(name) != name {
@@ -151,9 +147,14 @@ func TestSeatbeltAccountsForEveryField(t *testing.T) {
 	outsideTheProfile := []string{
 		"Write.Limited", "Write.Roots", "MakeRoots", "Exec.Programs.Allow", "Exec.Programs.Deny", // looked up into the plan
 		"Env.Allow", "Env.Deny", "Exec.NoInstallScripts", "Limits.Runtime", "Limits.FileSize", // applied by Run
+		"PassEnv", "OwnFolders", // applied by Run too
+		"SignalProject", // macOS can't tell whose a process is, so this opens nothing
 	}
 	// Some fields count only beside another.
-	needs := map[string]Policy{"Read.Roots": {Read: Files{Limited: true}}, "Network.Loopback": {Network: Network{Off: true}}}
+	needs := map[string]Policy{"Read.Roots": {Read: Files{Limited: true}}, "Network.Connect.Sockets": {Network: Network{NoServices: true}}}
+	for _, name := range []string{"Loopback", "ProjectServers", "Registries", "Connect.Ports", "Connect.Hosts"} {
+		needs["Network."+name] = Policy{Network: Network{Off: true}}
+	}
 	effect := func(p Policy) string {
 		return fmt.Sprint(mustCompileSeatbelt(t, seatbeltPlan{policy: p, writable: []string{"/a"}}).arguments(), seatbeltGaps(p, Options{}))
 	}
@@ -166,7 +167,7 @@ func TestSeatbeltAccountsForEveryField(t *testing.T) {
 				continue
 			}
 			p := needs[name]
-			for _, value := range []any{true, int64(1), []string{"/a/b"}, [][]string{{"a"}}} {
+			for _, value := range []any{true, int64(1), []int{1}, []string{"/a/b"}, [][]string{{"a"}}} {
 				if v := reflect.ValueOf(value); v.CanConvert(field.Type) {
 					reflect.ValueOf(&p).Elem().FieldByIndex(index).Set(v.Convert(field.Type))
 				}
