@@ -104,7 +104,7 @@ func (a *app) confineAndRun(opts sandboxOptions, args []string) error {
 	if err != nil {
 		return err
 	}
-	return exit(status)
+	return exitAs(&runner, status)
 }
 
 func (opts sandboxOptions) job(args []string) (run.Job, error) {
