@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -15,8 +16,15 @@ func (j *judgement) confirm(f *finding, m *matcher, v *Verdict) bool {
 	r, s := f.rule, m.subject
 	unknown := m.reading == asPossible
 	if r.When.Value != "" {
-		result, err := j.evaluate(m)
+		var git gitFacts
+		result, err := j.evaluate(m, &git)
+		// More branches could only bring out a deny, or spoil an allow.
+		lenient := result.Holds == (r.Action == schema.Allow)
 		switch {
+		case git.unknown != "" || (git.open != "" && lenient):
+			f.action = schema.Ask
+			f.doubt = fmt.Sprintf("can't tell the branches that the rule at %s tests: %s", r.When.Pos, cmp.Or(git.unknown, git.open))
+			return true
 		case err != nil:
 			f.err = &schema.Error{Pos: r.When.Pos, Cause: "the rule's condition failed: " + err.Error()}
 			f.action, f.doubt = schema.Ask, f.err.Error()
@@ -26,7 +34,7 @@ func (j *judgement) confirm(f *finding, m *matcher, v *Verdict) bool {
 			}
 			return true
 		case result.Holds:
-			if m.reading == asMeant && r.Action == schema.Deny {
+			if m.reading == asMeant && r.Action == schema.Deny && !r.followsGit() {
 				f.action, f.doubt = schema.Ask, fmt.Sprintf("this may be another spelling of what '%s' denies", r.Pattern.Value)
 			}
 		case result.Uncertain && r.Action != schema.Allow && m.pattern.namesProgram():
@@ -49,7 +57,17 @@ func (j *judgement) confirm(f *finding, m *matcher, v *Verdict) bool {
 	return true
 }
 
-func (j *judgement) evaluate(m *matcher) (condition.Result, error) {
+// followsGit reports whether the rule's condition is about the repository, and
+// so means the same however the command is spelled.
+func (r *rule) followsGit() bool {
+	if !strings.Contains(r.When.Value, "git") {
+		return false
+	}
+	when, err := r.condition()
+	return err == nil && (when.Reads().Branch || when.Reads().Push) && !when.Reads().Words
+}
+
+func (j *judgement) evaluate(m *matcher, git *gitFacts) (condition.Result, error) {
 	when, err := m.pattern.rule.condition()
 	if err != nil {
 		return condition.Result{}, err
@@ -73,8 +91,12 @@ func (j *judgement) evaluate(m *matcher) (condition.Result, error) {
 		Paths:       j.set.allPaths,
 		VarValues:   j.set.allVarValues,
 		GlobMatches: globMatches,
-		Cwd:         j.Dir,
-		Home:        j.place.Home,
+		Git: func() condition.Git {
+			*git = j.gitFacts(m.subject, when.Reads())
+			return git.Git
+		},
+		Cwd:  j.Dir,
+		Home: j.place.Home,
 	})
 }
 

@@ -11,6 +11,13 @@ import (
 // variables of the macros around n.
 func (c *Condition) check(n *node, locals []string) error {
 	c.probed.note(n)
+	if n.kind == fieldNode && n.looksInto("git") && !slices.Contains(locals, "git") {
+		return c.checkGit(n.name)
+	}
+	if n.is("git") {
+		c.reads.Branch, c.reads.Push = true, true
+	}
+	c.reads.Words = c.reads.Words || n.is("args") || n.is("flags")
 	for i, operand := range n.operands {
 		if n.kind == macroNode && i == 1 {
 			locals = append(slices.Clip(locals), n.variable)
@@ -24,6 +31,18 @@ func (c *Condition) check(n *node, locals []string) error {
 		return checkCall(n)
 	case n.kind == nameNode && !slices.Contains(locals, n.name) && !slices.Contains(variableNames[:], n.name):
 		return fmt.Errorf("unknown name %q; the names are %s", n.name, strings.Join(variableNames[:], ", "))
+	}
+	return nil
+}
+
+func (c *Condition) checkGit(field string) error {
+	switch field {
+	case "branch":
+		c.reads.Branch = true
+	case "push":
+		c.reads.Push = true
+	default:
+		return fmt.Errorf("git has no field %s; write git.branch or git.push.branches", field)
 	}
 	return nil
 }

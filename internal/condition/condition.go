@@ -21,7 +21,19 @@ type Condition struct {
 	root *node
 	// probed are the flags of which it asks whether they are given.
 	probed probes
+	reads  Reads
 }
+
+// Reads says which facts a condition names.
+type Reads struct {
+	// Words are the command's arguments as they are spelled.
+	Words bool
+	// Branch and Push are git.branch and git.push.
+	Branch, Push bool
+}
+
+// Reads returns which facts the condition names.
+func (c *Condition) Reads() Reads { return c.reads }
 
 // Compile parses text, and checks that every name in it exists and every call is well formed.
 func Compile(text string) (*Condition, error) {

@@ -27,11 +27,21 @@ type Facts struct {
 	Paths, VarValues func() map[string][]string
 	GlobMatches      func(glob, text string) bool
 	Cwd, Home        string
+	// Git is called when the condition comes to read the repository.
+	Git func() Git
 
 	lastRegexp *regexp.Regexp
 }
 
-var variableNames = [...]string{"args", "flags", "flag_groups", "vars", "env", "paths", "definitions", "redirects", "pipe", "shell", "os", "fs"}
+// Git is what the repository says of a command.
+type Git struct {
+	// Branch is the one that is checked out.
+	Branch string
+	// Pushed are the remote's branches that the command would change.
+	Pushed []string
+}
+
+var variableNames = [...]string{"args", "flags", "flag_groups", "vars", "env", "paths", "definitions", "redirects", "pipe", "shell", "os", "fs", "git"}
 
 // variable builds a variable's value, and says whether it comes from the
 // command's arguments.
@@ -64,6 +74,9 @@ func (f *Facts) variable(name string) (v value, fromWords bool) {
 			"reads_script": boolean(f.Command.ReadsScript),
 			"fed_by":       textList(programNames(nil, f.Command.Sources)),
 		}), false
+	case "git":
+		git := f.Git()
+		return record(fields{"branch": text(git.Branch), "push": record(fields{"branches": textList(git.Pushed)})}), false
 	case "os":
 		return text(strings.Replace(runtime.GOOS, "darwin", "macos", 1)), false
 	case "fs":

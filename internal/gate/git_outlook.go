@@ -1,14 +1,11 @@
 package gate
 
 import (
-	"context"
-	"os"
-	"os/exec"
+	"fmt"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/runok/runok/internal/fspath"
+	"github.com/runok/runok/internal/places"
 )
 
 // gitOutlook is what the repository says that a [gitWork] will touch.
@@ -19,82 +16,77 @@ type gitOutlook struct {
 	tracksBranch bool
 }
 
-// foresee asks git, read-only, how the protected files differ between HEAD and
-// the commits that a line moves to. Where git can't say, nothing changes, and
-// the files stay protected.
+func (g *Gate) outlookOf(work gitWork, in Input) gitOutlook {
+	if !work.moves || in.Hypothetical {
+		return gitOutlook{}
+	}
+	return g.outlooks.Get(fmt.Sprintf("%#v", work), func() gitOutlook { return g.foresee(work) })
+}
+
+// foresee asks git how the protected files differ between the commits that a
+// line moves from and to. Where git can't say, nothing changes, and the files
+// stay protected.
 func (g *Gate) foresee(work gitWork) (outlook gitOutlook) {
 	worktree := ""
 	for _, candidate := range g.worktrees() {
-		if fspath.Dir(candidate).Holds(work.dir) && len(candidate) > len(worktree) {
+		// From above the root, git reaches into it too.
+		inRepository := fspath.Dir(candidate).Holds(work.dir) || places.Top(candidate) == places.Top(work.dir)
+		if inRepository && len(candidate) > len(worktree) {
 			worktree = candidate
 		}
 	}
-	if worktree == "" || !inRepository(worktree) {
+	if places.Top(worktree) == "" {
 		return outlook
 	}
-	revisions := []string{"HEAD"}
-	for _, revision := range work.revisions {
-		revisions = append(revisions, revision, "origin/"+revision)
-	}
-	files := g.trackable()
-	objects := lookUpObjects(worktree, revisions, files)
+	repository, files := places.Git(worktree), g.trackable()
+	objects := repository.Objects(objectNames(work.steps, files))
 	isCommit := func(revision string) bool { return objects[revision+"^{commit}"] != "" }
 	for _, branch := range work.branches {
 		outlook.tracksBranch = outlook.tracksBranch || (!isCommit(branch) && isCommit("origin/"+branch))
 	}
 	for _, file := range files {
-		now := objects["HEAD:./"+file]
-		differs := slices.ContainsFunc(work.revisions, func(revision string) bool {
-			if !isCommit(revision) {
-				revision = "origin/" + revision
+		differs := slices.ContainsFunc(work.steps, func(step gitStep) bool {
+			if !isCommit(step.to) {
+				step.to = "origin/" + step.to
 			}
-			return isCommit(revision) && objects[revision+":./"+file] != now
+			return isCommit(step.to) && objects[step.to+":./"+file] != objects[step.from+":./"+file]
 		})
-		if differs || (now != "" && (work.unforeseeable || (work.stashes && isEdited(worktree, file)))) {
+		committed, staged := objects["HEAD:./"+file], objects[":./"+file]
+		if differs || (committed != "" && work.unforeseeable) || work.drops(repository, file, committed, staged) {
 			outlook.changed = append(outlook.changed, file)
 		}
 	}
 	return outlook
 }
 
-func inRepository(dir string) bool {
-	for ; dir != ""; dir = dir[:strings.LastIndexByte(dir, '/')] {
-		if fspath.Exists(dir + "/.git") {
-			return true
-		}
+// objectNames returns the names of the steps' commits, and of the files in them
+// and in the index.
+func objectNames(steps []gitStep, files []string) (names []string) {
+	revisions := []string{"HEAD", ""}
+	for _, step := range steps {
+		revisions = append(revisions, step.from, step.to, "origin/"+step.to)
 	}
-	return false
-}
-
-// lookUpObjects returns the ids of the revisions and of the files in them.
-func lookUpObjects(dir string, revisions, files []string) map[string]string {
-	var names []string
-	for _, revision := range revisions {
+	slices.Sort(revisions)
+	for _, revision := range slices.Compact(revisions) {
 		names = append(names, revision+"^{commit}")
 		for _, file := range files {
 			names = append(names, revision+":./"+file)
 		}
 	}
-	ids := make(map[string]string, len(names))
-	answers := strings.Split(askGit(dir, strings.Join(names, "\n")+"\n", "cat-file", "--batch-check=%(objectname)"), "\n")
-	for i, answer := range answers[:min(len(answers), len(names))] {
-		if !strings.Contains(answer, " ") {
-			ids[names[i]] = answer
-		}
+	return names
+}
+
+// drops reports whether the work takes away what a file holds beyond its
+// committed blob.
+func (work *gitWork) drops(repository places.Git, file, committed, staged string) bool {
+	name := string(repository) + "/" + file
+	switch {
+	case !fspath.Exists(name):
+		return false
+	case committed != "":
+		return fspath.Dirs(work.dropsEdits).Hold(name) && repository.Differs(file, committed)
+	case staged != "":
+		return fspath.Dirs(work.dropsEdits).Hold(name)
 	}
-	return ids
-}
-
-func isEdited(dir, file string) bool {
-	return askGit(dir, "", "diff", "--no-ext-diff", "--ignore-submodules", "--name-only", "HEAD", "--", file) != ""
-}
-
-func askGit(dir, input string, args ...string) string {
-	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Second)
-	defer cancel()
-	git := exec.CommandContext(ctx, "git", append([]string{"-c", "core.fsmonitor=false", "-c", "protocol.allow=never", "--no-optional-locks"}, args...)...)
-	git.Dir, git.Stdin = dir, strings.NewReader(input)
-	git.Env = append(os.Environ(), "GIT_NO_LAZY_FETCH=1")
-	output, _ := git.Output()
-	return string(output)
+	return fspath.Dirs(work.dropsUntracked).Hold(name) && (work.dropsIgnored || !repository.Ignores(file))
 }

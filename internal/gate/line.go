@@ -24,6 +24,7 @@ func (g *Gate) Line(in Input) (d Decision) {
 	if in.Edits != nil {
 		return g.asEdit(d, in.Edits)
 	}
+	g.keepProjectRules(&d, in)
 	if err := chosen.addLimits(g, in.Limits.Presets); err != nil {
 		d.fail(fmt.Errorf("--sandbox: %w", err))
 	}

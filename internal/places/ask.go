@@ -2,6 +2,7 @@ package places
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"os/exec"
 	"strings"
@@ -9,14 +10,24 @@ import (
 )
 
 // AskGit runs git in dir, with no monitor, lock or network, and returns what it
-// prints. Callers keep to subcommands that start no filter and no hook.
+// prints. Callers keep to subcommands that read no file of the work tree, as
+// that would start the repository's filters.
 func AskGit(dir, input string, args ...string) (output string, ok bool) {
+	output, err := Git(dir).ask(input, args...)
+	return output, err == nil
+}
+
+func (r Git) ask(input string, args ...string) (string, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Second)
 	defer cancel()
-	quiet := []string{"-c", "core.fsmonitor=false", "-c", "protocol.allow=never", "--no-optional-locks"}
-	git := exec.CommandContext(ctx, "git", append(quiet, args...)...)
-	git.Dir, git.Stdin = dir, strings.NewReader(input)
-	git.Env = append(os.Environ(), "GIT_NO_LAZY_FETCH=1")
-	printed, err := git.Output()
-	return string(printed), err == nil
+	inert := []string{"-c", "core.fsmonitor=false", "--no-optional-locks", "--no-pager"}
+	git := exec.CommandContext(ctx, "git", append(inert, args...)...)
+	git.Dir, git.Stdin = string(r), strings.NewReader(input)
+	// A partial clone would fetch a missing object. No config overrides an empty list of protocols.
+	git.Env = append(os.Environ(), "GIT_NO_LAZY_FETCH=1", "GIT_ALLOW_PROTOCOL=")
+	output, err := git.Output()
+	if err != nil {
+		return string(output), fmt.Errorf("git %s in %s: %w", args[0], r, err)
+	}
+	return string(output), nil
 }

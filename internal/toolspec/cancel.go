@@ -67,3 +67,16 @@ func (s *Scan) SwitchesOff(i int, known bool) bool {
 	isSwitch := flag.Switch || strings.Contains(flag.Text, "dry")
 	return next.Text == "" || listed("false f no n none off 0", strings.ToLower(next.Text)) || (isSwitch && !known)
 }
+
+// InForce reports whether one of the flags, each in its plainest spelling, is
+// given and not cancelled.
+func (s *Scan) InForce(flags ...string) bool {
+	return slices.ContainsFunc(flags, func(flag string) (given bool) {
+		for i := range s.Items {
+			if item := &s.Items[i]; item.Kind == Flag && !item.Private {
+				given = item.Text == flag || (given && !s.Cancels(item, flag))
+			}
+		}
+		return given
+	})
+}

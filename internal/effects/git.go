@@ -1,0 +1,130 @@
+package effects
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/runok/runok/internal/toolspec"
+	"github.com/runok/runok/shparse"
+)
+
+// Git is a call of git, taken apart.
+type Git struct {
+	*toolspec.Scan
+	Subcommand string
+	// Operands come after the subcommand and before any "--", and Paths after that.
+	Operands, Paths []string
+	// Settings are the values of "git -c".
+	Settings []string
+	// Uncertain says that the shell may change a word, other than into a flag's value.
+	Uncertain bool
+}
+
+// Git returns the call's parts, or nil if it is no call of git.
+func (c *Call) Git() *Git {
+	if c.Base != "git" {
+		return nil
+	}
+	git := &Git{Scan: c.Scan()}
+	pastSeparator := false
+	for _, item := range git.Items {
+		word := &c.Cmd.Words[item.Arg+1]
+		isText := item.Kind == toolspec.Value && item.Role == 0 && !word.Splits
+		git.Uncertain = git.Uncertain || (Uncertain(word) && !isText && item.Role&toolspec.Chdir == 0)
+		switch {
+		case item.Kind == toolspec.Separator:
+			pastSeparator = true
+		case item.Kind == toolspec.Value && item.Role == toolspec.GitConfig:
+			git.Settings = append(git.Settings, item.Text)
+		case item.Kind != toolspec.Operand:
+		case git.Subcommand == "":
+			git.Subcommand = item.Text
+		case pastSeparator:
+			git.Paths = append(git.Paths, item.Text)
+		default:
+			git.Operands = append(git.Operands, item.Text)
+		}
+	}
+	return git
+}
+
+// Dirs returns the folders in which the call may do its work.
+func (c *Call) Dirs() (dirs []Path, known bool) {
+	return c.Paths(&shparse.Word{Text: "."}, c.Effects().Chdir)
+}
+
+// RepositoryChange is how much of what git says a command may change.
+type RepositoryChange uint8
+
+// The values of [RepositoryChange]. Each includes those before it.
+const (
+	KeepsBranches RepositoryChange = iota
+	// ChangesBranches is a change of which branch is checked out, of which
+	// branches exist, or of their upstreams.
+	ChangesBranches
+	ChangesSettings
+)
+
+// RepositoryChange judges by the words. What a script does is not seen.
+func (c *Call) RepositoryChange() RepositoryChange {
+	git := c.Git()
+	switch {
+	case c.Cmd.Kind == shparse.Opaque:
+		return ChangesSettings
+	case git != nil:
+		return git.change()
+	case c.Base == "gh" || c.Base == "glab":
+		if slices.ContainsFunc(c.Cmd.Words, func(word shparse.Word) bool { return isOneOf(word.Text, "checkout co develop merge clone fork") }) {
+			return ChangesSettings
+		}
+	case isOneOf(c.Base, "jj gt hub git-town"):
+		return ChangesSettings
+	}
+	return KeepsBranches
+}
+
+func (g *Git) change() RepositoryChange {
+	first := ""
+	if len(g.Operands) > 0 {
+		first = g.Operands[0]
+	}
+	var changes bool
+	switch g.Subcommand {
+	case "config":
+		if reads := g.InForce("-l", "--get", "--get-all", "--get-regexp") || isOneOf(first, "get list"); !reads && (len(g.Operands) > 1 || g.InForce("--unset", "--unset-all", "-e")) {
+			return ChangesSettings
+		}
+	case "remote":
+		if first != "" && !isOneOf(first, "show get-url update prune") {
+			return ChangesSettings
+		}
+	case "switch", "bisect", "symbolic-ref", "update-ref", "worktree":
+		changes = g.Subcommand == "switch" || !isOneOf(first, "list log")
+		changes = changes && (g.Subcommand != "symbolic-ref" || len(g.Operands) > 1)
+	case "checkout":
+		changes = len(g.Paths) == 0
+	case "branch":
+		changes = (first != "" && !g.InForce("-l", "-a", "-r")) || g.InForce("-u", "--unset-upstream")
+	case "rebase":
+		changes = len(g.Operands) > 1 || g.InForce("--continue", "--abort", "--skip", "--root")
+	case "stash":
+		changes = first == "branch"
+	case "push":
+		changes = g.InForce("-u")
+	default:
+		if !isOneOf(g.Subcommand, "add am apply blame cat-file check-ignore cherry cherry-pick clean commit describe diff diff-index "+
+			"diff-tree fetch for-each-ref format-patch grep lfs log ls-files ls-remote ls-tree merge merge-base mv notes pull range-diff "+
+			"reflog reset restore rev-list rev-parse revert rm shortlog show show-ref status tag") {
+			// It may be an alias.
+			return ChangesSettings
+		}
+	}
+	if changes {
+		return ChangesBranches
+	}
+	return KeepsBranches
+}
+
+func isOneOf(word, words string) bool {
+	return slices.Contains(strings.Fields(words), word)
+}
