@@ -135,7 +135,7 @@ func (j *judgement) try(m *matcher, p *pattern, v *Verdict) (finding, bool) {
 	r, s := p.rule, m.subject
 	f := finding{Match: Match{Rule: r.Rule, Aliases: p.aliases}, rule: r, pattern: p, action: r.Action}
 	// A plain rule's condition may test the directory that a global option changes.
-	m.cautious, m.skipGlobals = r.Action == schema.Allow, r.When.Value == "" || r.guarded()
+	m.cautious, m.skipGlobals = r.Action == schema.Allow, r.When.Value == "" || r.guarded() || r.followsGit()
 	readings := readingsOf(p, s)
 	for _, how := range readings {
 		if how == asPossible && !s.uncertain && !s.ambiguous {
@@ -148,10 +148,16 @@ func (j *judgement) try(m *matcher, p *pattern, v *Verdict) (finding, bool) {
 		}
 		if matched {
 			f.Tokens = m.tokens
+			if p.guessed {
+				f.action = schema.Ask
+				f.doubt = fmt.Sprintf("the rule '%s' at %s may mean this too; if not, end it with ':**'", r.Pattern.Value, r.Pattern.Pos)
+			}
 			return f, j.confirm(&f, m, v)
 		}
 	}
-	if j.Explain {
+	if m.undone != "" {
+		j.miss(v, r, "the command undoes its "+m.undone)
+	} else if j.Explain {
 		j.noteNearMiss(v, p, s)
 	}
 	return f, false

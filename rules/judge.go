@@ -36,6 +36,7 @@ type judgement struct {
 	runner *subject
 	// depth and wrapped count the config's wrappers, now and in all.
 	depth, wrapped int
+	git            gitAnswers
 }
 
 // Judge gives a verdict on each command of a line that does something. There
@@ -95,6 +96,7 @@ func (j *judgement) judge(cmd *shparse.Command) *Verdict {
 	}
 	v.WantsDefault = !transparent && !optedOut && (len(v.Presets) == 0 || v.Cleared)
 	v.settle()
+	j.applyImplied(v, s)
 	return v
 }
 

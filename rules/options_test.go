@@ -100,3 +100,21 @@ func TestAFlagWithAnEqualsSignIsAFlagWithAValue(t *testing.T) {
 		"deny kubectl --namespace=prod get a", "deny kubectl --namespace prod get a", "deny kubectl get -n prod-eu", "allow kubectl -n dev get prod")
 	expect(t, oneRule(schema.Deny, "ship --to=prod *"), "deny ship --to prod", "allow ship --to dev")
 }
+
+func TestOptionsInAToolsOwnVariableCount(t *testing.T) {
+	expect(t, `
+rules:
+  - allow: 'pytest|npm|terraform|aws|export|unset|gh *'
+  - allow: 'go test ./...'
+  - allow: 'pip install !--index-url *'
+  - deny: 'pytest --pdb *'
+  - deny: 'npm install -g *'
+  - deny: 'terraform apply -auto-approve *'
+  - deny: 'aws --profile prod *'
+`,
+		"deny PYTEST_ADDOPTS='-q --pdb' pytest", "deny export PYTEST_ADDOPTS=--pdb; timeout 5 pytest -- a", "ask PYTEST_ADDOPTS=$(cat f) pytest",
+		"deny npm_config_global=true npm i x", "deny env TF_CLI_ARGS_apply=-auto-approve terraform apply", "deny AWS_PROFILE=prod aws s3 ls",
+		"ask PIP_INDEX_URL=u pip install x", "ask HTTPS_PROXY=h:1 gh pr list", "ask AWS_ENDPOINT_URL_S3=u aws s3 ls",
+		"allow PYTEST_ADDOPTS=-q pytest", "allow PYTEST_ADDOPTS=--pdb npm test", "allow AWS_PROFILE=dev aws s3 ls", "allow GOFLAGS=-v go test ./...",
+		"allow PIP_QUIET=1 pip install x", "allow HTTPS_PROXY= gh pr list", "allow unset https_proxy; gh pr list", "allow unset PYTEST_ADDOPTS; pytest")
+}

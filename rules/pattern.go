@@ -51,6 +51,8 @@ type pattern struct {
 	headPath string
 	tokens   []token
 	aliases  []string
+	// guessed says that the rule's text may not mean this pattern.
+	guessed bool
 	// rule is nil for a wrapper.
 	rule *rule
 }
@@ -85,6 +87,8 @@ type patternParser struct {
 	// undefined collects the placeholders that name nothing.
 	undefined []string
 	insideVar bool
+	// expanded counts the bytes of the patterns that aliases have stood for.
+	expanded int
 }
 
 // parse adds the patterns that text stands for.
@@ -113,15 +117,15 @@ func (p *patternParser) parse(text string, aliases []string) *patternError {
 }
 
 func (p *patternParser) parseAlias(l lexer, aliases []string) (expanded bool, err *patternError) {
-	if p.wrapper || len(p.defs.Aliases) == 0 || len(aliases) >= maxAliasDepth {
+	name, entries, isAlias := p.aliasAt(&l, aliases)
+	if !isAlias {
 		return false, nil
 	}
-	head := l.next()
-	entries, found := p.defs.Aliases[head.text]
-	if !found || head.kind != wordLexeme || !head.is(head.text) || slices.Contains(aliases, head.text) {
-		return false, nil
+	outermost := len(aliases) == 0
+	aliases = append(slices.Clip(aliases), name)
+	if outermost && !p.afford(entries, len(l.rest), append(make([]string, 0, maxAliasDepth), name)) {
+		return true, errAliasesTooLong
 	}
-	aliases = append(slices.Clip(aliases), head.text)
 	for _, entry := range entries {
 		if len(p.found) > maxPatterns {
 			return true, errTooManyPatterns
@@ -131,6 +135,32 @@ func (p *patternParser) parseAlias(l lexer, aliases []string) (expanded bool, er
 		}
 	}
 	return true, nil
+}
+
+// aliasAt reads a first word that is an alias, other than one of outer.
+func (p *patternParser) aliasAt(l *lexer, outer []string) (name string, entries []schema.Text, found bool) {
+	if p.wrapper || len(p.defs.Aliases) == 0 || len(outer) >= maxAliasDepth {
+		return "", nil, false
+	}
+	head := l.next()
+	entries, found = p.defs.Aliases[head.text]
+	return head.text, entries, found && head.kind == wordLexeme && head.is(head.text) && !slices.Contains(outer, head.text)
+}
+
+// afford measures what an alias's entries stand for, each followed by rest
+// bytes, without spelling it out. It is false past the limit.
+func (p *patternParser) afford(entries []schema.Text, rest int, aliases []string) bool {
+	for _, entry := range entries {
+		l := lexer{rest: entry.Value}
+		name, inner, isAlias := p.aliasAt(&l, aliases)
+		if p.expanded += 1 + len(entry.Value) + rest; p.expanded > maxExpanded {
+			return false
+		}
+		if isAlias && !p.afford(inner, rest+len(l.rest), append(aliases, name)) {
+			return false
+		}
+	}
+	return true
 }
 
 func (p *patternParser) parseVarHead(name, rest string, aliases []string) *patternError {

@@ -78,7 +78,7 @@ func Compile(config *schema.Config, project Project) (*Set, error) {
 			continue
 		}
 		first := len(parser.found)
-		errs = append(errs, s.parse(&parser, r.Pattern)...)
+		errs = append(errs, s.parseRule(&parser, r)...)
 		for n := first; n < len(parser.found); n++ {
 			parser.found[n].rule = r
 		}
@@ -110,6 +110,33 @@ func noPaths(entries []schema.Text) ([]string, error) {
 		return nil, nil
 	}
 	return nil, &schema.Error{Pos: entries[0].Pos, Cause: "there is no project to resolve this path in"}
+}
+
+// parseRule also gives a rule that asks or denies what its author plainly meant.
+func (s *Set) parseRule(parser *patternParser, r *rule) []error {
+	errs := s.parse(parser, r.Pattern)
+	if r.builtin || len(errs) > 0 {
+		return errs
+	}
+	meant := intentOf(r.Pattern.Value)
+	if meant.mistake.cause != "" {
+		warning := schema.Warning{Pos: r.Pattern.Pos, Cause: fmt.Sprintf("odd pattern %q: %s", r.Pattern.Value, meant.mistake.cause), Fix: meant.mistake.fix}
+		s.warnings = append(s.warnings, warning.String())
+	}
+	if r.Action == schema.Allow {
+		return nil
+	}
+	for _, text := range meant.patterns {
+		first := len(parser.found)
+		if parser.parse(text, nil) != nil {
+			// The warning names it.
+			parser.found = parser.found[:first]
+		}
+		for i := first; i < len(parser.found); i++ {
+			parser.found[i].guessed = meant.unsure
+		}
+	}
+	return nil
 }
 
 func (s *Set) parse(parser *patternParser, text schema.Text) []error {

@@ -8,12 +8,16 @@ import (
 	"github.com/runok/runok/shparse"
 )
 
-// maxPatterns bounds what aliases may multiply a config's rules to.
-const maxPatterns = 200_000
+// These bound what aliases may multiply a config's rules to, in patterns and in bytes.
+const (
+	maxPatterns = 200_000
+	maxExpanded = 1 << 20
+)
 
 var (
 	errEmptyPattern    = &patternError{cause: "it is empty"}
 	errBadHead         = &patternError{cause: "it must start with a command's name, alternatives of names, * or <var:NAME>"}
+	errAliasesTooLong  = &patternError{"the aliases expand to more than 1 MiB of patterns", "nest fewer of them, or write alternatives as a|b"}
 	errTooManyPatterns = &patternError{cause: "the aliases expand to more than 200,000 patterns"}
 )
 

@@ -94,6 +94,9 @@ type Guard struct {
 	Secrets []Text
 	// Protected are paths, globs and <path:NAME>; writing one asks.
 	Protected []Text
+	// PrivateFiles adds the files in dot folders outside the project that only
+	// their owner can read.
+	PrivateFiles bool
 	// ProjectReads is the preset for reads that may reach a secret in the project.
 	ProjectReads Text
 	// OtherReads is the preset for reads that may reach any secret.

@@ -87,10 +87,12 @@ func (d *decoder) varValue(item field, kind VarType) VarValue {
 
 func (d *decoder) guard(parent field) Guard {
 	guard := Guard{Pos: d.pos(parent.key)}
-	for _, f := range d.fields(parent, "secrets", "protected", "project_reads", "other_reads", "writes", "sandbox", "ask") {
+	for _, f := range d.fields(parent, "secrets", "private_files", "protected", "project_reads", "other_reads", "writes", "sandbox", "ask") {
 		switch f.name() {
 		case "secrets":
 			guard.Secrets = d.texts(f)
+		case "private_files":
+			guard.PrivateFiles = d.toggle(f) == On
 		case "protected":
 			guard.Protected = d.texts(f)
 		case "project_reads":

@@ -119,7 +119,7 @@ func TestDecodeEveryKey(t *testing.T) {
 			FlagGroups: map[string]Text{"header": text("-H|--header *")},
 			Aliases:    map[string][]Text{"k": texts("kubectl"), "g": texts("git", "git -C *")},
 			Guards: map[string]Guard{"files": {Secrets: texts("<path:keys>"), Protected: texts(".git"),
-				ProjectReads: text("build"), OtherReads: text("old"), Writes: text(NoSandbox), Sandbox: text("build"), Ask: "why"}},
+				PrivateFiles: true, ProjectReads: text("build"), OtherReads: text("old"), Writes: text(NoSandbox), Sandbox: text("build"), Ask: "why"}},
 		},
 		Audit:        Audit{Off, "~/logs", new(30)},
 		Experimental: Experimental{RequireCommandInPath{On, Ask, List{true, texts("z")}}},

@@ -85,6 +85,11 @@ func (in *inspection) object(format string, args ...any) {
 	}
 }
 
+// objectInPlace turns away a command that can work in its usual preset.
+func (in *inspection) objectInPlace(format string, args ...any) {
+	in.Objection = cmp.Or(in.Objection, fmt.Sprintf(format, args...))
+}
+
 // objectToPath turns the command away because of name, which goes into opens.
 func (in *inspection) objectToPath(opens *[]string, name, why string) {
 	if !slices.Contains(*opens, name) {
@@ -118,6 +123,14 @@ func (in *inspection) inspectProgram() {
 		in.confine(in.config.Writes, "")
 	} else if in.does.Runs != "" {
 		in.object("with %s, %s may run other code or change files", in.does.Runs, call.Base)
+	}
+	if in.does.Discards != "" {
+		in.objectInPlace("with %s, %s takes away tags, branches or ignored files that may exist nowhere else", in.does.Discards, call.Base)
+	}
+	if in.does.Contacts != "" && in.confined {
+		in.objectInPlace("%s may name a server that is not one of the project's", in.does.Contacts)
+	} else if in.does.Contacts != "" {
+		in.object("%s may name a server that is not one of the project's", in.does.Contacts)
 	}
 	if call.Name != call.Base && (!in.confined || !in.confinesAll()) && !toolspec.InSystemFolder(call.Name) {
 		paths, known := call.Paths(&call.Cmd.Words[0], nil)

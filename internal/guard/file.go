@@ -34,7 +34,7 @@ func (g *Guard) File(name string, access effects.Access) (standing Standing, why
 	switch {
 	case access == effects.Write:
 		standing = g.writeStanding(file.Name, resolved)
-	case g.isSecret(file.Name, resolved):
+	case g.isSecret(file.Name, resolved), g.isPrivate(resolved):
 		standing = Secret
 	}
 	return standing, [...]string{
@@ -46,7 +46,7 @@ func (g *Guard) File(name string, access effects.Access) (standing Standing, why
 
 // isSecret takes a file's name with and without its links.
 func (g *Guard) isSecret(name, resolved string) bool {
-	return g.secrets().covers(resolved) || (name != resolved && g.secrets().covers(name))
+	return g.secrets().covers(outsideVenv(resolved)) || (name != resolved && g.secrets().covers(outsideVenv(name)))
 }
 
 func (g *Guard) writeStanding(name, resolved string) Standing {

@@ -43,6 +43,9 @@ func (in *inspection) inspectFiles(call *effects.Call) {
 			in.inspectRead(use, paths, known)
 		}
 	}
+	if in.does.Unignores {
+		in.inspectForced()
+	}
 }
 
 // require turns the command away if a list that it is held against is broken.
@@ -126,7 +129,11 @@ func (in *inspection) losesNothing(standing Standing, name string) bool {
 }
 
 func (in *inspection) inspectRead(use *effects.Use, paths []effects.Path, known bool) {
-	if !known && (use.Access == effects.Read || (use.Access == effects.Tracked && use.Word.Base != shparse.Number)) {
+	reads := use.Access == effects.Read || use.Access == effects.Load
+	if !known && reads && in.confined && !use.Redirect && in.call.Scan().ObeysFolder() {
+		in.objectInPlace("%s may be a key, which git can read; write the path out", use.Word.Text)
+	}
+	if !known && (reads || (use.Access == effects.Tracked && use.Word.Base != shparse.Number)) {
 		in.confine(in.config.OtherReads, mayReachSecret)
 	}
 	if _, ending, found := strings.Cut(use.Word.Suffix, "/"); !known && found && use.Access != effects.List && in.secrets().covers("/somewhere/"+ending) {
@@ -134,8 +141,8 @@ func (in *inspection) inspectRead(use *effects.Use, paths []effects.Path, known 
 	}
 	if use.Access == effects.Mention || use.Access == effects.Tracked {
 		// A path may end a word, as in HEAD:.env or file=@.env.
-		if at := strings.LastIndexAny(use.Word.Text, ":=@"); at >= 0 && !use.Word.Unknown {
-			word := effects.WordOf(use.Word.Text[at+1:])
+		if at := pathStart(use.Word.Text); at > 0 {
+			word := effects.Tail(&use.Word, at)
 			more, _ := in.call.Paths(&word, in.does.Chdir)
 			paths = append(paths, more...)
 		}
@@ -148,19 +155,29 @@ func (in *inspection) inspectRead(use *effects.Use, paths []effects.Path, known 
 		default:
 			in.inspectPath(use, found)
 		}
+		in.inspectPrivate(use, found)
 	}
+}
+
+// pathStart returns the offset after the last mark that may introduce a path.
+func pathStart(word string) int {
+	at := strings.LastIndexAny(word, ":=@") + 1
+	if scheme := word[:at]; strings.HasSuffix(scheme, "file:") || strings.HasSuffix(scheme, "fileb:") {
+		return len(word) - len(strings.TrimPrefix(word[at:], "//"))
+	}
+	return at
 }
 
 func (in *inspection) inspectPath(use *effects.Use, found effects.Path) {
 	name := found.Name
-	if use.Access == effects.Read || use.Recursive || !in.inProject(name) {
+	if use.Access == effects.Read || use.Access == effects.Load || use.Recursive || !in.inProject(name) {
 		name = found.Real()
 	}
 	inProject := in.inProject(name)
-	if use.Access == effects.List && inProject {
+	if (use.Access == effects.List && inProject) || in.loadsSettings(use, name) {
 		return
 	}
-	if in.isSecret(found.Name, name) {
+	if in.isSecret(found.Name, name) && !in.onlyLooksLike(use, name) {
 		in.objectToPath(&in.Opens.Read, found.Real(), use.Word.Text+" is a secret")
 	}
 	if use.Access == effects.Read && fspath.PerProcess(name) && !isPlainKernelFile(name) {
@@ -174,6 +191,14 @@ func (in *inspection) inspectPath(use *effects.Use, found effects.Path) {
 	if descends {
 		in.inspectFolder(use, name)
 	}
+}
+
+// onlyLooksLike reports whether a word that may be no path at all, such as
+// rsa.Key, is a secret only in another case, and names no file.
+func (in *inspection) onlyLooksLike(use *effects.Use, name string) bool {
+	mayBeText := use.Access == effects.Mention || use.Access == effects.Tracked
+	asSpelled := func(p effects.Pattern) bool { return p.CoversAsSpelled(name) }
+	return mayBeText && !strings.Contains(use.Word.Text, "/") && !slices.ContainsFunc(in.secrets().patterns, asSpelled) && !fspath.Exists(name)
 }
 
 func isPlainKernelFile(name string) bool {

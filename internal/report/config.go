@@ -193,6 +193,9 @@ func viewDefinitions(defs *schema.Definitions) []policyDefinition {
 		guard := defs.Guards[name]
 		var s policySettings
 		s.list("secrets", schema.List{Items: guard.Secrets})
+		if guard.PrivateFiles {
+			s.toggle("private_files", schema.On)
+		}
 		s.list("protected", schema.List{Items: guard.Protected})
 		s.text("project_reads", guard.ProjectReads.Value)
 		s.text("other_reads", guard.OtherReads.Value)

@@ -49,7 +49,7 @@ definitions:
   flag_groups: {header: '-H|--header *'}
   aliases: {k: kubectl, g: [git, 'git -C *']}
   guards:
-    files: {secrets: ['<path:keys>'], protected: [.git], project_reads: build, other_reads: old, writes: none, sandbox: build, ask: why}
+    files: {secrets: ['<path:keys>'], private_files: true, protected: [.git], project_reads: build, other_reads: old, writes: none, sandbox: build, ask: why}
 audit: {enabled: false, path: ~/logs, rotation: {retention_days: 30}}
 experimental:
   require_command_in_path: {enabled: true, action: ask, ignore: [z]}

@@ -273,6 +273,7 @@ definitions:
     # For a rule with a sandbox of its own, or with none.
     files: &files
       secrets: &secrets ['<path:home-secrets>', '<path:registry-secrets>', '<path:git-secrets>', '<path:project-secrets>', '<path:named-secrets>']
+      private_files: true
       protected: &protected ['/**/.git', '<path:run-later>', '<path:tracked-run-later>']
       project_reads: hide-project-secrets
       other_reads: hide-secrets
@@ -281,7 +282,7 @@ definitions:
     # A reader gets "read", or "build" if it writes. A rule may name another sandbox.
     sandboxed: &sandboxed {<<: *files, sandbox: read, project_reads: read, other_reads: read, writes: build}
     installs: *sandboxed
-    forge: &login {secrets: *secrets, protected: *protected, sandbox: forge, project_reads: forge, other_reads: read}
+    forge: &login {secrets: *secrets, private_files: true, protected: *protected, sandbox: forge, project_reads: forge, other_reads: read}
     cloud: {<<: *login, sandbox: cloud, project_reads: cloud}
     containers: {<<: *login, sandbox: containers, project_reads: containers}
     # For programs that can't work in a sandbox.

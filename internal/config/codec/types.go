@@ -106,6 +106,7 @@ func (c *coder) definitions(defs *schema.Definitions) {
 func (c *coder) guard(guard *schema.Guard) {
 	c.pos(&guard.Pos)
 	c.texts(&guard.Secrets)
+	c.bool(&guard.PrivateFiles)
 	c.texts(&guard.Protected)
 	c.text(&guard.ProjectReads)
 	c.text(&guard.OtherReads)

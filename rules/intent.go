@@ -1,0 +1,174 @@
+package rules
+
+import (
+	"slices"
+	"strings"
+)
+
+// An intent is what the author of a pattern plainly meant by it, where that is
+// not what it says.
+type intent struct {
+	// patterns hold besides the text itself, in a rule that asks or denies.
+	patterns []string
+	// mistake, if set, is worth a warning.
+	mistake patternError
+	// unsure says that the text also makes sense as it is.
+	unsure bool
+}
+
+// intentOf finds the forms of other tools, and of the shell, in a pattern.
+func intentOf(text string) intent {
+	text = strings.TrimSpace(text)
+	for _, read := range [...]func(string) (intent, bool){asList, asClientRule, asQuotedCommand, asPastedText, asPrefixRule, asShellText} {
+		if meant, found := read(text); found {
+			return meant
+		}
+	}
+	return intent{}
+}
+
+// rewritten is the intent of a pattern that should have been parts. Those may
+// have faults of their own.
+func rewritten(cause string, parts ...string) (meant intent) {
+	var shown []string
+	for _, part := range parts {
+		inner := intentOf(part)
+		if len(inner.patterns) == 0 {
+			inner.patterns = []string{strings.TrimSpace(part)}
+		}
+		meant.patterns = append(meant.patterns, inner.patterns...)
+		if inner.unsure {
+			meant.patterns = append(meant.patterns, part)
+		}
+		shown = append(shown, "'"+strings.Join(inner.patterns, "', '")+"'")
+	}
+	meant.mistake = patternError{cause, "write " + shown[0]}
+	if len(parts) > 1 {
+		meant.mistake.fix = "write a rule for each of " + strings.Join(shown, ", ")
+	}
+	return meant
+}
+
+// asList reads several patterns on lines of their own, or with a comma or an
+// operator of the shell between them.
+func asList(text string) (intent, bool) {
+	head, _, _ := strings.Cut(text, " ")
+	separators := []string{"\n", ", ", " && ", " || ", " | ", "; ", " or ", " OR "}
+	if isName(head) {
+		// A folded scalar joins its lines with blanks.
+		for _, joint := range [...]string{"* ", "|"} {
+			text = strings.ReplaceAll(text, joint+head+" ", strings.TrimSuffix(joint, "|")+"\n"+head+" ")
+		}
+	}
+	text = strings.NewReplacer(" *|", " *\n", " *,", " *, ", "),", "), ").Replace(text)
+	for _, separator := range separators {
+		var parts []string
+		for part := range strings.SplitSeq(text, separator) {
+			if part = strings.TrimPrefix(strings.TrimSpace(part), "- "); part != "" && part[0] != '#' {
+				parts = append(parts, part)
+			}
+		}
+		if len(parts) > 1 && !slices.ContainsFunc(parts, isNoCommand) {
+			return rewritten("it holds several patterns, and a pattern is held against one command", parts...), true
+		}
+	}
+	return intent{}, false
+}
+
+// isNoCommand reports whether text can only be the middle of a pattern.
+func isNoCommand(text string) bool {
+	unclosed := strings.Count(text, `"`)%2 != 0 || strings.Count(text, "'")%2 != 0 || strings.Count(text, "(") != strings.Count(text, ")")
+	return unclosed || strings.ContainsAny(text[:1], "-*[<!+{") || strings.HasSuffix(text, `\`)
+}
+
+func isName(word string) bool {
+	return word != "" && !strings.ContainsAny(word, `*|"'<[(!`)
+}
+
+// asClientRule reads the permissions of the agents, such as Bash(make wipe:*).
+func asClientRule(text string) (intent, bool) {
+	tool, inner, hasInner := strings.Cut(strings.TrimSuffix(text, ")"), "(")
+	switch {
+	case hasInner && !strings.HasSuffix(text, ")"):
+		return intent{}, false
+	case slices.Contains([]string{"Bash", "Shell", "ShellTool", "run_shell_command"}, tool) || (hasInner && (tool == "shell" || tool == "bash")):
+		const cause = "it is in the form of an agent's own permissions"
+		command := strings.TrimSuffix(strings.TrimSuffix(inner, ":*"), " *")
+		switch {
+		case command == "" || command == "*":
+			return rewritten(cause, "*"), true
+		case tool != "Bash" || command != inner || strings.HasSuffix(inner, "*"):
+			return rewritten(cause, command+" *"), true
+		}
+		return rewritten(cause, command), true
+	case strings.HasPrefix(text, "mcp__"), slices.Contains([]string{"Read", "Edit", "Write", "MultiEdit", "WebFetch", "WebSearch", "Grep", "Glob"}, tool):
+		return intent{mistake: patternError{"it names one of an agent's tools", "give the path or name alone, with 'tool: read', write, fetch or mcp"}}, true
+	}
+	return intent{}, false
+}
+
+func asQuotedCommand(text string) (intent, bool) {
+	for _, quote := range [...]string{`"`, "'", "`"} {
+		inner, rest, closed := strings.Cut(strings.TrimPrefix(text, quote), quote)
+		isCommand := strings.Contains(inner, " ") && !strings.Contains(strings.Fields(inner + " x")[0], "/")
+		if strings.HasPrefix(text, quote) && closed && isCommand && !strings.HasPrefix(rest, "|") {
+			return rewritten("its quotes make one program's name of several words", inner+rest), true
+		}
+	}
+	return intent{}, false
+}
+
+// asPastedText undoes what a word processor, a prompt or a comment adds.
+func asPastedText(text string) (intent, bool) {
+	plain := strings.Replace(text, " \u2026", " *", 1)
+	plain, _, _ = strings.Cut(strings.TrimPrefix(strings.TrimPrefix(plain, "$ "), "- "), " # ")
+	if plain == text || strings.ContainsAny(text, `"'`) || strings.TrimSpace(plain) == "" {
+		return intent{}, false
+	}
+	return rewritten("it holds a prompt, a comment or an ellipsis", plain), true
+}
+
+// asPrefixRule reads Claude Code's "make wipe:*", which as a glob wants a colon.
+func asPrefixRule(text string) (intent, bool) {
+	command, found := strings.CutSuffix(text, ":*")
+	words := strings.Fields(command)
+	if !found || len(words) == 0 || strings.HasSuffix(command, " ") || strings.Contains(command, "://") {
+		return intent{}, false
+	}
+	// These name their tasks with colons, and others their hosts or images.
+	takesColons := slices.Contains([]string{"rake", "rails", "task", "mise", "composer", "php", "gradle", "mvn", "scp", "rsync", "yarn", "pnpm"}, words[0])
+	if len(words) > 1 && (takesColons || slices.Contains(words[:len(words)-1], "run")) {
+		return intent{patterns: []string{command + " *"}, unsure: true}, true
+	}
+	return rewritten(`":*" matches a colon and what follows it in that word`, command+" *"), true
+}
+
+// asShellText finds what a pattern never sees, and the syntax of other patterns.
+func asShellText(text string) (intent, bool) {
+	const condition = "test it in 'when'"
+	words := strings.Fields(text)
+	if len(words) == 0 || strings.ContainsAny(text, `"'`) {
+		return intent{}, false
+	}
+	found := func(cause, fix string) (intent, bool) { return intent{mistake: patternError{cause, fix}}, true }
+	if name, _, assigns := strings.Cut(words[0], "="); assigns && isName(name) {
+		return found("a pattern never sees a NAME=value prefix", "start it with the program's name")
+	}
+	if words[0][0] == '^' || words[0][0] == '(' || strings.Contains(text, `\s`) || strings.Contains(text, ".+") {
+		return found("it is no regular expression", "write * for any words, and a|b for alternatives")
+	}
+	for _, word := range words {
+		switch {
+		case slices.Contains([]string{">", ">>", "2>", "&>", "2>&1", "&"}, word) || strings.HasPrefix(word, ">/"):
+			return found("a pattern never sees "+word, condition+", with 'redirects'")
+		case word == "&&":
+			return found("a pattern is held against one command", "write a rule for each")
+		case word == "...":
+			return rewritten("... is no wildcard", strings.Replace(text, " ...", " *", 1)), true
+		case strings.Contains(word, "{") && strings.Contains(word, ",") && strings.Contains(word, "}") && !strings.Contains(word, "{{"),
+			strings.HasPrefix(word, "(") && strings.Contains(word, "|"):
+			return found(word+" is no list of alternatives", "write a|b")
+		}
+	}
+	return intent{}, false
+}
