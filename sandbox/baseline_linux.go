@@ -52,6 +52,9 @@ func (j *job) readable() []string {
 		return nil
 	}
 	roots := existing(read.Roots, false)
+	if j.options.LiteralRoots {
+		roots = slices.DeleteFunc(roots, func(root string) bool { return !slices.Contains(read.Roots, root) })
+	}
 	if slices.Contains(roots, "/") {
 		return nil
 	}

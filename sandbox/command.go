@@ -51,6 +51,21 @@ type Options struct {
 	GrantHost func(hostPort string) bool
 	// Refused is told of each connection that the proxy refuses.
 	Refused func(hostPort, reason string)
+	// Door, if set, is a socket of which any confined process gets a copy from
+	// [OpenDoor], but none in a sandbox inside this one. The sandbox holds it
+	// until its last process has ended. With no supervisor it is inherited, so a
+	// process that closes descriptors or clears variables loses it.
+	Door *os.File
+	// ShieldShell, on Linux, keeps the command, and every process that runs the
+	// same program, from being traced or having its memory written.
+	ShieldShell bool
+	// LiteralRoots refuses a root whose path holds a link, where others follow it.
+	LiteralRoots bool
+	// Signals are sent to the command, as are those that this process gets.
+	Signals <-chan syscall.Signal
+	// Started is told the command's environment before it starts, and again
+	// if the sandbox has to be set up another way.
+	Started func(env []string)
 	// Warn is told when the run has less confinement than the policy asks.
 	Warn func(message string)
 }

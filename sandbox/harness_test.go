@@ -75,6 +75,8 @@ type setting struct {
 	LateChecker  []string
 	// Files is how many descriptors, from 3 on, go to the command.
 	Files int
+	// Door makes descriptor 3 the door.
+	Door, ShieldShell, LiteralRoots bool
 	// ABI, if set, is the Landlock version to play.
 	ABI int
 	// Spare starts a keeper ahead of the run.
@@ -103,7 +105,12 @@ func confineMain(text string, args []string) int {
 	for i := range s.Files {
 		c.Files = append(c.Files, os.NewFile(uintptr(3+i), "extra"))
 	}
+	var door *os.File
+	if s.Door {
+		door = os.NewFile(3, "door")
+	}
 	result, err := Run(s.Policy, c, Options{
+		Door: door, ShieldShell: s.ShieldShell, LiteralRoots: s.LiteralRoots,
 		AcceptGaps: s.AcceptGaps, NoSupervisor: s.NoSupervisor, Hostname: s.Hostname, LateChecker: s.LateChecker,
 		CheckProgram: refuseForbidden, Project: s.Project, NameRefusals: s.NameRefusals,
 		Warn:    func(message string) { fmt.Fprintln(os.Stderr, "warning:", message) },

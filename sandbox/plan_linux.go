@@ -88,6 +88,11 @@ func (j *job) plan(sys system, proxyPort int) (*plan, error) {
 		p.confineProcesses(sys, n, found, stillReadable)
 	}
 
+	p.Filter.Door, p.Filter.Shield = j.options.Door != nil && j.doorVariable == "", j.options.ShieldShell
+	if j.doorVariable != "" {
+		p.Env = setenv(p.Env, j.doorVariable)
+	}
+
 	p.ProxyPort = proxyPort
 	j.reach(sys, p)
 	switch {

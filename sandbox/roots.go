@@ -13,7 +13,7 @@ import (
 
 // writeRoots returns the outermost write roots of p with their links resolved,
 // after creating those in MakeRoots.
-func (p Policy) writeRoots() ([]string, error) {
+func (p Policy) writeRoots(o Options) ([]string, error) {
 	if !p.Write.Limited {
 		return nil, nil
 	}
@@ -38,6 +38,8 @@ func (p Policy) writeRoots() ([]string, error) {
 			continue
 		}
 		switch {
+		case err == nil && o.LiteralRoots && resolved != root:
+			return nil, fmt.Errorf("write root %q leads through a link", root)
 		case err == nil:
 			roots = append(roots, resolved)
 		case errors.Is(err, fs.ErrNotExist):

@@ -14,6 +14,8 @@ func run(p Policy, c Command, o Options) (Result, error) {
 
 func foresee(p Policy, o Options) error { return o.refuseGaps(seatbeltGaps(p, o)) }
 
+func askForDoor() (int, error) { return -1, syscall.ENOSYS }
+
 func probe() Support {
 	return seatbelt{launcher: "/usr/bin/sandbox-exec"}.probe()
 }

@@ -28,11 +28,13 @@ func run(p Policy, c Command, o Options) (Result, error) {
 			return Result{}, err
 		}
 	}
-	if j.roots, err = p.writeRoots(); err != nil {
+	if j.roots, err = p.writeRoots(o); err != nil {
 		return Result{}, err
 	}
 	return j.run(&sys)
 }
+
+func askForDoor() (int, error) { return keeper.OpenDoor() }
 
 // job is one command with its policy.
 type job struct {
@@ -42,6 +44,8 @@ type job struct {
 	// program and dir are absolute; roots are the outermost write roots.
 	program, dir string
 	roots        []string
+	// doorVariable is set once the command inherits its door.
+	doorVariable string
 	warned       map[string]bool
 }
 
@@ -70,6 +74,9 @@ func (j *job) run(sys *system) (Result, error) {
 func (j *job) attempt(sys system) (Result, error) {
 	if err := sys.usable(); err != nil {
 		return Result{}, err
+	}
+	if o := j.options; o.Door != nil && j.doorVariable == "" && (sys.supervisor != nil || o.NoSupervisor) {
+		j.doorVariable = j.command.inheritDoor(o.Door)
 	}
 	// The keeper boots while the plan is made.
 	k, err := keeper.Start(sys.namespaces == nil, len(j.command.Files))

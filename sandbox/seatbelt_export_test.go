@@ -4,7 +4,7 @@ package sandbox
 
 // SeatbeltProfile gives the tests of the built-in presets what sandbox-exec would get.
 func SeatbeltProfile(p Policy, args ...string) (text string, params []string, err error) {
-	plan, err := newSeatbeltPlan(p, Command{Args: args}, "/bin/bash", "/")
+	plan, err := newSeatbeltPlan(p, Command{Args: args}, Options{}, "/bin/bash", "/")
 	if err != nil {
 		return "", nil, err
 	}

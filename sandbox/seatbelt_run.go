@@ -37,7 +37,7 @@ func (s seatbelt) run(p Policy, c Command, o Options) (result Result, err error)
 	if err != nil {
 		return Result{}, err
 	}
-	plan, err := newSeatbeltPlan(p, c, program, dir)
+	plan, err := newSeatbeltPlan(p, c, o, program, dir)
 	if err != nil {
 		return Result{}, err
 	}
@@ -69,10 +69,16 @@ func (s seatbelt) run(p Policy, c Command, o Options) (result Result, err error)
 		args = append([]string{"/bin/bash", "-p", "-c", `ulimit -f "$0" && exec "$@"`, strconv.FormatInt(size/1024, 10)}, args...)
 	}
 	o.warnOfGaps(gaps)
+	if o.Door != nil {
+		env = setenv(env, c.inheritDoor(o.Door))
+	}
+	if o.Started != nil {
+		o.Started(env)
+	}
 	if c.Dir == "" {
 		dir = "" // The caller's own folder may have been removed.
 	}
-	result, err = s.wait(args, &os.ProcAttr{Dir: dir, Env: withIPv4Java(env, p), Files: c.Descriptors()}, p.Limits)
+	result, err = s.wait(args, &os.ProcAttr{Dir: dir, Env: withIPv4Java(env, p), Files: c.Descriptors()}, p.Limits, o.Signals)
 	if err == nil {
 		err = s.launchError(profile, result.Status)
 	}
@@ -82,7 +88,7 @@ func (s seatbelt) run(p Policy, c Command, o Options) (result Result, err error)
 	return result, nil
 }
 
-func newSeatbeltPlan(p Policy, c Command, program, dir string) (plan seatbeltPlan, err error) {
+func newSeatbeltPlan(p Policy, c Command, o Options, program, dir string) (plan seatbeltPlan, err error) {
 	plan = seatbeltPlan{policy: p, programs: seatbeltPrograms(p.Exec.Programs, program, c.Env, dir)}
 	// The launcher's refusal would look like an exit status of the command.
 	if !plan.mayStart(seatbeltRealPath(program)) {
@@ -90,7 +96,7 @@ func newSeatbeltPlan(p Policy, c Command, program, dir string) (plan seatbeltPla
 	}
 	words := strings.FieldsFunc(strings.Join(c.Args, " "), func(r rune) bool { return strings.ContainsRune(" \t\n;&|()`", r) })
 	plan.namesPS = slices.Contains(words, "ps") || slices.Contains(words, "/bin/ps")
-	if plan.writable, err = p.writeRoots(); err != nil {
+	if plan.writable, err = p.writeRoots(o); err != nil {
 		return plan, err
 	}
 	if plan.policy.Read.Deny, err = seatbeltDenies(p.Read.Deny, plan.writable, true); err != nil {
@@ -146,12 +152,12 @@ func seatbeltDenies(patterns, writable []string, secrets bool) ([]string, error)
 	return slices.Compact(all), err
 }
 
-func (s seatbelt) wait(args []string, attr *os.ProcAttr, limits Limits) (Result, error) {
+func (s seatbelt) wait(args []string, attr *os.ProcAttr, limits Limits, signals <-chan syscall.Signal) (Result, error) {
 	process, err := os.StartProcess(args[0], args, attr)
 	if err != nil {
 		return Result{}, fmt.Errorf("starting the sandbox: %w", err)
 	}
-	defer forwardSignals(func(sig syscall.Signal) { _ = process.Signal(sig) })()
+	defer forwardSignals(signals, func(sig syscall.Signal) { _ = process.Signal(sig) })()
 	var timer *time.Timer
 	killed := make(chan struct{})
 	if limits.Runtime > 0 {

@@ -142,13 +142,16 @@ func (s *session) run(p *plan) (Result, error) {
 	// A signal waits until the keeper takes it as one.
 	ready := make(chan struct{})
 	setReady := sync.OnceFunc(func() { close(ready) })
-	defer forwardSignals(func(sig syscall.Signal) {
+	defer forwardSignals(s.options.Signals, func(sig syscall.Signal) {
 		<-ready
 		_ = control.Send(&keeper.Order{Signal: int(sig)})
 	})()
 	defer setReady()
 
 	s.warn(p)
+	if s.options.Started != nil {
+		s.options.Started(p.Env)
+	}
 	if err := s.sendPlan(p); err != nil {
 		return Result{}, err
 	}
@@ -202,8 +205,11 @@ func (s *session) sendPlan(p *plan) error {
 			p.Descriptors, fds = append(p.Descriptors, number), append(fds, int(file.Fd()))
 		}
 	}
+	if p.Filter.Door {
+		fds = append(fds, int(s.options.Door.Fd()))
+	}
 	err := s.keeper.Control.Send(&p.Plan, fds...)
-	runtime.KeepAlive(c)
+	runtime.KeepAlive(s.job)
 	// A keeper that has gone has already said why.
 	if err == nil || err == unix.EPIPE || err == unix.ECONNRESET {
 		return nil

@@ -10,9 +10,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// forwardSignals hands the signals that this process gets to send, until stop
-// is called.
-func forwardSignals(send func(syscall.Signal)) (stop func()) {
+// forwardSignals hands the signals that this process gets, and more, to send,
+// until stop is called.
+func forwardSignals(more <-chan syscall.Signal, send func(syscall.Signal)) (stop func()) {
 	caught := make(chan os.Signal, 8)
 	for _, sig := range []os.Signal{syscall.SIGTERM, syscall.SIGINT, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGUSR1, syscall.SIGUSR2} {
 		// Catching a signal that nohup ignores would switch it on again.
@@ -23,13 +23,24 @@ func forwardSignals(send func(syscall.Signal)) (stop func()) {
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		for sig := range caught {
-			// The terminal has sent Ctrl-C to the command too, and many
-			// programs take a second one as "quit without cleaning up".
-			if (sig == syscall.SIGINT || sig == syscall.SIGQUIT) && keysSendSignals() {
-				continue
+		for {
+			select {
+			case sig, open := <-more:
+				if !open {
+					more = nil
+					continue
+				}
+				send(sig)
+			case sig, open := <-caught:
+				if !open {
+					return
+				}
+				// The terminal has sent Ctrl-C to the command too, and many
+				// programs take a second one as "quit without cleaning up".
+				if fromKeys := sig == syscall.SIGINT || sig == syscall.SIGQUIT; !fromKeys || !keysSendSignals() {
+					send(sig.(syscall.Signal))
+				}
 			}
-			send(sig.(syscall.Signal))
 		}
 	}()
 	return func() {

@@ -25,6 +25,9 @@ func closeStrays(first int) error {
 // inherit puts the descriptors that came with the plan in their places, and
 // closes the places that stay empty.
 func (k *keeper) inherit(passed []int) error {
+	if last := len(passed) - 1; k.plan.Filter.Door && last >= 0 {
+		passed, k.door = passed[:last], passed[last]
+	}
 	if len(passed) != len(k.plan.Descriptors) {
 		return unix.EMFILE
 	}

@@ -64,6 +64,7 @@ func (f Filter) compile() code {
 		ifOneOf(f.supervisedCalls(), notify()),
 		ifOneOf(f.absentCalls(), refuse(unix.ENOSYS)),
 		f.limits(),
+		f.shield(),
 		// If the keeper died, a listener of the command's own would take its place.
 		only(f.Supervised(), onCall(unix.SYS_SECCOMP, arg(1), ifAnyBit(unix.SECCOMP_FILTER_FLAG_NEW_LISTENER, refuse(unix.EBUSY)))),
 		only(f.Forks, onCall(unix.SYS_CLONE, arg(0), ifAnyBit(unix.CLONE_THREAD, allow()), notify())),
@@ -148,12 +149,17 @@ func (f Filter) sockets() code {
 	)
 }
 
+// judged is the verdict on a call that only the supervisor can tell from a harmless one.
+func (f Filter) judged() code {
+	if f.Supervised() {
+		return notify()
+	}
+	return refuse(unix.EPERM)
+}
+
 // limits stops prlimit where it sets those of a process that it names.
 func (f Filter) limits() code {
-	stop := refuse(unix.EPERM)
-	if f.Supervised() {
-		stop = notify()
-	}
+	stop := f.judged()
 	return onCall(unix.SYS_PRLIMIT64, arg(0), ifAbove(0, arg(2), ifAbove(0, stop), argHigh(2), ifAbove(0, stop)))
 }
 
@@ -163,7 +169,7 @@ func (f Filter) prctls() code {
 		mark = append(mark, ifEqual(uint32(i), refuse(markBase|unix.Errno(b)))...)
 	}
 	return onCall(unix.SYS_PRCTL, arg(0),
-		ifEqual(markOption, mark, allow()),
+		ifEqual(markOption, mark, ifEqual(doorRequest, f.door()), allow()),
 		// The supervisor could not read the calls of a process that forbids
 		// tracing, so the request succeeds and does nothing.
 		only(f.Supervised(), ifEqual(unix.PR_SET_DUMPABLE, arg(1), ifEqual(0, refuse(0)))),

@@ -32,7 +32,7 @@ func (k *keeper) ruleset(r Ruleset) int {
 
 	for _, rule := range r.Rules {
 		// A path that can't be opened gets no rights, which is the safe side.
-		if file, err := unix.Open(rule.Path, unix.O_PATH|unix.O_NOFOLLOW|unix.O_CLOEXEC, 0); err == nil {
+		if file, err := openExactly(rule.Path, unix.O_NOFOLLOW); err == nil {
 			k.must("adding a Landlock rule for "+rule.Path, grant(ruleset, file, rule.Access&r.Handled))
 			unix.Close(file)
 		}
@@ -43,6 +43,18 @@ func (k *keeper) ruleset(r Ruleset) int {
 		k.must("adding a Landlock rule for the proxy", landlock.LandlockAddNetPortRule(ruleset, &port, 0))
 	}
 	return ruleset
+}
+
+// openExactly opens a path of the plan. That held no link when it was planned, so
+// one that has appeared since could lead anywhere.
+func openExactly(path string, flags int) (int, error) {
+	flags |= unix.O_PATH | unix.O_CLOEXEC
+	fd, err := unix.Openat2(unix.AT_FDCWD, path, &unix.OpenHow{Flags: uint64(flags), Resolve: unix.RESOLVE_NO_SYMLINKS})
+	if err == unix.ENOSYS {
+		// An enclosing sandbox hides that call, and bounds where a link can lead.
+		return unix.Open(path, flags|unix.O_NOFOLLOW, 0)
+	}
+	return fd, err
 }
 
 // grantInherited keeps /dev/stdin, /dev/stderr and their kin working.

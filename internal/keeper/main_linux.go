@@ -18,6 +18,8 @@ type keeper struct {
 	// outside is the root folder as it is without the keeper's mounts. It leads
 	// around every read-only one, so the command must never get hold of it.
 	outside int
+	// door is what [OpenDoor] gives, under [Filter.Door].
+	door int
 	// inherited are the descriptors that go to the command.
 	inherited []int
 	reopened  []reopened

@@ -27,10 +27,12 @@ func (k *keeper) mount() {
 	// Asking for no change shows whether the kernel has the call at all.
 	k.check(NoNamespaces, "setting mount attributes", restrictMount(unix.AT_FDCWD, "/", 0))
 
-	clones := make([]int, len(covers))
+	places, clones := make([]int, len(covers)), make([]int, len(covers))
 	for i, root := range covers {
 		var err error
-		clones[i], err = cloneTree(unix.AT_FDCWD, root)
+		if places[i], err = openExactly(root, 0); err == nil {
+			clones[i], err = cloneTree(places[i], "")
+		}
 		k.must("opening the write root "+root, err)
 	}
 	k.reopenFiles()
@@ -43,7 +45,8 @@ func (k *keeper) mount() {
 		k.protect(path, bind(path, path, 0))
 	}
 	for i, root := range covers {
-		k.must("mounting the write root "+root, attach(clones[i], root))
+		k.must("mounting the write root "+root, attachAt(clones[i], places[i], ""))
+		unix.Close(places[i])
 	}
 	for _, path := range m.ReadOnly {
 		k.protect(path, bind(path, path, unix.MOUNT_ATTR_RDONLY))
@@ -66,7 +69,7 @@ func (k *keeper) protect(path string, err error) {
 }
 
 func cloneTree(dir int, path string) (int, error) {
-	return unix.OpenTree(dir, path, unix.OPEN_TREE_CLONE|unix.OPEN_TREE_CLOEXEC|unix.AT_RECURSIVE|unix.AT_SYMLINK_NOFOLLOW)
+	return unix.OpenTree(dir, path, unix.OPEN_TREE_CLONE|unix.OPEN_TREE_CLOEXEC|unix.AT_RECURSIVE|unix.AT_SYMLINK_NOFOLLOW|unix.AT_EMPTY_PATH)
 }
 
 func restrictMount(dir int, path string, attributes uint64) error {
@@ -74,9 +77,11 @@ func restrictMount(dir int, path string, attributes uint64) error {
 }
 
 // attach mounts a cloned tree, on a link itself if path is one, and closes it.
-func attach(tree int, path string) error {
+func attach(tree int, path string) error { return attachAt(tree, unix.AT_FDCWD, path) }
+
+func attachAt(tree, dir int, path string) error {
 	defer unix.Close(tree)
-	return unix.MoveMount(tree, "", unix.AT_FDCWD, path, unix.MOVE_MOUNT_F_EMPTY_PATH)
+	return unix.MoveMount(tree, "", dir, path, unix.MOVE_MOUNT_F_EMPTY_PATH|unix.MOVE_MOUNT_T_EMPTY_PATH)
 }
 
 func bind(source, target string, attributes uint64) error {

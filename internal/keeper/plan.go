@@ -106,13 +106,17 @@ type Filter struct {
 	Forks bool
 	// Uname answers with Plan.Hostname where there is no namespace for it.
 	Uname bool
+	// Door answers [OpenDoor] with the last descriptor that comes with the plan.
+	Door bool
+	// Shield keeps the processes that run [Plan.Program] from being taken over.
+	Shield bool
 	// Mark is what [ReadMark] returns inside the sandbox.
 	Mark Mark
 }
 
 // Supervised says whether any call goes to the supervisor.
 func (f Filter) Supervised() bool {
-	return f.Writes || f.seesPrograms() || f.seesConnects() || f.Signals || f.Kills || f.Forks || f.Uname
+	return f.Writes || f.seesPrograms() || f.seesConnects() || f.Signals || f.Kills || f.Forks || f.Uname || f.Door
 }
 
 func (f Filter) seesPrograms() bool { return f.Exec || f.Loaders || f.Reads }
@@ -186,7 +190,7 @@ func (p *Plan) code(c *codec) {
 	number(c, &f.Sockets)
 	c.bools(&f.Writes, &f.Reads, &f.Metadata, &f.Exec, &f.Signals, &f.Forks, &f.Uname)
 	c.bools(&f.Binds, &f.Connects, &f.DeniedSockets, &f.OwnAbstract, &f.Loaders)
-	c.bools(&f.GuardPorts, &f.GuardSockets, &f.Kills)
+	c.bools(&f.GuardPorts, &f.GuardSockets, &f.Kills, &f.Door, &f.Shield)
 	for i := range f.Mark {
 		number(c, &f.Mark[i])
 	}
