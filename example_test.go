@@ -18,9 +18,9 @@ func Example() {
 		fmt.Printf("%s: %s %v %q\n", line, d.Action, d.Presets, d.Reason)
 	}
 	// Output:
-	// git status: allow [] ""
+	// git status: allow [read] ""
 	// go test ./... | tail: allow [build] ""
-	// npm install: ask [] "This installs or removes packages"
+	// npm install: allow [install] ""
 	// rm -rf ~: deny [] "This would wreck the machine or the home folder"
 }
 
@@ -44,5 +44,5 @@ func ExamplePolicy_Run() {
 	// Output:
 	// 0 <nil>
 	// 1 <nil>
-	// 0 ask: This publishes commits
+	// 0 ask: This publishes commits; sandbox 'git': Writes the repository, with git's keys and the network
 }

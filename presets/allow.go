@@ -3,6 +3,7 @@ package presets
 import (
 	"fmt"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/runok/runok/internal/fspath"
@@ -25,9 +26,16 @@ type grant struct {
 	roots, create []string
 	// gitDir says that "." brought in a git directory outside the root.
 	gitDir bool
+	// linked holds the optional absolute entries that lead through a link, by where to.
+	linked []linkedRoot
 }
 
+type linkedRoot struct{ name, target string }
+
 func (g *grant) add(e entry, at location) {
+	if e.optional && path.IsAbs(e.name) && e.name != at.path {
+		g.linked = append(g.linked, linkedRoot{e.name, at.path})
+	}
 	switch {
 	case e.create:
 		// Listed whether or not it exists, so that making it changes no policy.
@@ -36,6 +44,26 @@ func (g *grant) add(e entry, at location) {
 		return
 	}
 	g.roots = append(g.roots, at.path)
+}
+
+// dropPlanted takes out each root that is reached through a link in another one,
+// or in others. An earlier command could have made that link, to lead anywhere.
+func (r *Resolver) dropPlanted(g *grant, others []string) {
+	roots := fspath.Dirs(slices.Concat(g.roots, others))
+	for _, root := range g.linked {
+		for name := root.name; name != "/"; name = path.Dir(name) {
+			parent := r.links.Real(path.Dir(name))
+			if r.links.Real(name) == path.Join(parent, path.Base(name)) || !roots.Hold(parent) {
+				continue
+			}
+			for _, list := range [...]*[]string{&g.roots, &g.create} {
+				if at := slices.Index(*list, root.target); at >= 0 {
+					*list = slices.Delete(*list, at, at+1)
+				}
+			}
+			break
+		}
+	}
 }
 
 func (r *Resolver) allow(list []schema.Text) (grant, error) {
@@ -80,7 +108,11 @@ func (r *Resolver) allowRelative(g *grant, e entry, at location) error {
 		}
 		bounds = []string{bound}
 	}
-	if !fspath.Dirs(bounds).Hold(at.path) {
+	first, rest, _ := strings.Cut(e.name, "/")
+	if !fspath.Dirs(bounds).Hold(at.path) && (first != ".git" || !e.optional || p.GitDir == "") {
+		if first == ".git" && e.optional {
+			return nil
+		}
 		return mistake(e.Text, fmt.Sprintf("%q is a link that leads out of the project, to %s", e.Value, at.path),
 			"if that is meant, allow it by its absolute path")
 	}
@@ -89,7 +121,6 @@ func (r *Resolver) allowRelative(g *grant, e entry, at location) error {
 		return nil
 	}
 
-	first, rest, _ := strings.Cut(e.name, "/")
 	if p.GitDir != "" && (first == "." || first == ".git") {
 		if inGit := r.locate(below(p.GitDir, rest)); fspath.Dir(p.GitDir).Holds(inGit.path) {
 			g.add(e, inGit)

@@ -101,6 +101,7 @@ func (r *Resolver) addFolders(policy *sandbox.Policy, folders *schema.Folders) e
 	if err := r.addOwnFolders(policy, &granted, folders.Own); err != nil {
 		return err
 	}
+	r.dropPlanted(&granted, policy.Write.Roots)
 	policy.Write.Limited = policy.Write.Limited || len(granted.roots) > 0
 	policy.Write.Roots = append(policy.Write.Roots, granted.roots...)
 	policy.MakeRoots = append(policy.MakeRoots, granted.create...)

@@ -113,6 +113,7 @@ func (r *Resolver) write(access schema.Access) (files sandbox.Files, create []st
 	if err != nil {
 		return files, nil, err
 	}
+	r.dropPlanted(&granted, nil)
 	deny, namesGit, err := r.patterns(access.Deny)
 	if err != nil {
 		return files, nil, err

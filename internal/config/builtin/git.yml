@@ -260,12 +260,13 @@ rules:
     sandbox: git
     tests:
       - ask: 'git stash drop'
-  - ask: '"git branch -f"|"git branch -r -d"|"git tag -d|-f"|"git fetch|pull -f" *'
+  - ask: '"git branch -f"|"git branch -r -d"|"git tag -d|-f"|"git fetch|pull -f|--prune-tags" *'
     message: &loses-commits This may lose the commits that a branch or tag points to
     sandbox: git
     tests:
       - ask: 'git branch -D topic'
       - ask: 'git tag -f v1.0'
+      - ask: 'git fetch --prune --prune-tags origin'
   - ask: 'git checkout|switch -B|-C *'
     message: *loses-commits
     sandbox: git
