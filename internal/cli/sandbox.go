@@ -57,6 +57,7 @@ rewrites a line to this command, has already judged it. To do both, use
 	flags.StringArrayVar(&opts.Denies.Read, "deny-read", nil, "also hide what this `pattern` matches, as the client's own rule does")
 	flags.StringArrayVar(&opts.Denies.Write, "deny-write", nil, "also write-protect what this `pattern` matches")
 	flags.StringVar(&opts.Expect, "expect", "", "refuse unless the policy has this `digest`")
+	flags.StringVar(&opts.Client, "agent", "", "also grant the folders that your settings for this `client` add")
 	flags.IntVar(&opts.cwdFD, "cwd-fd", 0, "write the line's last directory to this `descriptor`")
 	flags.IntVar(&opts.lineFD, "line-fd", 0, "read the line from this `descriptor`")
 	flags.BoolVar(&opts.Unconfined, "unconfined", false, "need no preset: only have bash run the line, in place of the agent's zsh")
@@ -83,7 +84,7 @@ func (a *app) confineAndRun(opts sandboxOptions, args []string) error {
 		// The hook has given the config's warnings, and an agent reads this stream.
 		loader.stderr = io.Discard
 	}
-	g, err := loader.loadGate(gate.Request{Dir: opts.Root, Unattended: true, ClientRules: &opts.Denies})
+	g, err := loader.loadGate(gate.Request{Dir: opts.Root, Unattended: true, Client: opts.Client, ClientRules: &opts.Denies})
 	if err != nil {
 		return err
 	}

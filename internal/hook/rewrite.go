@@ -18,6 +18,9 @@ func (c *call) rewriteFor(d gate.Decision) agent.Rewrite {
 	}
 	if confinement := d.Sandbox(); confinement != nil {
 		w.Presets, w.Expect = confinement.Choice().Presets, confinement.Digest()
+		if c.gate.Grants().Implied() {
+			w.Client = c.gate.Request().Client
+		}
 		w.Denies = c.request.Denies()
 	} else if d.Action() == schema.Allow {
 		// The line was judged as bash reads it, and no person will look at it.

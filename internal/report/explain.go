@@ -38,6 +38,11 @@ func Explain(g *gate.Gate, d gate.Decision, s terminal.Style) string {
 	if d.Action() != schema.Deny && !d.OfCall() {
 		e.sandbox(d.Sandbox(), g.SelfProtection())
 	}
+	if d.Sandbox() != nil {
+		for _, grant := range g.GrantsIn(d.Sandbox()) {
+			e.line("", "grant: "+Grant(grant))
+		}
+	}
 	return e.String()
 }
 

@@ -11,7 +11,6 @@ import (
 	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/agent/settings"
 	"github.com/runok/runok/internal/fileedit"
-	"github.com/runok/runok/internal/fspath"
 )
 
 // Level is how much a [Finding] matters.
@@ -106,10 +105,8 @@ func (s Site) checkHook(path string, h hook) []Finding {
 	switch found, err := exec.LookPath(h.program); {
 	case err != nil:
 		findings = append(findings, Finding{Fail, fmt.Sprintf("the hook in %s calls %s, which can't be run", path, h.program), s.reinstall()})
-	case !fspath.SameFile(found, s.Binary):
-		findings = append(findings, Finding{Fail, fmt.Sprintf("the hook in %s calls %s, not this binary (%s)", path, found, s.Binary), s.reinstall()})
 	default:
-		findings = append(findings, Finding{Text: "hook in " + path})
+		findings = append(findings, s.checkBinary(path, found))
 	}
 	if h.config != "" {
 		findings = append(findings, Finding{Text: "the hook reads only the config " + h.config})
