@@ -74,6 +74,9 @@ func (h *heirs) fill(own, parent reflect.Value) {
 	case own.Kind() == reflect.Slice && parent.Len() > 0:
 		h.copied += parent.Len()
 		own.Set(reflect.AppendSlice(parent.Slice3(0, parent.Len(), parent.Len()), own))
+	case own.Kind() == reflect.Map && parent.Len() > 0:
+		h.copied += parent.Len()
+		own.Set(h.joined(own, parent))
 	case own.Kind() == reflect.Struct && own.Type() != reflect.TypeFor[Text]():
 		for i := range own.NumField() {
 			h.fill(own.Field(i), parent.Field(i))
@@ -81,6 +84,23 @@ func (h *heirs) fill(own, parent reflect.Value) {
 	case own.IsZero():
 		own.Set(parent)
 	}
+}
+
+// joined returns a map with the entries of both. One that both have is filled in turn.
+func (h *heirs) joined(own, parent reflect.Value) reflect.Value {
+	both := reflect.MakeMap(own.Type())
+	for key, value := range own.Seq2() {
+		both.SetMapIndex(key, value)
+	}
+	for key, inherited := range parent.Seq2() {
+		entry := reflect.New(inherited.Type()).Elem()
+		if value := own.MapIndex(key); value.IsValid() {
+			entry.Set(value)
+		}
+		h.fill(entry, inherited)
+		both.SetMapIndex(key, entry)
+	}
+	return both
 }
 
 // parent says why a preset did not get the keys of the one that it extends.

@@ -2,6 +2,7 @@ package schema
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -53,6 +54,14 @@ func TestAPresetCanExtendTheOneThatItReplaces(t *testing.T) {
 	merged := mergePresets(t, `p: {env: {deny: [A]}}`, `p: {extends: p, env: {deny: [B]}}, q: {extends: p}`)
 	if got := spelled(merged.Definitions.Sandbox["q"].Env.Deny); got != "A@0.yml B@1.yml" {
 		t.Errorf("got %s", got)
+	}
+}
+
+func TestAnHeirAddsToTheCaches(t *testing.T) {
+	merged := mergePresets(t, `p: {fs: {caches: {go: [/a], npm: [/b]}}}`, `q: {extends: p, fs: {caches: {go: [/c], zig: [/d]}}}`)
+	p, q := merged.Definitions.Sandbox["p"].Folders.Caches, merged.Definitions.Sandbox["q"].Folders.Caches
+	if got := spelled(slices.Concat(q["go"], q["npm"], q["zig"])); got != "/a@0.yml /c@1.yml /b@0.yml /d@1.yml" || len(p) != 2 || len(p["go"]) != 1 {
+		t.Errorf("got %s, and the parent has %v", got, p)
 	}
 }
 

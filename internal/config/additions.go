@@ -38,7 +38,7 @@ func (g Additions) loosens() bool {
 	defaults, defs, old := g.Project.Defaults, &g.Project.Definitions, &g.Before.Definitions
 	fallback := cmp.Or(g.Before.Defaults.Action, schema.Ask)
 	check, oldCheck := g.Project.Experimental.RequireCommandInPath, g.Before.Experimental.RequireCommandInPath
-	return len(g.Packs) > 0 || len(defs.Wrappers) > 0 || len(defs.Aliases) > 0 ||
+	return len(g.Packs) > 0 || len(defs.Wrappers) > 0 || len(defs.Runners) > 0 || len(defs.Aliases) > 0 ||
 		defaults.Action != 0 && defaults.Action < fallback ||
 		defaults.Sandbox.Value != "" && g.Before.Defaults.Sandbox.Value != "" ||
 		oldCheck.Enabled == schema.On && (check.Enabled == schema.Off || check.Action == schema.Ask || check.Ignore.Set) ||

@@ -28,6 +28,9 @@ type policyRule struct {
 	When             string `json:"when,omitempty"`
 	Sandbox          string `json:"sandbox,omitempty"`
 	Guard            string `json:"guard,omitempty"`
+	Given            string `json:"given,omitempty"`
+	Unless           string `json:"unless,omitempty"`
+	Fallback         bool   `json:"fallback,omitempty"`
 	OverridesBuiltin bool   `json:"overrides_builtin,omitempty"`
 	Message          string `json:"message,omitempty"`
 	FixSuggestion    string `json:"fix_suggestion,omitempty"`
@@ -101,7 +104,7 @@ func viewConfig(c *schema.Config) configView {
 	for _, rule := range c.Rules {
 		view.Rules = append(view.Rules, policyRule{
 			rule.Action.String(), rule.Pattern.Value, toolLabel(rule.Tool), rule.When.Value, rule.Sandbox.Value, rule.Guard.Value,
-			rule.OverridesBuiltin, rule.Message, rule.FixSuggestion, sourceLine(rule.Pattern.Pos),
+			rule.Given.Value, rule.Unless.Value, rule.Fallback, rule.OverridesBuiltin, rule.Message, rule.FixSuggestion, sourceLine(rule.Pattern.Pos),
 		})
 	}
 	for _, name := range slices.Sorted(maps.Keys(c.Definitions.Sandbox)) {
@@ -128,33 +131,12 @@ func topSettings(c *schema.Config) []policySetting {
 	s.list(check+"ignore", c.Experimental.RequireCommandInPath.Ignore)
 	s.list("enforcement.accept_gaps", schema.List{Items: c.Enforcement.AcceptGaps})
 	s.toggle("enforcement.supervisor", c.Enforcement.Supervisor)
+	s.toggle("enforcement.refusal_notes", c.Enforcement.RefusalNotes)
 	s.toggle("audit.enabled", c.Audit.Enabled)
 	s.text("audit.path", c.Audit.Path)
 	if days := c.Audit.RetentionDays; days != nil {
 		s.text("audit.rotation.retention_days", strconv.Itoa(*days))
 	}
-	return s
-}
-
-func presetSettings(p schema.Preset) []policySetting {
-	var s policySettings
-	s.access("fs.read", p.Read)
-	s.access("fs.write", p.Write)
-	s.toggle("network.allow", p.Network.Allow)
-	s.toggle("network.loopback", p.Network.Loopback)
-	s.access("network.hosts", p.Network.Hosts)
-	s.access("env", p.Env)
-	s.access("exec", p.Exec.Access)
-	s.toggle("exec.check", p.Exec.Check)
-	s.toggle("exec.install_scripts", p.Exec.InstallScripts)
-	if p.Limits.Runtime > 0 {
-		s.text("limits.runtime", p.Limits.Runtime.String())
-	}
-	s.limit("memory", p.Limits.Memory)
-	s.limit("processes", p.Limits.Processes)
-	s.limit("file_size", p.Limits.FileSize)
-	s.limit("download", p.Limits.Download)
-	s.toggle("signals.allow_outside", p.SignalOutside)
 	return s
 }
 
@@ -171,6 +153,9 @@ func viewDefinitions(defs *schema.Definitions) []policyDefinition {
 	}
 	for _, wrapper := range defs.Wrappers {
 		add("wrappers", "", wrapper)
+	}
+	for _, runner := range defs.Runners {
+		add("runners", "", runner)
 	}
 	for _, name := range slices.Sorted(maps.Keys(defs.Paths)) {
 		add("paths", name, defs.Paths[name]...)
@@ -200,6 +185,8 @@ func viewDefinitions(defs *schema.Definitions) []policyDefinition {
 		s.text("project_reads", guard.ProjectReads.Value)
 		s.text("other_reads", guard.OtherReads.Value)
 		s.text("writes", guard.Writes.Value)
+		s.text("sandbox", guard.Sandbox.Value)
+		s.text("ask", guard.Ask)
 		views = append(views, policyDefinition{Section: "guards", Name: name, Settings: s, Source: sourceLine(guard.Pos)})
 	}
 	return views
@@ -220,6 +207,11 @@ func (v configView) writeText(w io.Writer, shorten *strings.Replacer) {
 		details.text("when", strings.TrimSpace(rule.When))
 		details.text("sandbox", rule.Sandbox)
 		details.text("guard", rule.Guard)
+		details.text("given", rule.Given)
+		details.text("unless", rule.Unless)
+		if rule.Fallback {
+			details.text("fallback", "true")
+		}
 		if rule.OverridesBuiltin {
 			details.text("overrides_builtin", "true")
 		}
@@ -243,5 +235,5 @@ func (s policySetting) String() string {
 	if s.Values != nil {
 		s.Value = "[" + strings.Join(s.Values, ", ") + "]"
 	}
-	return s.Key + ": " + terminal.Printable(s.Value)
+	return terminal.Printable(s.Key) + ": " + terminal.Printable(s.Value)
 }
