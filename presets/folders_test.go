@@ -50,7 +50,7 @@ func TestACacheIsMadeOnlyForAToolInUse(t *testing.T) {
 }
 
 func TestALinkThatACommandCouldHaveMadeGrantsNothing(t *testing.T) {
-	s := newScratch(t, "disk/cache", "temp/mine -> ../home", "home/.tool/store -> ..", "home/.moved -> ../disk/cache", "project/.git/lfs -> ../../home")
+	s := newScratch(t, "disk/cache", "keys", "temp/mine -> ../keys", "home/.tool/store -> ../../keys", "home/.moved -> ../disk/cache", "project/.git/lfs -> ../../home")
 	t.Setenv("MY_TEMP", s.path("temp/mine"))
 	policy := s.resolveYAML(`
   paths: {roots: ['` + s.path("temp") + `', '${MY_TEMP}', ~/.tool, ~/.moved, .git/lfs]}
