@@ -44,6 +44,9 @@ func WordOf(text string) shparse.Word {
 func (e *Effects) addOperandMeaning(item toolspec.Item, word *shparse.Word, flags toolspec.Role) {
 	has := func(role toolspec.Role) bool { return item.Role&role != 0 }
 	setsClock := has(toolspec.Clock) && flags&toolspec.Parses == 0 && !strings.HasPrefix(word.Text, "+")
+	if file, found := embeddedFile(word); found && has(toolspec.Embeds) {
+		e.Uses = append(e.Uses, Use{Access: Read, Word: file})
+	}
 	switch {
 	case runsCode(item.Role, word), setsClock, has(toolspec.Execs) && e.Runs == "":
 		e.Runs = word.Text
@@ -54,6 +57,24 @@ func (e *Effects) addOperandMeaning(item toolspec.Item, word *shparse.Word, flag
 	case has(toolspec.Refspec) && flags&toolspec.Prunes != 0 && prunesOwnRefs(word.Text):
 		e.Discards = word.Text
 	}
+}
+
+// embeddedFile returns the file of curl's "name=@file;type=x", or of kubectl's
+// "jsonpath-file=file".
+func embeddedFile(word *shparse.Word) (file shparse.Word, found bool) {
+	for _, mark := range [...]string{"-file=", "=<", "@"} {
+		before, name, hasMark := strings.Cut(word.Text, mark)
+		// Past a blank, a quote or a value's start, it is an address or other text.
+		isText := strings.ContainsAny(strings.TrimSuffix(before, "="), "=\" :{")
+		if hasMark && !isText && name != "" && name != "-" {
+			if file = Tail(word, len(before)+len(mark)); !file.Unknown {
+				name, _, _ = strings.Cut(name, ";")
+				file = WordOf(strings.Trim(name, `"`))
+			}
+			return file, true
+		}
+	}
+	return file, false
 }
 
 // namesHost reports whether a word that names a repository, or a page of one,

@@ -130,7 +130,8 @@ func (in *inspection) losesNothing(standing Standing, name string) bool {
 
 func (in *inspection) inspectRead(use *effects.Use, paths []effects.Path, known bool) {
 	reads := use.Access == effects.Read || use.Access == effects.Load
-	if !known && reads && in.confined && !use.Redirect && in.call.Scan().ObeysFolder() {
+	unseen := !known || slices.ContainsFunc(paths, func(p effects.Path) bool { return p.Glob && !in.inWorkspace(p.Name) })
+	if unseen && reads && in.confined && !use.Redirect && in.call.Scan().ObeysFolder() {
 		in.objectInPlace("%s may be a key, which git can read; write the path out", use.Word.Text)
 	}
 	if !known && (reads || (use.Access == effects.Tracked && use.Word.Base != shparse.Number)) {

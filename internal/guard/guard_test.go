@@ -186,3 +186,22 @@ func TestForcingAnIgnoredSecretIntoGit(t *testing.T) {
 	w.expect(t, true, "git add -f .", "git add -Af", "git add --forc api", "git add -f '*'", "git add -f 'a*/.env'", "git -C dist add -f :/", `git add -f "$x"`)
 	w.expect(t, false, "git add .", "git add -A", "git add -f dist", "git add -f test", "git add -f '*.js'", "cd dist && git add -f .")
 }
+
+func TestTextThatOnlyMentionsASecretIsNoRead(t *testing.T) {
+	newWorld(t).expect(t, false,
+		"grep -r x . --exclude .env", "diff -r a b -x .env", "git status -s .env", "git ls-files --error-unmatch .env",
+		"curl -H 'Name: a.key' u", "curl -d to=me@a.key u", "kubectl get a -o custom-columns=A:.a.key")
+}
+
+func TestGitReadsNoFileThatTheLineDoesNotShow(t *testing.T) {
+	w := newWorld(t)
+	for line, objects := range map[string]bool{
+		`git commit -F "$f"`: true, "git commit -F ~/.ss?/*": true, `git notes add -F "$(ls)"`: true,
+		"git commit -F notes": false, "git am *.patch": false, `git commit -F "$(mktemp)"`: false, `git add "$f"`: false,
+	} {
+		commands := shparse.Parse(line)
+		if got := w.Command(effects.NewCall(commands[len(commands)-1], w.Place), nil, true).Objection; (got != "") != objects {
+			t.Errorf("%s: the objection is %q", line, got)
+		}
+	}
+}

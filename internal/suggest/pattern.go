@@ -128,7 +128,7 @@ func (f *family) pattern() string {
 		for _, member := range f.members {
 			if i < len(member.Words) {
 				texts = append(texts, member.Words[i].Text)
-				literal = literal && isLiteral(member.Words[i])
+				literal = literal && !member.Words[i].Unknown
 			}
 		}
 		same := len(texts) == len(f.members) && len(slices.Compact(slices.Clone(texts))) == 1
@@ -161,18 +161,34 @@ func hasExtension(text string) bool {
 	return len(extension) > 1 && isPlain(extension) && unicode.IsLetter(rune(extension[1]))
 }
 
-// token returns the pattern that matches a literal word and no other.
+// token returns the pattern that matches a word as it is written. A "*" stands
+// only for what a pattern can't spell: the end of a long text, a character that
+// doesn't show, and one of two kinds of quote.
 func token(text string) string {
-	switch {
-	case isPlain(text):
+	if isPlain(text) && len(text) <= maxWordBytes {
 		return text
-	case strings.Contains(text, `"`):
-		return "'" + text + "'"
 	}
-	return `"` + text + `"`
+	quote := '"'
+	if strings.Contains(text, `"`) && !strings.Contains(text, "'") {
+		quote = '\''
+	}
+	var spelled strings.Builder
+	for i, r := range text {
+		switch {
+		case i >= maxWordBytes:
+			return string(quote) + spelled.String() + "*" + string(quote)
+		case r == quote || r == utf8.RuneError || !unicode.IsPrint(r):
+			spelled.WriteByte('*')
+		case r == '*' || r == '\\':
+			spelled.WriteString(`\` + string(r))
+		default:
+			spelled.WriteRune(r)
+		}
+	}
+	return string(quote) + spelled.String() + string(quote)
 }
 
-// isLiteral reports whether [token] can spell the word.
+// isLiteral reports whether the word is short, fixed text with no wildcard.
 func isLiteral(w shparse.Word) bool {
 	return !w.Unknown && w.Pattern == "" && w.Text != "" && len(w.Text) <= maxWordBytes && isText(w.Text) &&
 		!strings.ContainsAny(w.Text, `*\`) && (!strings.Contains(w.Text, `"`) || !strings.Contains(w.Text, "'"))

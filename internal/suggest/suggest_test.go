@@ -70,6 +70,8 @@ func TestProposals(t *testing.T) {
 		"allowed part":     {"rules: [{allow: 'a *'}]", []string{"a x | b lint"}, []string{"b lint: 1+0"}},
 		"narrowed before":  {"rules: [{allow: 'tool list !-a|-b *'}]", []string{"tool list -a 1", "tool list -a 2"}, []string{`tool list -a "*": 2+0`}},
 		"script, confined": {sandboxed, []string{"python3 gen.py a", "python3 gen.py b", "python3 -m pytest"}, []string{"python3 gen.py * in box: 2+0", "python3 -m pytest in box: 1+0"}},
+		"star in a word":   {"", []string{`ledger show "a*b"`, `ledger list c*`, `ledger get 'd\e' ""`}, []string{`ledger get "d\\e" "": 1+0`, `ledger list "c\*": 1+0`, `ledger show "a\*b": 1+0`}},
+		"hard to spell":    {"", []string{`ledger show "it's \"a\""`, "ledger list " + strings.Repeat("a", 90)}, []string{`ledger list "` + strings.Repeat("a", 80) + `*": 1+0`, `ledger show "it's *a*": 1+0`}},
 		"pattern syntax":   {"", []string{`tool say 'a|b' '[c]' '<cmd>' '!d' '?' 'e "f"'`}, []string{`tool say "a|b" "[c]" "<cmd>" "!d" "?" 'e "f"': 1+0`}},
 	} {
 		t.Run(name, func(t *testing.T) {

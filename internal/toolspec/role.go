@@ -14,6 +14,7 @@ const (
 	Lists                       // its name or metadata is read
 	Reads                       // its content is read
 	Loads                       // is read into the environment, and not shown
+	Embeds                      // reads the file that follows its "@", "=<" or "-file="
 	Tracked                     // is read through the repository, when it lies in one
 	Writes                      // is written, moved or removed
 	Dest                        // is written, or is the folder that the other operands go to
@@ -45,7 +46,7 @@ const (
 
 // roleNames spells the roles for the table, in the order of their bits.
 var roleNames = [...]string{
-	"mention", "list", "read", "load", "tracked", "write", "dest", "exec", "recurse", "unhide", "unignore",
+	"mention", "list", "read", "load", "embeds", "tracked", "write", "dest", "exec", "recurse", "unhide", "unignore",
 	"indirect", "inplace", "script", "chdir", "sub", "sed", "awk", "jq", "gitconfig", "keyed", "restores",
 	"discards", "prunes", "refspec", "remote", "repository", "clock", "parses", "ps", "shell",
 }

@@ -1,6 +1,9 @@
 package toolspec
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // Arg is one argument to scan.
 type Arg struct {
@@ -197,11 +200,11 @@ func (s *Scan) addDoubts(args []Arg) {
 			continue
 		case s.Tool.is(responseFiles) && strings.HasPrefix(args[item.Arg].Text, "@"):
 			item.Role, item.Offset = Reads|Execs, len("@")
-		case item.Kind == Operand && i > 0 && s.Items[i-1].Unlisted && item.Role&(Reads|Writes|Tracked|Lists) == 0 && s.ObeysFolder():
+		case item.Kind == Operand && i > 0 && s.Items[i-1].Unlisted && item.Role == 0 && soundsLikeFile(s.Items[i-1].Text):
 			// It may be the value of an option that is newer than the table.
-			item.Role |= Mentions
-		case item.Kind == Value && item.Offset == 0 && pastOperand && s.Tool.PathRole()&Reads != 0 && item.Role == 0:
-			// BSD's tools, and GNU's under POSIXLY_CORRECT, read no option after an operand.
+			item.Role = Mentions
+		case item.Kind == Value && item.Offset == 0 && item.Role == 0 && pastOperand && s.Tool.operandRole(0, 0) == Reads:
+			// BSD's plain readers take no option after an operand.
 			item.Role = Mentions
 		}
 		if item.Role&Mentions != 0 && namesEnvFile(args, item) {
@@ -222,7 +225,17 @@ func namesEnvFile(args []Arg, item *Item) bool {
 	case item.Offset > 0:
 		return isEnvFileOption(flag)
 	}
-	return item.Arg > 0 && isEnvFileOption(args[item.Arg-1].Text)
+	if item.Arg == 0 {
+		return false
+	}
+	// As in "npx dotenv -e .env".
+	behindLoader := slices.ContainsFunc(args[:min(item.Arg, 3)], func(arg Arg) bool { return listed("dotenv dotenv-cli dotenvx env-cmd", arg.Text) })
+	before := args[item.Arg-1].Text
+	return isEnvFileOption(before) || (behindLoader && listed("-e -f", before))
+}
+
+func soundsLikeFile(flag string) bool {
+	return strings.HasSuffix(flag, "file") || strings.HasSuffix(flag, "-from") || strings.HasSuffix(flag, "-key")
 }
 
 func isEnvFileOption(flag string) bool {

@@ -68,6 +68,8 @@ var toolsGit = [...]toolRow{
 	{"git format-patch", "abbrev", gitDiffOptions + `-o,--output-directory=:write --signature-file=:read --description-file=:read --suffix=
 		--start-number= -v,--reroll-count= --filename-max-length= --cover-from-description= --subject-prefix= --add-header= --to= --cc=
 		--in-reply-to= --signature= --base= --interdiff= --range-diff= --creation-factor= --commit-list-format=`, "text"},
+	{"git *message|git notes|git commit-tree", "abbrev", "-m,--message= -F,--file=:read --ref= -p=", "text"},
+	{"git lfs", "", "-I,--include= -X,--exclude=", "text remote text"},
 	{"git symbolic-ref", "abbrev", "--short -q,--quiet -d,--delete -m=", "text"},
 	{"git difftool", "abbrev", "-x,--extcmd=:exec+shell", "text"},
 	{"git filter-branch", "", `--tree-filter=:shell --index-filter=:shell --env-filter=:shell --msg-filter=:shell --commit-filter=:shell

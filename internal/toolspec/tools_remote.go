@@ -3,9 +3,9 @@ package toolspec
 // toolsRemote are the clients of servers. An option that sends a request, or a
 // login, to another place than the operands say has the role "exec".
 var toolsRemote = [...]toolRow{
-	{"curl", "abbrev", `-X,--request= -H,--header=:mention -d,--data=:mention --data-raw= --data-binary=:mention --data-urlencode=:mention
-		--data-ascii=:mention --json=:mention --url-query=:mention -F,--form=:mention --form-string= -T,--upload-file=:read -b,--cookie=:mention
-		-w,--write-out=:mention -z,--time-cond=:list
+	{"curl", "abbrev", `-X,--request= -H,--header=:embeds -d,--data=:embeds --data-raw= --data-binary=:embeds --data-urlencode=:embeds
+		--data-ascii=:embeds --json=:embeds --url-query=:embeds -F,--form=:embeds --form-string= -T,--upload-file=:read -b,--cookie=:mention
+		-w,--write-out=:embeds -z,--time-cond=:list
 		-o,--output=:write --output-dir=:write -O,--remote-name -D,--dump-header=:write -c,--cookie-jar=:write --trace=:write --trace-ascii=:write
 		--stderr=:write --libcurl=:write --etag-save=:write --etag-compare=:read --alt-svc=:exec --hsts=:write
 		--cacert=:mention --capath=:mention -E,--cert=:mention --key=:read --crlfile=:read --pinnedpubkey=:mention --pubkey=:read
@@ -37,7 +37,7 @@ var toolsRemote = [...]toolRow{
 	{"gh *", "", `-b,--body= -F,--body-file=:mention --title= -L,--limit= -S,--search= -s,--state= --branch= --color= -i,--interval= -j,--job=
 		--attempt= --exclude= --worktree=:mention`, "repository"},
 	{"gh search", "", "-L,--limit=", "text"},
-	{"gh api", "", "-X,--method= -f,--raw-field= -F,--field=:mention --input=:mention -H,--header= -p,--preview= --hostname=:exec --cache= --paginate -i,--include", "text"},
+	{"gh api", "", "-X,--method= -f,--raw-field= -F,--field=:embeds --input=:mention -H,--header= -p,--preview= --hostname=:exec --cache= --paginate -i,--include", "text"},
 	{"gh auth", "", "-t,--show-token -h,--hostname=", "text"},
 
 	{"docker|podman", "", `-H,--host=:exec -c,--context= --config=:exec -l,--log-level= --tlscacert=:mention --tlscert=:mention --tlskey=:mention
@@ -51,7 +51,7 @@ var toolsRemote = [...]toolRow{
 	{"docker compose logs", "", "-f,--follow --since= --until= -n,--tail=", "mention"},
 	{"kubectl|oc", "inherit", `-n,--namespace= --context= --cluster= --user= --kubeconfig=:exec -s,--server=:exec --token= --as= --as-group=
 		--as-uid= --request-timeout= --cache-dir=:write --kuberc=:exec --insecure-skip-tls-verify:exec --certificate-authority=:exec
-		--client-key=:read --client-certificate=:read --tls-server-name= --log-file=:write --profile-output=:write -v,--v= -o,--output=:mention
+		--client-key=:read --client-certificate=:read --tls-server-name= --log-file=:write --profile-output=:write -v,--v= -o,--output=:embeds
 		--template=:mention -l,--selector= -c,--container= -A,--all-namespaces --dry-run=? --field-selector=`, "sub"},
 	{"kubectl *objects|kubectl get|kubectl describe", "", `-f,--filename=:mention -k,--kustomize=:mention --raw= --chunk-size= -L,--label-columns=
 		--sort-by= --subresource=`, "mention"},
@@ -66,6 +66,6 @@ var toolsRemote = [...]toolRow{
 		--color= --cli-read-timeout= --cli-connect-timeout=`, "sub"},
 	{"gcloud", "inherit", `--project= --account= --configuration= --format= --filter= --zone= --region= --verbosity= -q,--quiet --flags-file=:exec
 		--access-token-file=:read --log-http:exec`, "sub"},
-	{"az", "inherit", "--subscription= -g,--resource-group= -n,--name= -o,--output= --query=", "sub"},
+	{"az", "inherit", "--subscription= -g,--resource-group= -n,--name= -o,--output= --query=:embeds", "sub"},
 	{"systemctl", "inherit abbrev", "-H,--host=:exec -M,--machine= -t,--type= -p,--property= --user", "sub"},
 }
