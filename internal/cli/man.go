@@ -35,10 +35,10 @@ A project's config. Until "runok trust", the hook lets it only tighten.
 The administrator's config, which can only tighten.
 .TP
 .I ~/.local/share/runok
-The audit log. XDG_DATA_HOME or audit.path moves it.
+The audit log, trust records and grants. XDG_DATA_HOME moves them.
 .SH SEE ALSO
 The reference for configs, patterns and sandboxes is in the docs folder, which
-the Debian package installs in
+the Linux packages install in
 .IR /usr/share/doc/runok .
 `
 
