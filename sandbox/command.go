@@ -35,6 +35,11 @@ type Options struct {
 	// share, to know each other's servers and processes. It is created if it is
 	// missing. No policy may let a command write there.
 	Project string
+	// Registries, if set, returns more entries for [Connect.Hosts]. It is called
+	// at most once, and perhaps only when the command first wants a host.
+	Registries func() []string
+	// StandIns are shown in the place of files that the policy hides. Linux only.
+	StandIns []StandIn
 	// NameRefusals has the supervisor see every write, also where the policy
 	// holds without it, so that [Result.Refusals] lacks none.
 	NameRefusals bool
@@ -68,6 +73,13 @@ type Options struct {
 	Started func(env []string)
 	// Warn is told when the run has less confinement than the policy asks.
 	Warn func(message string)
+}
+
+// StandIn is a file to be read for a read-denied one, whose path holds no link.
+type StandIn struct {
+	Path, With string
+	// Needed shows it also without namespaces, which makes every open slower.
+	Needed bool
 }
 
 // Result is how a confined command ended.

@@ -84,3 +84,15 @@ func (p Policy) proxyConfig(env []string) proxy.Config {
 	}
 	return config
 }
+
+// withJavaProxy tells Java's build tools of the proxy, as they ignore the usual variables.
+func withJavaProxy(env []string, port int) []string {
+	options := "-Daether.connector.http.useSystemProperties=true"
+	for _, scheme := range []string{"http", "https"} {
+		options += " -D" + scheme + ".proxyHost=127.0.0.1 -D" + scheme + ".proxyPort=" + strconv.Itoa(port)
+	}
+	for _, name := range []string{"MAVEN_OPTS", "GRADLE_OPTS"} {
+		env = setenv(env, name+"="+strings.TrimSpace(getenv(env, name)+" "+options))
+	}
+	return env
+}

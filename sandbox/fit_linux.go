@@ -129,7 +129,7 @@ func (f *fitting) filesByLandlock(n needs) {
 	if f.supervisor == nil {
 		f.filter.Writes = n.outside || n.newName != "" || n.denyInRoot != ""
 		f.filter.Metadata = f.filter.Writes
-		f.filter.Reads = n.readDenyInRoot
+		f.filter.Reads = n.readDenyInRoot || n.standIns && f.filter.Writes
 		return
 	}
 	if n.outside {

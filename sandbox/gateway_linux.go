@@ -20,6 +20,8 @@ import (
 type gateway struct {
 	config gatewayConfig
 	keeper *keeper.Process
+	// registries is [Options.Registries].
+	registries func() []string
 	// sockets are the proxy's listener and, in a network namespace, the DNS port.
 	sockets []*os.File
 	// stop is an eventfd that ends the wait for a first use.
@@ -95,6 +97,9 @@ func (g *gateway) start() {
 		return
 	}
 	go func() { _ = process.Wait() }()
+	if g.registries != nil {
+		g.config.Proxy.Only = append(g.config.Proxy.Only, g.registries()...)
+	}
 	g.config.Lookups = len(g.sockets) > 1
 	_ = json.NewEncoder(g.reports).Encode(g.config)
 }

@@ -29,6 +29,7 @@ type localNeeds struct {
 	machinePorts, gateway bool
 	noServices            bool
 	projectSignals        bool
+	standIns              bool
 }
 
 func (j *job) localNeeds() localNeeds {
@@ -37,6 +38,7 @@ func (j *job) localNeeds() localNeeds {
 		machinePorts: n.Off && (n.ProjectServers || len(n.Connect.Ports) > 0) || n.hasGateway(),
 		gateway:      n.hasGateway(), noServices: n.NoServices,
 		projectSignals: j.policy.SignalProject && j.options.Project != "",
+		standIns:       slices.ContainsFunc(j.options.StandIns, func(s StandIn) bool { return s.Needed }),
 	}
 }
 
@@ -62,6 +64,9 @@ func (j *job) reach(sys system, p *plan) {
 		p.Reach.Project = j.options.projectFile()
 	}
 	p.Reach.ProjectServers, p.Reach.Ports = n.ProjectServers, n.ports()
+	for _, standIn := range j.options.StandIns {
+		p.Reach.Covers = append(p.Reach.Covers, keeper.Cover{Path: standIn.Path, With: standIn.With})
+	}
 	if f.GuardSockets {
 		p.Reach.Sockets = slices.Clone(nameServices)
 		for _, socket := range n.Connect.Sockets {
@@ -76,12 +81,15 @@ func (j *job) reach(sys system, p *plan) {
 		return
 	}
 	if p.Reach.Lookups = f.Sockets == keeper.NamespacedSockets && f.Connects; p.Reach.Lookups {
-		p.Reach.Covers = j.resolverCovers()
+		p.Reach.Covers = append(p.Reach.Covers, j.resolverCovers()...)
 	}
 	// The variables would mislead a project's tests that mock HTTP, so its code
 	// goes without them where it can.
 	if !p.Reach.Lookups || !n.ProjectServers || proxy.NamesProxy(p.Env) {
 		p.Env = setenv(p.Env, proxy.Env(p.ProxyPort, true)...)
+	}
+	if !p.Reach.Lookups {
+		p.Env = withJavaProxy(p.Env, p.ProxyPort)
 	}
 }
 

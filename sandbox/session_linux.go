@@ -71,7 +71,7 @@ func (s *session) reserveProxy(sys system) (int, error) {
 	}
 	s.gateway = &gateway{
 		config: gatewayConfig{Proxy: s.policy.proxyConfig(s.command.Env)},
-		keeper: s.keeper, sockets: []*os.File{os.NewFile(uintptr(listener), "proxy")},
+		keeper: s.keeper, registries: s.options.Registries, sockets: []*os.File{os.NewFile(uintptr(listener), "proxy")},
 	}
 	return port, nil
 }

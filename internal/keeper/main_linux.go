@@ -101,7 +101,7 @@ func (k *keeper) prepare() {
 	}
 	if k.namespaces {
 		k.isolate()
-		k.mount()
+		k.cover(k.mount)
 	}
 	k.must("entering "+p.Dir, k.enterDir())
 	if p.ProxyPort != 0 && k.namespaces && !p.Filter.GuardPorts {

@@ -43,8 +43,7 @@ func (s *supervisor) open(r *request) reply {
 	case t.exists && flags&(unix.O_CREAT|unix.O_EXCL) == unix.O_CREAT|unix.O_EXCL:
 		return result(unix.EEXIST)
 	case s.readDeny.At(t.path).Matched() && !writes:
-		s.note(RefusedRead, outsidePath(t.path))
-		return result(unix.EACCES)
+		return s.openCovered(r, t, flags)
 	case s.readDeny.At(t.path).Matched():
 		return result(s.refuseWrite(t))
 	case writes && t.exists && !t.open && isProcessSetting(t.path):

@@ -9,9 +9,10 @@ type Reach struct {
 	// Ports are on loopback; 0 is all. Sockets are files or their folders.
 	Ports   []int
 	Sockets []string
-	// Lookups hands the parent the DNS port of the network namespace, and mounts Covers.
+	// Lookups hands the parent the DNS port of the network namespace.
 	Lookups bool
-	Covers  []Cover
+	// Covers are mounted, or else opened by the supervisor if it sees the read.
+	Covers []Cover
 }
 
 // Cover is a file to show in the place of another.

@@ -75,9 +75,6 @@ func (k *keeper) divertLookups() {
 	k.must("listening for lookups", err)
 	defer unix.Close(socket)
 	k.must("passing the socket for lookups", k.control.Send(&Report{Event: Resolving}, socket))
-	for _, cover := range k.plan.Reach.Covers {
-		k.protect(cover.Path, bind(cover.With, cover.Path, 0))
-	}
 }
 
 // Lifeline returns a descriptor that turns readable when the keeper has ended.

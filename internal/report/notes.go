@@ -41,6 +41,7 @@ type Notes struct {
 	sandboxes []*gate.Confinement
 	limit     string
 	stderr    string
+	withheld  withheld
 }
 
 type refused struct {
@@ -100,6 +101,9 @@ func (n *Notes) Finish(status int) {
 	if n.limit != "" {
 		lines = append(lines, n.limit)
 	}
+	if failed {
+		lines = append(lines, n.loginNote()...)
+	}
 	for _, group := range n.groups() {
 		switch {
 		case !set.Base.Config.Enforcement.RefusalNotes.Or(true):
@@ -148,6 +152,9 @@ func (n *Notes) groups() (groups []*group) {
 		}
 		record := audit.Refusal{Access: string(r.Kind), Target: r.Target, Reason: r.reason}
 		list, advice, subject := &others, n.advice(remedy), string(r.Kind)+" "+r.Target
+		if fetch := n.fetchAdvice(r); fetch != "" && remedy.HeldBy == "" {
+			advice, remedy.Grant = fetch, nil
+		}
 		if r.Kind == sandbox.RefusedSignal {
 			subject = "signal"
 		}

@@ -143,7 +143,7 @@ func (r *Runner) launch(j Job) (result sandbox.Result, err error) {
 	if j.Sandbox == nil {
 		result, err = runUnconfined(command, r.MayExec)
 	} else {
-		result, err = sandbox.Run(j.Sandbox.Policy(), command, r.Options(j))
+		result, err = r.confine(j, command, r.Options(j))
 		j.notes.Add(j.Sandbox, result)
 	}
 	if err == nil && j.CwdFile != "" {

@@ -1,7 +1,7 @@
 # The paths, sandboxes and guards that the other packs share. It has no rules.
 definitions:
   vars:
-    # Hosts that an install may reach.
+    # Hosts that an install may reach, beside the registries of your package managers.
     registries: {values: []}
 
   paths:
@@ -199,8 +199,7 @@ definitions:
         read:
           deny: ['<path:home-secrets>', '<path:registry-secrets>', '<path:git-secrets>', '<path:shallow-project-secrets>', '<path:service-sockets>']
         <<: *project-code
-      network:
-        hosts: {allow: ['<var:registries>']}
+      network: {allow: false, loopback: true, local_services: false, registries: true, connect: ['<var:registries>']}
       env: *secret-variables
       exec: {check: true}
 

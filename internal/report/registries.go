@@ -1,0 +1,54 @@
+package report
+
+import (
+	"regexp"
+	"slices"
+
+	"github.com/runok/runok/internal/grants"
+	"github.com/runok/runok/sandbox"
+)
+
+// withheld is what a line's sandboxes were not given of the user's registries.
+type withheld struct {
+	// fetch returns the line that fetches from a host, or "" if it is no registry.
+	fetch func(host string) string
+	// logins is the file that holds them.
+	logins string
+}
+
+// WithheldRegistries notes that a sandbox ran without them, for the project's secrets.
+func (n *Notes) WithheldRegistries(fetch func(host string) string) {
+	n.lock.Lock()
+	defer n.lock.Unlock()
+	n.withheld.fetch = fetch
+}
+
+// WithheldLogins notes that an install ran without those of a file.
+func (n *Notes) WithheldLogins(file string) {
+	n.lock.Lock()
+	defer n.lock.Unlock()
+	n.withheld.logins = file
+}
+
+// fetchAdvice stands in for a grant, which would give code with secrets a way out.
+func (n *Notes) fetchAdvice(r refused) string {
+	if n.withheld.fetch == nil || r.Kind != sandbox.RefusedConnect || r.in.Policy().Network.Registries != sandbox.RegistriesWithoutSecrets {
+		return ""
+	}
+	if line := n.withheld.fetch(r.Target); line != "" {
+		return "Code that can read this project's secrets reaches no registry. Fetch the packages first, with: " + line
+	}
+	return ""
+}
+
+// loginNote is for a failed install that a registry may have turned away. Many
+// say that a private package does not exist.
+func (n *Notes) loginNote() []string {
+	// The proxy's own refusal is a 403 too.
+	byProxy := slices.ContainsFunc(n.refusals, func(r refused) bool { return r.Kind == sandbox.RefusedConnect })
+	if n.withheld.logins == "" || byProxy || !regexp.MustCompile(`\b(E|FETCH_)?40[134]\b|ENEEDAUTH`).MatchString(n.stderr) {
+		return nil
+	}
+	grant := grants.Grant{Kind: grants.Read, Target: n.withheld.logins}
+	return []string{"the install ran without your registry logins. If it needs them, run: " + GrantCommand(grant)}
+}
