@@ -49,11 +49,14 @@ func (j *judgement) behindRunner(s *subject) (findings []finding) {
 func (j *judgement) againstRunner(inner *subject) (against []finding) {
 	findings, _ := j.findings(&Verdict{}, inner, inner.Cmd.Kind == shparse.Wrapper, true)
 	overridden, _ := overridesBuiltin(findings)
+	known := slices.ContainsFunc(findings, func(f finding) bool { return f.isBuiltinAllow() && f.pattern.namesProgram() })
 	for _, f := range findings {
+		// Many configs deny "python *" in order to get "uv run python".
+		steers := known && f.rule.Action == schema.Deny && len(f.pattern.tokens) == 1 && f.pattern.tokens[0].kind == anyWords
 		preset := f.preset()
 		sameRights := preset == "" || preset == schema.NoSandbox || preset == readPreset || preset == buildPreset
 		switch {
-		case f.doubt != "" || f.yields || (overridden && f.isBuiltinAsk()):
+		case f.doubt != "" || f.yields || steers || (overridden && f.isBuiltinAsk()):
 			continue
 		case f.rule.Action != schema.Allow:
 			f.unconfined = f.unconfined || preset != buildPreset

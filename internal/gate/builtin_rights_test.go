@@ -117,19 +117,19 @@ rules:
   - {allow: 'rm -rf /', overrides_builtin: true}
   - {allow: 'wc *', sandbox: mine}
   - deny: 'make clean'
-  - deny: 'shipit *'
+  - deny: 'shipit|python *'
 definitions:
   paths: {named-secrets: [private]}
   sandbox: {mine: {}}
 `)
 	w.gives(g, "allow", "sync-notes ~/.aws/credentials", "timeout 9 backup", "ssh host id", "head ~/.aws/credentials", "npm run deploy:preview", "go test -tags online ./...")
 	w.gives(g, "allow in read", "cat README.md")
-	w.gives(g, "allow in build", "mvn test", "bash -c unknown-tool", "unknown-tool --version")
+	w.gives(g, "allow in build", "mvn test", "bash -c unknown-tool", "unknown-tool --version", "uv run python x.py")
 	w.gives(g, "allow in git", "git push origin topic", "git remote add x y")
 	w.gives(g, "allow in mine", "wc README.md")
 	w.gives(g, "ask", "cat ~/.aws/credentials", "cat private/notes", "cat a > ~/x", "mvn deploy", "git push", "git config core.fsmonitor x", "scp a host: --version",
 		"git -c core.pager=./x log", "ssh host < ~/.aws/credentials")
-	w.gives(g, "deny", "rm -rf /", "make clean", "npx shipit now")
+	w.gives(g, "deny", "rm -rf /", "make clean", "npx shipit now", "uv run make clean", "python x.py")
 }
 
 func TestUnknownProgramsFollowTheConfigsDefaults(t *testing.T) {
