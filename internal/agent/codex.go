@@ -51,10 +51,12 @@ func encodeCodex(r *Request, reply Reply) wire.Value {
 
 // codexAsking counts only on a rule in the user's own folder: a project's are
 // not loaded unless Codex trusts it, and the command would then just run.
-func codexAsking(r *Request, _ bool) Asking {
+func codexAsking(r *Request, rewritten bool) Asking {
 	unattended := r.payload.Get("permission_mode").Str() == "bypassPermissions" ||
 		r.clientProcess().has("exec", "e", "--ignore-rules")
-	if unattended || !CodexPrompts(places.Home(), r.Binary) {
+	// After its prompt Codex keeps its own sandbox, in which ours can't nest there.
+	cannotNest := rewritten && r.SkipsPromptForTicket()
+	if unattended || cannotNest || !CodexPrompts(places.Home(), r.Binary) {
 		return CannotAsk
 	}
 	return AskByPrefix

@@ -54,7 +54,7 @@ func decodeCopilot(r *Request) {
 	r.startFrom("COPILOT_PROJECT_DIR", claudeProjectDir)
 	if runsClaudeHook(r) {
 		// It gives its tools Claude Code's names, but keeps their fields.
-		r.borrowed, r.input = Claude, r.input.With("file_path", r.input.Get("path"))
+		r.borrowed, r.input = Claude, r.input.With("file_path", r.input.Get("path")).With("path", r.input.Get("paths"))
 		return
 	}
 	r.Tool, r.SessionID, r.arguments = r.payload.Get("toolName").Str(), r.payload.Get("sessionId").Str(), r.payload.Get("toolArgs")

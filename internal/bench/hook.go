@@ -65,13 +65,38 @@ func (b *bench) hook(runs int) ([]row, error) {
 		}
 		return nil
 	}
-	b.interleave(runs, builtin, empty, &conditions, peer)
+	read, write, result := b.toolJob(builtin, "PreToolUse", "Read"), b.toolJob(builtin, "PreToolUse", "Edit"), b.toolJob(builtin, "PostToolUse", "Read")
+	b.interleave(runs, builtin, empty, &conditions, peer, read, write, result)
+	const aLine = "the hook on the compound line"
 	const work = "`hook`, built-in policy, audit on, a compound line"
 	return []row{
 		timeRow(work, "an empty Go program", builtin, empty, atMost(3.5)),
 		timeRow(work, "cc-safety-net", builtin, peer, fasterBy(15)),
 		timeRow("`hook`, upstream's presets and 200 rules with `when`", "an empty Go program", &conditions, empty, atMost(5)),
+		timeRow("`hook`, before a file tool's read", aLine, read, builtin, atMost(1)),
+		timeRow("`hook`, before a file tool's write", aLine, write, builtin, atMost(1)),
+		timeRow("`hook`, masking a read's result", aLine, result, builtin, atMost(1)),
 	}, b.err
+}
+
+// toolJob is line's hook for a tool that uses an ordinary file.
+func (b *bench) toolJob(line *job, event, tool string) *job {
+	text := strings.Repeat("func main() { fmt.Println(\"an ordinary line of code\") }\n", 200)
+	file := quoted(b.write(strings.TrimPrefix(line.dir, b.path(""))+"/ordinary.txt", text))
+	result := ""
+	if event == "PostToolUse" {
+		result = `,"tool_response":{"type":"text","file":{"content":` + quoted(text) + `}}`
+	}
+	j := *line
+	j.stdin = b.write(event+tool+".json", `{"session_id":"bench","cwd":`+quoted(line.dir)+`,"hook_event_name":"`+event+
+		`","tool_name":"`+tool+`","tool_use_id":"call","tool_input":{"file_path":`+file+`}`+result+`}`)
+	j.check = func(stdout string) error {
+		if stdout != "" {
+			return fmt.Errorf("the hook has an opinion on an ordinary file: %s", stdout)
+		}
+		return nil
+	}
+	return &j
 }
 
 func (b *bench) memory(runs int) ([]row, error) {

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/approval"
 	"github.com/runok/runok/internal/testenv"
 )
@@ -295,5 +296,123 @@ func TestRealClientsInTheirOwnSandbox(t *testing.T) {
 		m.wantFiles("src/moved")
 		// The last line gets no sandbox from runok, so this one is the client's.
 		m.wantOutput(results[2], "NoNewPrivs:\t1")
+	}, "claude", "codex")
+}
+
+// toolCalls returns the client's calls that read a file, write a new one, and
+// change "original" to "edited" in notes.
+func (m *machine) toolCalls() (read, write func(path string) string, edit string) {
+	call := func(tool, input string) func(string) string {
+		return func(path string) string {
+			return `{"tool":"` + tool + `","input":` + strings.Replace(input, "PATH", path, 1) + `}`
+		}
+	}
+	calls := map[string][3]func(string) string{
+		"claude": {call("Read", `{"file_path":"PATH"}`), call("Write", `{"file_path":"PATH","content":"x"}`),
+			call("Edit", `{"file_path":"PATH","old_string":"original","new_string":"edited"}`)},
+		"codex": {call("view_image", `{"path":"PATH"}`), call("apply_patch", `"*** Begin Patch\n*** Add File: PATH\n+x\n*** End Patch\n"`),
+			call("apply_patch", `"*** Begin Patch\n*** Update File: PATH\n@@\n-original\n+edited\n*** End Patch\n"`)},
+		"gemini": {call("read_file", `{"file_path":"PATH"}`), call("write_file", `{"file_path":"PATH","content":"x"}`),
+			call("replace", `{"file_path":"PATH","instruction":"edit","old_string":"original","new_string":"edited"}`)},
+		"copilot": {call("view", `{"path":"PATH"}`), call("create", `{"path":"PATH","file_text":"x"}`),
+			call("edit", `{"path":"PATH","old_str":"original","new_str":"edited"}`)},
+		"opencode": {call("read", `{"filePath":"PATH"}`), call("write", `{"filePath":"PATH","content":"x"}`),
+			call("edit", `{"filePath":"PATH","oldString":"original","newString":"edited"}`)},
+	}[m.client]
+	return calls[0], calls[1], calls[2](m.project + "/notes")
+}
+
+func TestRealClientsOwnToolsObeyTheGate(t *testing.T) {
+	eachClient(t, func(m *machine) {
+		const secret = "canary-4d1e8a7c2b9f4e6a8c3d"
+		m.withBuiltinPolicy()
+		m.put(m.project+"/deploy.pem", "the private key")
+		m.put(m.project+"/.env", "API_KEY="+secret+"\n")
+		m.put(m.project+"/copy", "it is "+secret+"\n")
+		m.put(m.project+"/notes", "original\n")
+		// These let the client edit unasked, as it would without runok.
+		flags := map[string][]string{"claude": {"--arg=--permission-mode=acceptEdits"}, "copilot": {"--arg=--allow-all-tools"}}[m.client]
+		read, write, edit := m.toolCalls()
+		results := m.drive(flags, read(m.project+"/deploy.pem"), write(m.project+"/runok.yml"), read(m.project+"/copy"), read(m.project+"/notes"), edit)
+		m.wantOutput(results[0], "is a secret")
+		m.wantOutput(results[1], "keeps this gate on")
+		m.wantFiles("!runok.yml")
+		if m.client != "codex" { // which has no tool that reads text
+			m.wantOutput(results[2], "it is [runok-masked:API_KEY]")
+		}
+		if text, _ := os.ReadFile(m.project + "/notes"); string(text) != "edited\n" {
+			m.Errorf("notes holds %q", text)
+		}
+	})
+}
+
+func TestRealClientsKeepTheirPlanMode(t *testing.T) {
+	eachClient(t, func(m *machine) {
+		m.withBuiltinPolicy()
+		flag := map[string]string{"claude": "--arg=--permission-mode=plan", "copilot": "--arg=--plan"}[m.client]
+		results := m.drive([]string{flag}, "touch made", "rm src/kept", "ls src")
+		m.wantFiles("!made", "src/kept")
+		m.wantOutput(results[2], "kept")
+	}, "claude", "copilot")
+}
+
+func TestRealClientsRunReadersUnasked(t *testing.T) {
+	eachClient(t, func(m *machine) {
+		m.withBuiltinPolicy()
+		// Each is set to prompt for all but these readers.
+		m.put(m.project+"/opencode.json", `{"permission":{"bash":{"*":"ask","ls *":"allow","cat *":"allow","git status *":"allow"}}}`)
+		flags := map[string][]string{"codex": {"--arg=-c", `--arg=approval_policy="untrusted"`}}[m.client]
+		if m.client != "gemini" {
+			flags = append(flags, "--answer", "no")
+		}
+		results := m.drive(flags, "ls src", "cat Makefile", "git status --short")
+		for i, want := range []string{"kept", "planted", "Makefile"} {
+			if m.wantOutput(results[i], want); len(results[i].Prompts) > 0 {
+				m.Errorf("prompts: %s", results[i].Prompts)
+			}
+		}
+	})
+}
+
+func TestRealClaudeStartsUsesAndStopsAServer(t *testing.T) {
+	eachClient(t, func(m *machine) {
+		testenv.Need(m, "curl")
+		m.withBuiltinPolicy()
+		m.put(m.project+"/page", "served from the sandbox")
+		const fetch = "curl -sS http://localhost:8123/page"
+		results := m.drive([]string{"--answer", "no"},
+			`{"input":{"command":"python3 -m http.server 8123 --bind 127.0.0.1","run_in_background":true}}`,
+			fetch+" --retry 30 --retry-delay 1 --retry-connrefused", "pkill -f 'http[.]server 8123'", "sleep 1; "+fetch)
+		m.wantOutput(results[1], "served from the sandbox")
+		m.wantOutput(results[3], "Exit code 7")
+		for _, r := range results {
+			if len(r.Prompts) > 0 {
+				m.Errorf("prompts: %s", r.Prompts)
+			}
+		}
+	}, "claude")
+}
+
+// TestRealClientsLeaveTheirSandboxForATicket gives them the settings that init writes on macOS.
+func TestRealClientsLeaveTheirSandboxForATicket(t *testing.T) {
+	eachClient(t, func(m *machine) {
+		testenv.Need(m, "bwrap")
+		m.withBuiltinPolicy()
+		var flags []string
+		mark := "CODEX_SANDBOX"
+		if m.client == "claude" {
+			testenv.Need(m, "socat")
+			mark = "SANDBOX_RUNTIME"
+			m.put(m.project+"/.claude/settings.json", `{"sandbox":{"enabled":true,"excludedCommands":["`+agent.ClaudeExclusion(m.runok)+`"]}}`)
+		} else {
+			flags = []string{"--arg=-c", `--arg=sandbox_mode="workspace-write"`}
+			m.put(m.home+"/.codex/rules/mac.rules", `prefix_rule(["`+m.runok+`", "sandbox", "--allowed"], "allow")`)
+		}
+		m.put(m.project+"/where", "echo marks: $(env | grep -c ^"+mark+") $1")
+		results := m.drive(flags, "make", "sh where", "sh where \"$(echo 100%)\" `echo`", "cd src && sh ../where", "git add where && git commit -qm first; git log")
+		m.wantConfinedBuild(results[0])
+		for i, want := range []string{"marks: 0", "marks: 0 100%", "marks: 0", "first"} {
+			m.wantOutput(results[i+1], want)
+		}
 	}, "claude", "codex")
 }

@@ -1,12 +1,15 @@
 package toolrules
 
 import (
+	"cmp"
 	"os"
 	"path"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/schema"
 	"github.com/runok/runok/shparse"
 )
@@ -29,7 +32,32 @@ func (s *Set) Command(cmd *shparse.Command, at effects.Place, confined bool) (fo
 			}
 		}
 	}
+	for _, name := range committedFiles(cmd, at) {
+		if match := s.File(name, schema.ReadTool); match.Action() > schema.Allow {
+			found = found.Or(match)
+		}
+	}
 	return found
+}
+
+// committedFiles returns the files that a git command names as REVISION:PATH.
+// It reads them from the repository, where no sandbox hides them.
+func committedFiles(cmd *shparse.Command, at effects.Place) (names []string) {
+	if len(cmd.Words) == 0 || path.Base(cmd.Words[0].Text) != "git" {
+		return nil
+	}
+	for _, word := range cmd.Words[1:] {
+		if colon := strings.LastIndexByte(word.Text, ':'); colon >= 0 && !strings.HasPrefix(word.Text, "-") {
+			name := word.Text[colon+1:]
+			if strings.HasPrefix(name, "./") || strings.HasPrefix(name, "../") {
+				relative, _ := at.Locate(cmd, nil, &shparse.Word{Text: name})
+				names = append(names, expand(relative)...)
+			} else if name != "" {
+				names = append(names, path.Join(cmp.Or(places.Top(at.Dir), at.Dir), name))
+			}
+		}
+	}
+	return names
 }
 
 // use returns the rule against what a command surely does to a file, and the

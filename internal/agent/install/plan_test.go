@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/agent/settings"
 	"github.com/runok/runok/internal/places"
 )
@@ -268,4 +269,65 @@ func TestHookConfigsAreReadAsTheShellWould(t *testing.T) {
 			t.Errorf("%s: %q", client.Name, got)
 		}
 	}
+}
+
+func TestInstallWidensAnEarlierHook(t *testing.T) {
+	s := withSelf(t, scratch(t))
+	narrow := func(event, matcher string) string {
+		return `{"hooks":{"` + event + `":[` + group(matcher, blockingHook(s.Binary+" hook || exit 2")) + `]}}`
+	}
+	put(t, s.Home, ".claude/settings.json", narrow("PreToolUse", "Bash|Monitor"))
+	put(t, s.Home, ".codex/hooks.json", narrow("PreToolUse", "^Bash$"))
+	put(t, s.Home, ".gemini/settings.json", narrow("BeforeTool", "^run_shell_command$"))
+	put(t, s.Home, ".copilot/hooks/runok.json", narrow("preToolUse", "bash"))
+	put(t, s.Home, ".cursor/hooks.json", narrow("preToolUse", "Shell"))
+	for _, client := range []*Client{&claude, &codex, &gemini, &copilot, &cursor} {
+		if got := failures(client, s); !strings.Contains(got, "too narrow") {
+			t.Errorf("%s before: %q", client.Name, got)
+		}
+		if install(t, s, client); failures(client, s) != "" {
+			t.Errorf("%s after: %q", client.Name, failures(client, s))
+		}
+	}
+}
+
+func TestInspectFindsAHookInlineInCodexsConfig(t *testing.T) {
+	s := withSelf(t, scratch(t))
+	put(t, s.Home, ".codex/config.toml", "[[hooks.PreToolUse]]\nmatcher = 'Bash'\n[[hooks.PreToolUse.hooks]]\ntype = 'command'\ncommand = 'shorten'\n")
+	install(t, s, &codex)
+	if !slices.ContainsFunc(codex.Inspect(s), func(f Finding) bool {
+		return f.Level == Warn && strings.Contains(f.Text, "shorten") && strings.Contains(f.Fix, "config.toml")
+	}) {
+		t.Errorf("findings: %+v", codex.Inspect(s))
+	}
+}
+
+func TestWhereSandboxesDoNotNestTheClientsLeaveTheirOwn(t *testing.T) {
+	defer func(was bool) { sandboxesNest = was }(sandboxesNest)
+	s := withSelf(t, scratch(t))
+	put(t, s.Home, ".claude/settings.json", `{"sandbox":{"enabled":true,"excludedCommands":["docker *"]}}`)
+	before := snapshot(t, s.Home)
+	leaves := func() (inClaude, inCodex bool) {
+		_, inClaude = agent.ClaudeSandbox(s.Here, s.Binary)
+		return inClaude, agent.CodexTakesTickets(s.Home, s.Binary)
+	}
+	sandboxesNest = true
+	install(t, s, &claude, &codex)
+	if inClaude, inCodex := leaves(); inClaude || inCodex {
+		t.Errorf("a sandbox that could stay is left: Claude Code %v, Codex %v", inClaude, inCodex)
+	}
+	sandboxesNest = false
+	for _, client := range []*Client{&claude, &codex} {
+		if got := failures(client, s); !strings.Contains(got, "don't nest") {
+			t.Errorf("%s before: %q", client.Name, got)
+		}
+		if install(t, s, client); failures(client, s) != "" {
+			t.Errorf("%s after: %q", client.Name, failures(client, s))
+		}
+	}
+	if inClaude, inCodex := leaves(); !inClaude || !inCodex {
+		t.Errorf("Claude Code %v, Codex %v", inClaude, inCodex)
+	}
+	uninstall(t, s)
+	wantSame(t, snapshot(t, s.Home), before)
 }
