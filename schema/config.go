@@ -158,6 +158,8 @@ type Enforcement struct {
 	Supervisor Switch
 	// RefusalNotes, when off, keeps what a sandbox refused off stderr.
 	RefusalNotes Switch
+	// Undo, when off, saves nothing of what commands change.
+	Undo Switch
 }
 
 // Tests is the top-level "tests" key.

@@ -30,6 +30,7 @@ func (c *coder) enforcement(enforcement *schema.Enforcement) {
 	c.texts(&enforcement.AcceptGaps)
 	number(c, &enforcement.Supervisor)
 	number(c, &enforcement.RefusalNotes)
+	number(c, &enforcement.Undo)
 }
 
 func (c *coder) pos(pos *schema.Pos) {

@@ -1,0 +1,186 @@
+package undo
+
+import (
+	"fmt"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/runok/runok/internal/fspath"
+	"github.com/runok/runok/internal/mask"
+	"github.com/runok/runok/internal/places"
+	"github.com/runok/runok/internal/terminal"
+	"github.com/runok/runok/internal/undo/store"
+)
+
+// A Summary is one command and what it did. Its paths start at Project, a folder's
+// ends in a slash, and Command holds no secret.
+type Summary struct {
+	ID      string    `json:"id"`
+	Time    time.Time `json:"time"`
+	Project string    `json:"project"`
+	Command string    `json:"command"`
+	Undone  bool      `json:"undone"`
+	// Undoes is set for an undo, which saves what it replaces.
+	Undoes  string   `json:"undoes,omitempty"`
+	Created []string `json:"created"`
+	Changed []string `json:"changed"`
+	Removed []string `json:"removed"`
+	// Unsaved are those of Changed and Removed that can't be brought back.
+	Unsaved []string `json:"unsaved"`
+}
+
+// history returns the entries of the project in which dir lies, newest first. It
+// goes by the store, as the command to undo may have removed what marks the root.
+func history(dir string) ([]*store.Entry, error) {
+	if places.Home() == "" {
+		return nil, places.ErrNoHome
+	}
+	dir = fspath.Real(dir)
+	top := places.Top(dir)
+	var folders []string
+	for ; ; dir = path.Dir(dir) {
+		if folder := folderOf(dir); fspath.Exists(folder) {
+			folders = append(folders, folder)
+		}
+		// The home folder is no project that holds the others.
+		atTop := top != "" && fspath.Dir(dir).Holds(top)
+		if atTop && len(folders) > 0 || fspath.Dir(path.Dir(dir)).Holds(fspath.Real(places.Home())) {
+			return store.History(folders...)
+		}
+	}
+}
+
+// Undoable lists the commands since a time whose changes can still be undone, newest
+// first: those of the project in which dir lies, or of every project if dir is "".
+func Undoable(dir string, since time.Time) (commands []Summary) {
+	var entries []*store.Entry
+	if dir != "" {
+		entries, _ = history(dir)
+	} else if top := places.Undo.Dir(); top != "" {
+		entries, _ = store.History(store.Projects(fspath.Real(top))...)
+	}
+	var m masker
+	for _, e := range entries {
+		if !e.Undone() && e.Undoes == "" && !e.Time.Before(since) {
+			commands = append(commands, m.summarize(e))
+		}
+	}
+	return commands
+}
+
+// Usage describes the store for `runok doctor`.
+func Usage() string {
+	entries, size := store.Usage(places.Undo.Dir())
+	return fmt.Sprintf("%s, %.1f MiB of %d GiB, in %s", terminal.Count(entries, "command"), float64(size)/(1<<20), store.MaxSize>>30, places.Undo.Dir())
+}
+
+// masker finds each project's secrets once.
+type masker struct{ known map[string]*mask.Secrets }
+
+func (m *masker) of(root string) *mask.Secrets {
+	if m.known == nil {
+		m.known = map[string]*mask.Secrets{}
+	}
+	if m.known[root] == nil {
+		m.known[root] = mask.Find(root, root)
+	}
+	return m.known[root]
+}
+
+func (m *masker) summarize(e *store.Entry) Summary {
+	s := Summary{
+		ID: e.ID, Time: e.Time, Project: e.Root, Undone: e.Undone(), Undoes: e.Undoes,
+		Command: mask.InLine(e.Line, func() *mask.Secrets { return m.of(e.Root) }).Text(e.Line),
+		Created: []string{}, Changed: []string{}, Removed: []string{}, Unsaved: []string{},
+	}
+	for _, c := range e.Changes {
+		list := &s.Changed
+		if c.Before.Kind == store.Absent {
+			list = &s.Created
+		} else if c.After.Kind == store.Absent {
+			list = &s.Removed
+		}
+		if *list = append(*list, pathOf(e, c)); c.Unsaved != "" {
+			s.Unsaved = append(s.Unsaved, pathOf(e, c))
+		}
+	}
+	return s
+}
+
+func relative(root, file string) string {
+	if fspath.Dir(root).Holds(file) {
+		file, _ = filepath.Rel(root, file)
+	}
+	return file
+}
+
+func pathOf(e *store.Entry, c *store.Change) string {
+	kind := c.Before.Kind
+	if kind == store.Absent {
+		kind = c.After.Kind
+	}
+	if kind == store.Folder || kind == store.Built {
+		return relative(e.Root, c.Path) + "/"
+	}
+	return relative(e.Root, c.Path)
+}
+
+func pathsOf(e *store.Entry, changes []*store.Change) []string {
+	paths := make([]string, len(changes))
+	for i, c := range changes {
+		paths[i] = pathOf(e, c)
+	}
+	return paths
+}
+
+// someOf names the first few paths, and counts the rest.
+func someOf(paths []string, most int) string {
+	text := terminal.Printable(strings.Join(paths[:min(len(paths), most)], ", "))
+	if len(paths) > most {
+		text += fmt.Sprintf(" and %d more", len(paths)-most)
+	}
+	return text
+}
+
+// outline lets a folder stand for what lies in it, and puts git's own files last.
+func outline(paths []string) (shown []string) {
+	inside := map[string]int{}
+	for _, file := range paths {
+		if repository, _, inGit := strings.Cut("/"+file, "/.git/"); inGit {
+			if folder := (repository + "/.git/")[1:]; !slices.Contains(shown, folder) {
+				shown = append(shown, folder)
+			}
+			inside[(repository + "/.git/")[1:]]++
+		}
+	}
+	ofGit := len(shown)
+	for _, file := range paths {
+		switch folder := enclosing(file, inside); {
+		case strings.Contains("/"+file, "/.git/"):
+		case folder != "":
+			inside[folder]++
+		default:
+			if shown = append(shown, file); strings.HasSuffix(file, "/") {
+				inside[file] = 0
+			}
+		}
+	}
+	for i, file := range shown {
+		if inside[file] > 0 {
+			shown[i] = fmt.Sprintf("%s (%s)", file, terminal.Count(inside[file], "path"))
+		}
+	}
+	return slices.Concat(shown[ofGit:], shown[:ofGit])
+}
+
+func enclosing(file string, folders map[string]int) string {
+	for end := range len(file) - 1 {
+		if _, found := folders[file[:end+1]]; file[end] == '/' && found {
+			return file[:end+1]
+		}
+	}
+	return ""
+}
