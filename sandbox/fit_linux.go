@@ -114,7 +114,7 @@ func (f *fitting) filesByMounts(n needs) {
 	// The supervisor relies on Landlock to refuse what it does not do itself.
 	missing := cmp.Or(f.supervisor, landlock)
 	if n.newName != "" {
-		f.gap(GapNewNames, n.newName+" could be created", missing)
+		f.gap(GapNewNames, "denied names could be created, such as "+n.newName, missing)
 	}
 	f.filter.Writes = missing == nil
 	// Matches at any depth are not searched for, so no mount covers them.
@@ -143,7 +143,7 @@ func (f *fitting) filesByLandlock(n needs) {
 		f.gap(GapDeniesInRoots, n.denyInRoot+" would stay writable inside its write root", f.namespaces, f.supervisor)
 	}
 	if n.newName != "" && !n.noSupervisor {
-		f.gap(GapNewNames, n.newName+" could be created", f.supervisor)
+		f.gap(GapNewNames, "denied names could be created, such as "+n.newName, f.supervisor)
 	}
 }
 

@@ -81,15 +81,20 @@ type GapError struct {
 	Gaps []Shortfall
 }
 
+// Error gives a cause and its fix once, after the gaps that share them.
 func (e *GapError) Error() string {
 	var text strings.Builder
 	text.WriteString("this system can't enforce the sandbox")
 	names := make([]string, len(e.Gaps))
 	for i, s := range e.Gaps {
-		text.WriteString("\n  " + s.String())
 		names[i] = string(s.Gap)
+		text.WriteString("\n  gap " + names[i] + ": " + s.What)
+		if next := i + 1; next == len(e.Gaps) || e.Gaps[next].Cause != s.Cause {
+			text.WriteString("\n    because " + strings.TrimSuffix(s.Cause+"; "+s.Fix, "; "))
+		}
 	}
-	text.WriteString("\n  to run anyway, put `enforcement: {accept_gaps: [" + strings.Join(names, ", ") + "]}` in your user config")
+	text.WriteString("\n  to run anyway, put `enforcement: {accept_gaps: [" + strings.Join(names, ", ") + "]}` in your user config," +
+		" ~/.config/runok/runok.yml; if that file is new, it also needs `extends: [builtin:recommended]`")
 	return text.String()
 }
 

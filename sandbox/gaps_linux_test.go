@@ -149,3 +149,47 @@ func TestAppArmorProfileQuotesItsPath(t *testing.T) {
 		t.Errorf("got:\n%s", profile)
 	}
 }
+
+func TestAdviceFitsWhereLinuxRuns(t *testing.T) {
+	t.Parallel()
+	wsl := host{release: "6.6.87.2-microsoft-standard-WSL2"}
+	for _, c := range []struct{ got, want string }{
+		{wsl.listenerTaken(true).fix, "networkingMode=nat"},
+		{wsl.listenerTaken(false).fix, "outside it"},
+		{host{release: "6.8.0-31-generic"}.listenerTaken(true).fix, "outside it"},
+		{wsl.kernelFix("Linux 9"), "wsl --update"},
+		{host{release: "4.4.0-19041-Microsoft"}.kernelFix("Linux 9"), "wsl --set-version"},
+		{host{release: "6.10.14-linuxkit", container: true}.kernelFix("Linux 9"), "update Docker Desktop"},
+		{host{release: "4.4.0", container: true}.kernelFix("Linux 9"), "without gVisor"},
+		{host{release: "5.15.0", container: true}.kernelFix("Linux 9"), "on a host with Linux 9"},
+		{host{release: "5.15.0"}.kernelFix("Linux 9"), "use Linux 9"},
+		{host{container: true}.namespacesFix(), "--security-opt"},
+	} {
+		if !strings.Contains(c.got, c.want) {
+			t.Errorf("%q does not say %q", c.got, c.want)
+		}
+	}
+}
+
+// A caller that may run a command bare needs to know that the system is why it did not run.
+func TestUnenforceableIsFoundByRunAndForeseen(t *testing.T) {
+	t.Parallel()
+	for system, want := range map[sandboxtest.Restriction]string{
+		sandboxtest.None: "false false", noNamespaces: "false false", noLandlock: "true true",
+		sandboxtest.ListenerTaken: "true true", noSupervisor: "true true", noNamespaces | noLandlock: "true true",
+	} {
+		w := newWorld(t, system)
+		if got := w.bare("try unenforceable $PWD"); got != want+"\n" {
+			t.Errorf("on system %b: got %q, want %q", system, got, want)
+		}
+	}
+}
+
+func init() {
+	actions["unenforceable"] = func(a []string) error {
+		p := Policy{Write: Files{Limited: true, Roots: a, Deny: []string{a[0] + "/new"}}}
+		_, err := Run(p, Command{Args: []string{"true"}}, Options{})
+		fmt.Println(Unenforceable(Foresee(p, Options{})), Unenforceable(err))
+		return nil
+	}
+}

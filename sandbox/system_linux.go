@@ -100,16 +100,18 @@ func (sys system) lacksLandlock(abi int) *lack {
 	}
 	kernel := map[int]string{abiRename: "5.19", abiTruncate: "6.2", abiPorts: "6.7", abiSignals: "6.12", abiSockets: "7.1"}[abi]
 	if sys.landlock == 0 {
-		return &lack{cause: "the kernel has no usable Landlock", fix: "use Linux " + kernel + " or later with landlock in its lsm= list"}
+		return &lack{cause: "the kernel has no usable Landlock", fix: thisHost().kernelFix("Linux " + kernel + " or later with landlock in its lsm= list")}
 	}
 	return &lack{
 		cause: "the kernel has Landlock ABI " + strconv.Itoa(sys.landlock) + ", not " + strconv.Itoa(abi),
-		fix:   "use Linux " + kernel + " or later",
+		fix:   thisHost().kernelFix("Linux " + kernel + " or later"),
 	}
 }
 
-func sysctl(name string) string {
-	value, _ := os.ReadFile("/proc/sys/" + name)
+func sysctl(name string) string { return procFile("sys/" + name) }
+
+func procFile(name string) string {
+	value, _ := os.ReadFile("/proc/" + name)
 	return strings.TrimSpace(string(value))
 }
 
@@ -122,20 +124,20 @@ func whyNoNamespaces(failed *setupError) *lack {
 	case sysctl("user/max_user_namespaces") == "0":
 		return &lack{cause: "user namespaces are switched off", fix: "raise user.max_user_namespaces"}
 	case failed.err == syscall.ENOSYS:
-		return &lack{cause: "the kernel can't make mounts read-only (" + failed.Error() + ")", fix: "use Linux 5.12 or later"}
+		return &lack{cause: "the kernel can't make mounts read-only (" + failed.Error() + ")", fix: thisHost().kernelFix("Linux 5.12 or later")}
 	}
 	return &lack{
 		cause: "user namespaces are refused (" + failed.Error() + ")",
-		fix:   "allow them in the container or sandbox that runok runs in",
+		fix:   thisHost().namespacesFix(),
 	}
 }
 
 func whyNoSupervisor(err error) *lack {
 	switch err {
 	case syscall.EBUSY:
-		return &lack{cause: "an enclosing sandbox has the one seccomp supervisor that Linux allows", fix: "run runok outside it"}
+		return thisHost().listenerTaken(initHasFilter())
 	case syscall.EINVAL:
-		return &lack{cause: "the kernel is too old for the seccomp supervisor", fix: "use Linux 5.19 or later"}
+		return &lack{cause: "the kernel is too old for the seccomp supervisor", fix: thisHost().kernelFix("Linux 5.19 or later")}
 	}
 	return &lack{cause: "the seccomp supervisor is refused (" + err.Error() + ")", fix: "allow the seccomp call where runok runs"}
 }
