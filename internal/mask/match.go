@@ -1,6 +1,9 @@
 package mask
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"math/bits"
+)
 
 // A match is what was found at one position of a stream.
 type match struct {
@@ -14,9 +17,19 @@ type match struct {
 // nextCandidate returns the first position from i on where a match may be.
 // Nearly all of the filter's time goes here.
 func (s *Secrets) nextCandidate(b []byte, i int) int {
+	// Eight positions at a time, with one branch.
+	for ; i+12 <= len(b); i += 8 {
+		block := (*[12]byte)(b[i:])
+		low, high := binary.LittleEndian.Uint64(block[:]), binary.LittleEndian.Uint64(block[4:])
+		hits := s.hit(low) | s.hit(low>>8)<<8 | s.hit(low>>16)<<16 | s.hit(low>>24)<<24 |
+			s.hit(high)<<32 | s.hit(high>>8)<<40 | s.hit(high>>16)<<48 | s.hit(high>>24)<<56
+		// With one bit set, a colon is a ">".
+		if hits |= bytesEqual(low, '=') | bytesEqual(low|0x04*eachByte, '>'); hits != 0 {
+			return i + bits.TrailingZeros64(hits)/8
+		}
+	}
 	for ; i+gramSize <= len(b); i++ {
-		gram := binary.LittleEndian.Uint32(b[i : i+gramSize])
-		if s.grams[hashGram(gram)] || is(byte(gram), separator) {
+		if s.hit(uint64(binary.LittleEndian.Uint32(b[i:]))) != 0 || is(b[i], separator) {
 			return i
 		}
 	}
@@ -24,6 +37,17 @@ func (s *Secrets) nextCandidate(b []byte, i int) int {
 		i++
 	}
 	return i
+}
+
+// hit returns 1 if a cue may start with the four low bytes.
+func (s *Secrets) hit(bytes uint64) uint64 { return uint64(s.grams[hashGram(uint32(bytes))]) }
+
+const eachByte = 0x0101010101010101
+
+// bytesEqual sets a bit in the lowest byte of word that is c, and in none below.
+func bytesEqual(word uint64, c byte) uint64 {
+	word ^= uint64(c) * eachByte
+	return (word - eachByte) &^ word & (0x80 * eachByte)
 }
 
 // matchAt returns the longest match that position i leads to.
@@ -37,7 +61,7 @@ func (s *Secrets) matchAt(b []byte, i int) match {
 		return best
 	}
 	gram := binary.LittleEndian.Uint32(b[i:])
-	if !s.grams[hashGram(gram)] {
+	if s.hit(uint64(gram)) == 0 {
 		return best
 	}
 	for _, c := range s.cues[gram] {

@@ -11,6 +11,7 @@ type scanner struct {
 	// These index buffer. What lies before sent has been passed on or masked,
 	// masked is where the last secret ended, and next is where to search on.
 	sent, masked, next int
+	markers            int
 }
 
 // feed appends to out what can be passed on of the stream, now that data has come.
@@ -44,7 +45,7 @@ func (s *scanner) scan(out []byte, flush bool) []byte {
 		}
 		if m.end > s.sent {
 			if out = s.pass(out, m.start); m.start >= s.masked {
-				out = appendMarker(out, m.name)
+				out, s.markers = appendMarker(out, m.name), s.markers+1
 			}
 			s.sent, s.masked = m.end, m.end
 		}
@@ -63,7 +64,7 @@ func (s *scanner) pass(out []byte, end int) []byte {
 func (s *Secrets) Text(text string) string {
 	whole := scanner{secrets: s, buffer: []byte(text)}
 	out := whole.flush(make([]byte, 0, len(text)))
-	if whole.masked == 0 {
+	if whole.markers == 0 {
 		return text
 	}
 	return string(out)

@@ -23,9 +23,11 @@ const (
 type Secrets struct {
 	cues map[uint32][]cue
 	// grams has the hash of each cue's first bytes, and firsts the first byte.
-	grams  [1 << gramBits]bool
+	grams  [1 << gramBits]uint8
 	firsts [256]bool
-	seen   map[cue]bool
+	// known has the cues that are not shapes, and seen the same without their names.
+	known []cue
+	seen  map[cue]bool
 }
 
 // A cue is a text at which a secret may be found.
@@ -61,7 +63,8 @@ func Shapes() *Secrets {
 		s.index(cue{kind: tokenStart, text: start, name: "token"})
 	}
 	for _, text := range leads {
-		s.index(cue{kind: lead, text: text, name: strings.ToLower(strings.Trim(text, "- "))})
+		name := strings.TrimSpace(text)
+		s.index(cue{kind: lead, text: text, name: strings.ToLower(name[skipBack(name, len(name), letter, maxName):])})
 	}
 	s.index(cue{kind: privateKeyStart, text: "-----BEGIN ", name: "private-key"})
 	return s
@@ -79,7 +82,7 @@ func hashGram(gram uint32) uint32 { return gram * 0x9e3779b1 >> (32 - gramBits) 
 func (s *Secrets) index(c cue) {
 	gram := binary.LittleEndian.Uint32([]byte(c.text[:gramSize]))
 	s.cues[gram] = append(s.cues[gram], c)
-	s.grams[hashGram(gram)], s.firsts[c.text[0]] = true, true
+	s.grams[hashGram(gram)], s.firsts[c.text[0]] = 1, true
 }
 
 // add keeps the first name that a secret was found by.
@@ -91,7 +94,7 @@ func (s *Secrets) add(c cue) {
 	if s.seen == nil {
 		s.seen = map[cue]bool{}
 	}
-	s.seen[key] = true
+	s.seen[key], s.known = true, append(s.known, c)
 	s.index(c)
 }
 

@@ -12,7 +12,7 @@ var tokenStarts = [...]string{
 	"xoxb-", "xoxp-", "xapp-", "AIzaSy", "GOCSPX-", "ya29.", "shpat_", "dop_v1_", "hvs.", "lin_api_", "AGE-SECRET-KEY-",
 }
 
-var leads = [...]string{"Bearer ", "bearer ", ": Basic ", ": token ", "-token ", "-password ", "-secret ", "api-key "}
+var leads = [...]string{"Bearer ", "bearer ", "> Authorization: Basic ", ": token ", "-token ", "-password ", "-secret ", "api-key "}
 
 func hasTokenStart(value string) bool {
 	for _, start := range tokenStarts {
@@ -59,7 +59,7 @@ func isPathOrNumber(value []byte) bool {
 // matchSeparator matches a value after a secret name, or a login in a URL.
 func matchSeparator(b []byte, i int) match {
 	m := matchNamed(b, i)
-	if b[i] != ':' || m.end > 0 {
+	if b[i] != ':' || m.end > 0 || i+1 < len(b) && is(b[i+1], blank|quote|separator) {
 		return m
 	}
 	login := matchLogin(b, i)
@@ -87,10 +87,21 @@ func matchNamed(b []byte, i int) match {
 		return match{}
 	}
 	m := matchRandom(b, start, members)
-	if m.end > 0 {
-		m.name = strings.TrimLeft(string(name), "-")
+	if m.end == 0 || isTestVector(name, b[m.start:m.end]) {
+		return match{open: m.open}
 	}
+	m.name = strings.TrimLeft(string(name), "-")
 	return m
+}
+
+// isTestVector reports plain hex after a term of cryptography, spelled as code
+// spells it. Libraries hold these by the hundred.
+func isTestVector(name, value []byte) bool {
+	if classesOf(name)&lower == 0 || len(bytes.Trim(value, "0123456789abcdef")) > 0 {
+		return false
+	}
+	name = bytes.ToLower(name)
+	return bytes.Contains(name, []byte("private")) || bytes.Contains(name, []byte("shared")) || bytes.Contains(name, []byte("exporter"))
 }
 
 // maxLogin bounds the user and the password of a URL.
