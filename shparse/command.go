@@ -55,8 +55,6 @@ type Command struct {
 	// ReadsScript says that it is a shell, "eval" or "source" whose script
 	// comes from its input or from an expansion.
 	ReadsScript bool
-	// Recursive says that it is a function's call of itself, which is opaque.
-	Recursive bool
 	// PastLimit says that it is opaque because the line is too long or too deep.
 	PastLimit bool
 	// Reason says why the command is opaque.

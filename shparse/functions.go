@@ -107,7 +107,6 @@ func (w *walker) call(c *Command, f *variable) outcome {
 			switch {
 			case w.ctx.calls.includes(body):
 				c.obscure("the function calls itself")
-				c.Recursive = true
 				w.forget()
 			case w.afford(body.size):
 				w.perhaps(func() { w.walkBody(body, w.newFrame(c.Words[1:])) })

@@ -162,7 +162,7 @@ func TestLoopsAndFunctions(t *testing.T) {
 		{`f() { x; }; bash -c f`, "x; W:bash -c f { F:f { x; f } }"},
 		{`f() { f; }; f`, "f; F:f { ?:f }"},
 	})
-	if !firstOpaque(Parse(":(){ :|:& };:")).Recursive {
+	if firstOpaque(Parse(":(){ :|:& };:")).Reason != "the function calls itself" {
 		t.Error("a fork bomb is not recursive")
 	}
 }

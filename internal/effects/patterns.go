@@ -14,25 +14,45 @@ const globChars = `*?[]{}\`
 // all below it, in any spelling that may name the same file.
 type Pattern struct {
 	// Base is the folder or file before the first metacharacter.
-	Base string
+	Base       string
+	foldedBase string
 	// tail is the state at Base, or nil if the pattern ends there, and
 	// foldedTail is the same for names in lower case.
 	tail, foldedTail func() fspath.State
 	mixedCase        bool
+	// piece is text that every match holds below Base. Most names lack it, which
+	// spares building the tail.
+	piece string
 }
 
 // NewPattern splits an absolute doublestar pattern.
 func NewPattern(text string) Pattern {
 	base, rest := splitGlob(strings.TrimSuffix(text, "/**"))
-	p := Pattern{Base: base}
+	p := Pattern{}.At(base)
 	if rest == "" {
 		return p
 	}
+	p.piece = fixedPiece(rest)
 	p.tail, p.mixedCase = lazyState(rest), strings.ToLower(rest) != rest
 	if p.foldedTail = p.tail; p.mixedCase {
 		p.foldedTail = lazyState(strings.ToLower(rest))
 	}
 	return p
+}
+
+// At returns the pattern with another base.
+func (p Pattern) At(base string) Pattern {
+	p.Base, p.foldedBase = base, plainest(base)
+	return p
+}
+
+// fixedPiece returns the first plain text of a glob, unless a choice comes first.
+func fixedPiece(glob string) string {
+	glob = strings.TrimLeft(glob, "*/")
+	if end := strings.IndexAny(glob, globChars+"/"); end >= 0 {
+		return glob[:end]
+	}
+	return glob
 }
 
 func lazyState(glob string) func() fspath.State {
@@ -64,33 +84,44 @@ func splitGlob(text string) (base, rest string) {
 	return plain.String(), ""
 }
 
-// folded returns the pattern and a name in their plainest spelling, and whether
-// that is any news.
-func (p Pattern) folded(name string) (Pattern, string, bool) {
-	base, plain := plainest(p.Base), plainest(name)
-	return Pattern{Base: base, tail: p.foldedTail}, plain, base != p.Base || plain != name || p.mixedCase
+// folded returns the pattern for names in their plainest spelling.
+func (p Pattern) folded() Pattern {
+	return Pattern{Base: p.foldedBase, tail: p.foldedTail, piece: strings.ToLower(p.piece)}
 }
 
 // Covers reports whether name is a match or lies below one.
-func (p Pattern) Covers(name string) bool {
-	if p.CoversAsSpelled(name) {
-		return true
+func (p Pattern) Covers(name string) bool { return Patterns{p}.Cover(name) }
+
+// Patterns is a list of patterns.
+type Patterns []Pattern
+
+// Cover reports whether one of the patterns covers name.
+func (list Patterns) Cover(name string) bool {
+	plain := plainest(name)
+	for i := range list {
+		p := &list[i]
+		isPlain := plain == name && !p.mixedCase && p.foldedBase == p.Base
+		if p.CoversAsSpelled(name) || (!isPlain && p.folded().CoversAsSpelled(plain)) {
+			return true
+		}
 	}
-	p, name, differs := p.folded(name)
-	return differs && p.CoversAsSpelled(name)
+	return false
 }
 
 // CoversAsSpelled is like [Pattern.Covers], but compares bytes.
 func (p Pattern) CoversAsSpelled(name string) bool {
-	return fspath.Dir(p.Base).Holds(name) && (p.tail == nil || p.tail().At(name[len(p.Base):]).Matched())
+	if !fspath.Dir(p.Base).Holds(name) {
+		return false
+	}
+	rest := name[len(p.Base):]
+	return p.tail == nil || (strings.Contains(rest, p.piece) && p.tail().At(rest).Matched())
 }
 
 // Below reports whether a match may lie in the folder dir, and if so, whether
 // a walk that skips hidden names would miss every one.
 func (p Pattern) Below(dir string) (below, hidden bool) {
 	if below, hidden = p.below(dir); !below {
-		p, dir, _ = p.folded(dir)
-		return p.below(dir)
+		return p.folded().below(plainest(dir))
 	}
 	return below, hidden
 }
@@ -110,15 +141,16 @@ func (p Pattern) below(dir string) (below, hidden bool) {
 
 // Meets reports whether a shell glob may name something that the pattern covers.
 func (p Pattern) Meets(glob string) bool {
-	plain, plainGlob, differs := p.folded(glob)
-	return p.meets(glob) || (differs && plain.meets(plainGlob))
+	return p.meets(glob) || p.folded().meets(plainest(glob))
 }
 
 func (p Pattern) meets(glob string) bool {
 	parts := strings.Split(glob, "/")
 	depth := min(len(parts), strings.Count(strings.TrimSuffix(p.Base, "/"), "/")+1)
-	return fspath.New([]string{fspath.Escape(p.Base)}, false).Meets(strings.Join(parts[:depth], "/")) &&
-		(p.tail == nil || p.tail().Meets(strings.Join(parts[depth:], "/")))
+	start := strings.Join(parts[:depth], "/")
+	reachesBase := start == strings.TrimSuffix(p.Base, "/") ||
+		(strings.ContainsAny(start, globChars+"(") && fspath.New([]string{fspath.Escape(p.Base)}, false).Meets(start))
+	return reachesBase && (p.tail == nil || p.tail().Meets(strings.Join(parts[depth:], "/")))
 }
 
 // Fixed returns the part of the path that holds no glob.

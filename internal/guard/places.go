@@ -77,7 +77,7 @@ func (f *Folders) outsideHomeIn(dirs []string, name string) bool {
 
 // A pathList is resolved path entries, or why they can't be resolved.
 type pathList struct {
-	patterns []effects.Pattern
+	patterns effects.Patterns
 	err      error
 }
 
@@ -88,13 +88,12 @@ func newPathList(entries []schema.Text, project Project, homes []string) (list p
 		pattern := effects.NewPattern(text)
 		list.patterns = append(list.patterns, pattern)
 		if len(homes) == 2 && fspath.Dir(homes[0]).Holds(pattern.Base) {
-			pattern.Base = homes[1] + pattern.Base[len(homes[0]):]
-			list.patterns = append(list.patterns, pattern)
+			list.patterns = append(list.patterns, pattern.At(homes[1]+pattern.Base[len(homes[0]):]))
 		}
 	}
 	return list
 }
 
 func (l pathList) covers(name string) bool {
-	return slices.ContainsFunc(l.patterns, func(p effects.Pattern) bool { return p.Covers(name) })
+	return l.patterns.Cover(name)
 }

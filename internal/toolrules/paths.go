@@ -50,7 +50,7 @@ func (s *Set) File(name string, tool schema.Tool) Match {
 	resolved := fspath.Real(name)
 	return s.matchPaths(tool, func(r pathRule, p effects.Pattern) bool {
 		if r.Action == schema.Allow {
-			return p.Covers(resolved)
+			return p.CoversAsSpelled(resolved)
 		}
 		return p.Covers(resolved) || p.Covers(path.Clean(name)) || p.Covers(asSpelledBy(p, resolved))
 	})

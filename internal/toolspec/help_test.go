@@ -63,8 +63,9 @@ var comparedCommands = map[string]string{
 	"--help": `date, ls, du, tree, fd, cat, tac, nl, od, hexdump, cmp, comm, paste, fold, fmt, expand, unexpand, column, pr, cksum,
 		strings, nm, readelf, objdump, size, md5sum, sha256sum, b2sum, shasum, head, tail, wc, cut, join, file, base64, uniq, sort,
 		diff, grep, rg, sed, gawk, xargs, rm, rmdir, tee, mkfifo, mkdir, touch, truncate, mktemp, cp, mv, ln, chmod, stat, realpath,
-		df, pgrep, ss, psql, numfmt, gh api, gh auth status, gh pr view, gh pr diff, gh pr checks, gh pr checkout, gh issue view, gh run view,
+		df, pgrep, wget, ss, psql, numfmt, gh api, gh auth status, gh pr view, gh pr diff, gh pr checks, gh pr checkout, gh issue view, gh run view,
 		gh repo view, docker, docker ps, docker logs, docker images, kubectl get, kubectl logs, kubectl describe, helm list`,
+	"--help all": "curl",
 	"-h": `git status, git blame, git grep, git describe, git ls-files, git ls-tree, git cat-file, git for-each-ref, git hash-object,
 		git add, git commit, git push, git fetch, git pull, git ls-remote, git reset, git clean, git checkout, git switch, git restore,
 		git branch, git tag, git merge, git rebase, git cherry-pick, git revert, git stash push, git rm, git mv, git config, git apply,
@@ -80,8 +81,12 @@ var skippedOptions = map[string]string{
 	"diff": "-C -U --GTYPE-group-format --LTYPE-line-format",
 }
 
+// The rows of these have only the common options, and those that reach out.
+const partlyListed = "curl wget"
+
 // plainValues are named like a file or a program, but are only text.
 var plainValues = map[string]string{
+	"curl": "-e --request-target", "wget": "--referer",
 	"join": "-a -v", "fd": "-t", "psql": "-c -h", "git apply": "--exclude --include", "git am": "--exclude --include",
 }
 
@@ -99,7 +104,7 @@ func TestRowsAgreeWithTheHelpOfTheInstalledTools(t *testing.T) {
 				if _, err := exec.LookPath(words[0]); err != nil {
 					t.Skipf("SKIPPED: %s is not installed", words[0])
 				}
-				help := exec.Command(words[0], append(words[1:], flag)...)
+				help := exec.Command(words[0], append(words[1:], strings.Fields(flag)...)...)
 				help.Dir, help.Env = repository, []string{"PATH=" + os.Getenv("PATH"), "HOME=" + repository, "LC_ALL=C"}
 				// Many programs end their help with a status of failure.
 				text, _ := help.CombinedOutput()
@@ -126,6 +131,7 @@ func compareWithHelp(t *testing.T, words []string, entries []helpEntry) {
 		for _, flag := range entry.spellings {
 			option := scan.find(flag)
 			switch {
+			case option == nil && listed(partlyListed, command) && !reachesOut.MatchString(entry.value):
 			case option == nil && entry.value != "":
 				t.Errorf("%v takes %s, and the row lacks %s", entry.spellings, entry.value, flag)
 			case option == nil && slices.ContainsFunc(entry.spellings, func(other string) bool { return scan.find(other) != nil }):

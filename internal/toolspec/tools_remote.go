@@ -9,6 +9,7 @@ var toolsRemote = [...]toolRow{
 		-o,--output=:write --output-dir=:write -O,--remote-name -D,--dump-header=:write -c,--cookie-jar=:write --trace=:write --trace-ascii=:write
 		--stderr=:write --libcurl=:write --etag-save=:write --etag-compare=:read --alt-svc=:exec --hsts=:write
 		--cacert=:mention --capath=:mention -E,--cert=:mention --key=:read --crlfile=:read --pinnedpubkey=:mention --pubkey=:read
+		--proxy-cacert=:mention --proxy-capath=:mention --proxy-crlfile=:read --proxy-header=:embeds --ftp-alternative-to-user=:exec
 		--netrc-file=:read -n,--netrc:indirect --netrc-optional:indirect --random-file=:read --egd-file=:exec --engine=:exec
 		-K,--config=:exec --variable=:exec --url=:exec -x,--proxy=:exec --preproxy=:exec --proxy1.0=:exec --socks4=:exec --socks4a=:exec
 		--socks5=:exec --socks5-hostname=:exec --resolve=:exec --connect-to=:exec --unix-socket=:exec --abstract-unix-socket=:exec
@@ -21,6 +22,7 @@ var toolsRemote = [...]toolRow{
 	{"wget", "abbrev", `-O,--output-document=:write -o,--output-file=:write -a,--append-output=:write -P,--directory-prefix=:write
 		--save-cookies=:write --rejected-log=:write --warc-file=:write --warc-tempdir=:write --hsts-file=:write --post-file=:read --body-file=:read
 		--load-cookies=:read --certificate=:mention --private-key=:read --ca-certificate=:mention --ca-directory=:list --crl-file=:read
+		--pinnedpubkey=:mention --warc-dedup=:read
 		-e,--execute=:exec -i,--input-file=:exec -B,--base=:exec --config=:exec --use-askpass=:exec -H,--span-hosts:exec
 		-t,--tries= -T,--timeout= -w,--wait= --waitretry= --connect-timeout= --read-timeout= --header= -U,--user-agent= --referer= --method=
 		--post-data= --body-data= --user= --password= -l,--level= -A,--accept= -R,--reject= -D,--domains= -I,--include-directories=
