@@ -27,6 +27,7 @@ type group struct {
 var groups = []group{
 	{"hook", 200, (*bench).hook},
 	{"exec", 100, (*bench).exec},
+	{"start", 200, (*bench).startUp},
 	{"large", 100, (*bench).execInLargeProject},
 	{"stream", 5, (*bench).stream},
 	{"scale", 7, (*bench).scale},
@@ -34,6 +35,7 @@ var groups = []group{
 	{"build", 5, (*bench).goBuild},
 	{"status", 15, (*bench).gitStatus},
 	{"unpack", 15, (*bench).unpack},
+	{"npm", 7, (*bench).npmCI},
 }
 
 type options struct {

@@ -116,10 +116,14 @@ func (b *bench) unpack(runs int) ([]row, error) {
 	}
 	b.write("unpack/files.tar", archive.String())
 	// The two flags are what tar does anyway for every user but root.
-	return b.inEachMode(runs, "unpacking 5,000 files", job{
+	bare := job{
 		args: []string{"tar", "-x", "--no-same-owner", "--no-same-permissions", "-f", "files.tar"}, dir: dir,
 		reset: func() error { return os.RemoveAll(dir + "/out") }, check: makes(dir + "/" + last),
-	}, atMost(1.2), atMost(3))
+	}
+	rows, err := b.inEachMode(runs, "unpacking 5,000 files", bare, atMost(1.2), atMost(3))
+	inBuild := b.rewritten(bare, "build")
+	b.interleave(runs, inBuild, &bare)
+	return append(rows, timeRow("unpacking 5,000 files; rewritten, in `build`", "the bare job", inBuild, &bare, atMost(2.5))), err
 }
 
 func makes(path string) func(string) error {
