@@ -43,6 +43,8 @@ type Options struct {
 	// NameRefusals has the supervisor see every write, also where the policy
 	// holds without it, so that [Result.Refusals] lacks none.
 	NameRefusals bool
+	// Undo is for runok's own use: it saves the files that the command changes.
+	Undo undoEntry
 	// Hostname, if set, is the host name that the command sees.
 	Hostname string
 	// CheckProgram judges a program about to start when Exec.Check is on.

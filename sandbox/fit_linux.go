@@ -28,8 +28,8 @@ type needs struct {
 
 	off, loopback, proxy bool
 	localNeeds
-	// nameRefusals asks that the supervisor see every write.
-	nameRefusals bool
+	// nameRefusals and undo each ask that the supervisor see every write.
+	nameRefusals, undo bool
 
 	programs, execCheck, hidesEnv, signals, hostname, processes bool
 	noSupervisor                                                bool
@@ -108,7 +108,7 @@ func (f *fitting) filesByMounts(n needs) {
 	if n.readRoots {
 		f.gap(GapReadRoots, "files outside fs.read.allow would stay readable", landlock)
 	}
-	if n.newName == "" && !n.nameRefusals || n.noSupervisor {
+	if n.newName == "" && !n.nameRefusals && !n.undo || n.noSupervisor {
 		return
 	}
 	// The supervisor relies on Landlock to refuse what it does not do itself.

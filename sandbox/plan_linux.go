@@ -25,6 +25,8 @@ type plan struct {
 	keeper.Plan
 	gaps     []Shortfall
 	warnings []string
+	// savesAhead says that undo is wanted, and the keeper can't serve it.
+	savesAhead bool
 }
 
 // needs returns what the policy asks, but for what depends on the files on disk.
@@ -75,7 +77,12 @@ func (j *job) plan(sys system, proxyPort int) (*plan, error) {
 		}
 		n.readRoots = readable != nil
 		l.describe(&n, sys)
+		// In another sandbox of runok's the store is out of reach, and that one saves.
+		n.undo = sys.parent == nil && j.options.wantsUndo(l.roots, l.unwritable)
 		p.Filter, p.gaps = sys.fit(n)
+		if n.undo {
+			p.addUndo(j.options.Undo)
+		}
 		p.confineFiles(sys, l, t, readable)
 		if scratch, stillReadable = t.writable(), l.inRoots(found.denied); namespaces {
 			stillReadable = nil
@@ -107,6 +114,12 @@ func (j *job) plan(sys system, proxyPort int) (*plan, error) {
 		p.Env = setenv(p.Env, proxy.Env(proxyPort, false)...)
 	}
 	return p, p.mark(j.record(sys, p, scratch, proxyPort))
+}
+
+func (p *plan) addUndo(entry undoEntry) {
+	if p.savesAhead = !p.Filter.Writes || entry.Spec().Dir == ""; !p.savesAhead {
+		p.Undo, p.Filter.Modes = entry.Spec(), true
+	}
 }
 
 // confineFiles adds the mounts, the supervisor's policy and the rights to files.

@@ -4,11 +4,16 @@ import (
 	"syscall"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/runok/runok/internal/fspath"
 )
 
 const getTerminalSettings = unix.TIOCGETA
 
 func run(p Policy, c Command, o Options) (Result, error) {
+	if o.wantsUndo(p.Write.Roots, fspath.New(p.Write.Deny, true)) {
+		o.Undo.SaveAhead()
+	}
 	return seatbelt{launcher: "/usr/bin/sandbox-exec", killTree: killTree}.run(p, c, o)
 }
 

@@ -149,6 +149,9 @@ func (s *session) run(p *plan) (Result, error) {
 	defer setReady()
 
 	s.warn(p)
+	if p.savesAhead {
+		s.options.Undo.SaveAhead()
+	}
 	if s.options.Started != nil {
 		s.options.Started(p.Env)
 	}
@@ -184,6 +187,9 @@ func (s *session) run(p *plan) (Result, error) {
 		case report.Event == keeper.Refused:
 			s.note(report)
 		case report.Event == keeper.Ended:
+			if report.Errno != 0 {
+				s.options.Undo.Fail(syscall.Errno(report.Errno))
+			}
 			if s.lingering = report.Lingering; s.lingering && p.Filter.Exec {
 				s.handOverChecks()
 			}

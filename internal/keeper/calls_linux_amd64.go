@@ -10,7 +10,8 @@ var oldCalls = olderCalls{
 		unix.SYS_CREAT, unix.SYS_MKDIR, unix.SYS_MKNOD, unix.SYS_UNLINK, unix.SYS_RMDIR,
 		unix.SYS_SYMLINK, unix.SYS_LINK, unix.SYS_RENAME, unix.SYS_RENAMEAT, unix.SYS_CHOWN, unix.SYS_LCHOWN,
 	},
-	metadata: []uint32{unix.SYS_CHMOD, unix.SYS_UTIME, unix.SYS_UTIMES, unix.SYS_FUTIMESAT},
+	modes:    []uint32{unix.SYS_CHMOD},
+	metadata: []uint32{unix.SYS_UTIME, unix.SYS_UTIMES, unix.SYS_FUTIMESAT},
 	forks:    []uint32{unix.SYS_FORK, unix.SYS_VFORK},
 }
 

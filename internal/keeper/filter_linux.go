@@ -183,9 +183,12 @@ func (f Filter) supervisedCalls() []uint32 {
 			unix.SYS_LINKAT, unix.SYS_RENAMEAT2, unix.SYS_TRUNCATE, unix.SYS_FCHOWN, unix.SYS_FCHOWNAT, unix.SYS_UMASK, unix.SYS_CHROOT)
 		calls = append(calls, oldCalls.writes...)
 	}
+	if f.Metadata || f.Modes {
+		calls = append(calls, unix.SYS_FCHMOD, unix.SYS_FCHMODAT, unix.SYS_FCHMODAT2)
+		calls = append(calls, oldCalls.modes...)
+	}
 	if f.Metadata {
-		calls = append(calls, unix.SYS_FCHMOD, unix.SYS_FCHMODAT, unix.SYS_FCHMODAT2,
-			unix.SYS_UTIMENSAT, unix.SYS_SETXATTR, unix.SYS_LSETXATTR, unix.SYS_FSETXATTR,
+		calls = append(calls, unix.SYS_UTIMENSAT, unix.SYS_SETXATTR, unix.SYS_LSETXATTR, unix.SYS_FSETXATTR,
 			unix.SYS_REMOVEXATTR, unix.SYS_LREMOVEXATTR, unix.SYS_FREMOVEXATTR)
 		calls = append(calls, oldCalls.metadata...)
 	}
@@ -241,5 +244,5 @@ func (f Filter) absentCalls() []uint32 {
 
 // olderCalls are the forms of calls that only some processors still have.
 type olderCalls struct {
-	open, writes, metadata, forks []uint32
+	open, writes, modes, metadata, forks []uint32
 }

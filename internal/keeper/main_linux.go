@@ -8,6 +8,8 @@ import (
 
 	landlock "github.com/landlock-lsm/go-landlock/landlock/syscall"
 	"golang.org/x/sys/unix"
+
+	"github.com/runok/runok/internal/undo/store"
 )
 
 type keeper struct {
@@ -28,6 +30,7 @@ type keeper struct {
 	// madeTemp says that plan.Temp is this keeper's to remove.
 	madeTemp bool
 	command  *child
+	undo     *store.Recorder
 	project  project
 
 	mu sync.Mutex
@@ -122,6 +125,7 @@ func (k *keeper) confine() {
 	k.must("adopting orphans", unix.Prctl(unix.PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0))
 	k.must("limiting file size", limitFileSize(k.plan.Limits.FileSize))
 	k.outer = k.ruleset(k.plan.Outer)
+	k.prepareUndo()
 	inner := k.ruleset(k.plan.Inner)
 	k.must("dropping privileges", k.confineThread())
 	k.command = k.start(inner)
@@ -165,6 +169,7 @@ func (k *keeper) check(event Event, step string, err error) {
 }
 
 func (k *keeper) exit() {
+	k.endUndo(false)
 	k.cleanUp()
 	syscall.Exit(0)
 }

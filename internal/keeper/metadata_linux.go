@@ -45,13 +45,15 @@ func (s *supervisor) change(t *target, err error, do func(fd int) error) reply {
 
 func (s *supervisor) truncate(r *request) reply {
 	t, err := s.locate(r, unix.AT_FDCWD, r.args[0], followLast)
-	return s.change(t, err, func(fd int) error { return unix.Truncate(ownFD(fd), int64(r.args[1])) })
+	return s.change(t, err, func(fd int) error {
+		return s.undo.Write(t.path, func() error { return unix.Truncate(ownFD(fd), int64(r.args[1])) })
+	})
 }
 
 func (s *supervisor) chmod(r *request) reply {
 	if r.number == unix.SYS_FCHMOD {
 		t, err := s.locateOpen(r, r.int(0))
-		return s.change(t, err, func(fd int) error { return setMode(fd, r.args[1]) })
+		return s.change(t, err, func(fd int) error { return s.setMode(t, fd, r.args[1]) })
 	}
 	flags := 0
 	if r.number == unix.SYS_FCHMODAT2 {
@@ -62,12 +64,12 @@ func (s *supervisor) chmod(r *request) reply {
 		if t.kind() == unix.S_IFLNK {
 			return unix.EOPNOTSUPP
 		}
-		return setMode(fd, r.args[2])
+		return s.setMode(t, fd, r.args[2])
 	})
 }
 
-func setMode(fd int, mode uint64) error {
-	return unix.Fchmodat(ownDescriptors(), strconv.Itoa(fd), uint32(mode), 0)
+func (s *supervisor) setMode(t *target, fd int, mode uint64) error {
+	return s.undo.SetMode(t.path, func() error { return unix.Fchmodat(ownDescriptors(), strconv.Itoa(fd), uint32(mode), 0) })
 }
 
 func (s *supervisor) chown(r *request) reply {

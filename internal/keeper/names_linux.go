@@ -25,10 +25,12 @@ func (s *supervisor) make(r *request) reply {
 	if err := s.adoptUmask(r, mode); err != nil {
 		return result(err)
 	}
-	if r.number == unix.SYS_MKDIRAT {
-		return s.created(t, unix.Mkdirat(t.dir, t.name, mode))
-	}
-	return s.created(t, unix.Mknodat(t.dir, t.name, mode, r.int(3)))
+	return s.created(t, s.undo.Create(t.path, func() error {
+		if r.number == unix.SYS_MKDIRAT {
+			return unix.Mkdirat(t.dir, t.name, mode)
+		}
+		return unix.Mknodat(t.dir, t.name, mode, r.int(3))
+	}))
 }
 
 func (s *supervisor) symlink(r *request) reply {
@@ -47,7 +49,7 @@ func (s *supervisor) symlink(r *request) reply {
 	if s.anchors.At(t.path).Anchored() {
 		return result(s.refuseWrite(t))
 	}
-	return s.created(t, unix.Symlinkat(leads, t.dir, t.name))
+	return s.created(t, s.undo.Create(t.path, func() error { return unix.Symlinkat(leads, t.dir, t.name) }))
 }
 
 func (s *supervisor) link(r *request) reply {
@@ -85,9 +87,8 @@ func (s *supervisor) link(r *request) reply {
 	if from.open {
 		follow = unix.AT_SYMLINK_FOLLOW
 	}
-	return s.created(to, s.between(from, to, func(fromDir, toDir int) error {
-		return unix.Linkat(fromDir, from.name, toDir, to.name, follow)
-	}))
+	link := func(fromDir, toDir int) error { return unix.Linkat(fromDir, from.name, toDir, to.name, follow) }
+	return s.created(to, s.undo.Link(from.path, to.path, func() error { return s.between(from, to, link) }))
 }
 
 func (s *supervisor) unlink(r *request) reply {
@@ -102,7 +103,7 @@ func (s *supervisor) unlink(r *request) reply {
 	case !s.mayWrite(t):
 		return result(s.refuseWrite(t))
 	}
-	if err = unix.Unlinkat(t.dir, t.name, r.int(2)); err == nil {
+	if err = s.undo.Remove(t.path, func() error { return unix.Unlinkat(t.dir, t.name, r.int(2)) }); err == nil {
 		s.claim(t, false)
 	}
 	return result(s.noteReadOnly(t, err))
@@ -133,7 +134,8 @@ func (s *supervisor) rename(r *request) reply {
 	case !s.mayMove(from, to) || exchange && !s.mayMove(to, from):
 		return result(s.refuseMove(from, to))
 	}
-	err = s.between(from, to, func(fromDir, toDir int) error { return unix.Renameat2(fromDir, from.name, toDir, to.name, flags) })
+	rename := func(fromDir, toDir int) error { return unix.Renameat2(fromDir, from.name, toDir, to.name, flags) }
+	err = s.undo.Move(from.path, to.path, exchange, func() error { return s.between(from, to, rename) })
 	if err == nil {
 		s.claim(from, exchange)
 	}

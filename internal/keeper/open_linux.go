@@ -77,7 +77,7 @@ func (s *supervisor) open(r *request) reply {
 	case !t.open:
 		flags |= unix.O_NOFOLLOW
 	}
-	fd, err := openAt(t.dir, t.name, flags, mode)
+	fd, err := s.openSaved(t, flags, mode, writes && !unnamed)
 	if err != nil {
 		return result(s.noteReadOnly(t, err))
 	}

@@ -8,6 +8,8 @@
 // command. A test holds the costly ones behind it.
 package keeper
 
+import "github.com/runok/runok/internal/undo/store"
+
 // Plan is all that a keeper does. Its paths are absolute and hold no links.
 type Plan struct {
 	Program string
@@ -30,6 +32,8 @@ type Plan struct {
 	ProxyPort int
 	Reach     Reach
 	Limits    Limits
+	// Undo, if it has a Dir, has the supervisor save files before they change.
+	Undo store.Spec
 }
 
 // Mounts is the command's view of the file system.
@@ -86,6 +90,8 @@ type Filter struct {
 	Sockets Sockets
 	// Writes, Reads and Metadata have the supervisor perform those file calls.
 	Writes, Reads, Metadata bool
+	// Modes is Metadata for changes of mode alone.
+	Modes bool
 	// Binds and Connects have it perform those calls on the caller's socket.
 	Binds, Connects bool
 	// DeniedSockets keeps read-denied socket files out of reach, and OwnAbstract
@@ -188,7 +194,7 @@ func (p *Plan) code(c *codec) {
 
 	f := &p.Filter
 	number(c, &f.Sockets)
-	c.bools(&f.Writes, &f.Reads, &f.Metadata, &f.Exec, &f.Signals, &f.Forks, &f.Uname)
+	c.bools(&f.Writes, &f.Reads, &f.Metadata, &f.Modes, &f.Exec, &f.Signals, &f.Forks, &f.Uname)
 	c.bools(&f.Binds, &f.Connects, &f.DeniedSockets, &f.OwnAbstract, &f.Loaders)
 	c.bools(&f.GuardPorts, &f.GuardSockets, &f.Kills, &f.Door, &f.Shield)
 	for i := range f.Mark {
@@ -198,4 +204,7 @@ func (p *Plan) code(c *codec) {
 	c.strings(&p.Files.Shared)
 	c.lists(&p.Files.Roots, &p.Files.WriteDeny, &p.Files.ReadDeny, &p.Files.Anchors, &p.Files.Loaders)
 	c.bools(&p.Files.FoldCase)
+
+	c.strings(&p.Undo.Dir, &p.Undo.ID, &p.Undo.Root, &p.Undo.Line, &p.Undo.Undoes)
+	c.lists(&p.Undo.Trees)
 }

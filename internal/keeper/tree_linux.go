@@ -44,6 +44,9 @@ func (k *keeper) reportEnd(status unix.WaitStatus) {
 	if report.Lingering = childrenRemain(); !report.Lingering {
 		k.cleanUp()
 	}
+	if unrecorded := k.endUndo(report.Lingering); report.Event == Ended {
+		report.Errno = unrecorded
+	}
 	_ = k.control.Send(&report)
 	if !report.Lingering {
 		syscall.Exit(0)
