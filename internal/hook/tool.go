@@ -8,6 +8,7 @@ import (
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/mask"
 	"github.com/runok/runok/internal/report"
+	"github.com/runok/runok/internal/undo"
 	"github.com/runok/runok/schema"
 )
 
@@ -35,6 +36,9 @@ func (c *call) answerTool() agent.Reply {
 	if reply.Action == 0 && !c.decision.Abstains() && r.MayAllowTool() {
 		reply.Action = schema.Allow
 	}
+	if c.tool.Tool == schema.WriteTool {
+		c.saveForUndo(c.tool.Targets)
+	}
 	if c.decision.Reveals() {
 		// Without the ticket the result is masked, which loses nothing.
 		_ = c.approvals().Issue(c.revealing())
@@ -44,10 +48,28 @@ func (c *call) answerTool() agent.Reply {
 
 // afterTool masks a file tool's result, unless seeing a secret was its point.
 func (c *call) afterTool() agent.Reply {
+	if c.tool.Tool == schema.WriteTool && c.undoes() {
+		undo.AfterWrite(c.gate.Config().Root, c.request.Tool, c.tool.Targets)
+	}
 	if !c.tool.Tool.TakesPaths() || c.approvals().Redeem(c.revealing()) {
 		return agent.Reply{}
 	}
 	return c.request.Masked(mask.Find(c.gate.Config().Root, c.request.Dir).Text)
+}
+
+func (c *call) undoes() bool {
+	set := c.gate.Config()
+	return set.Root != "" && set.Base.Config.Enforcement.Undo.Or(true)
+}
+
+// saveForUndo keeps the files that the client is about to write itself.
+func (c *call) saveForUndo(files []string) {
+	if !c.undoes() {
+		return
+	}
+	if err := undo.BeforeWrite(c.gate.Config().Root, c.request.Tool, files); err != nil {
+		c.server.Console.Warnf("%v", err)
+	}
 }
 
 // revealing identifies the ticket that lets one result through unmasked.

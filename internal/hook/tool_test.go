@@ -5,12 +5,15 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/approval"
 	"github.com/runok/runok/internal/testenv"
+	"github.com/runok/runok/internal/undo"
 )
 
 const (
@@ -227,5 +230,16 @@ func TestCapturedToolCallsAreUnderstood(t *testing.T) {
 		if reply := u.send([2]string{name, strings.ReplaceAll(string(payload), "/home/dev/project", "ROOT")}, ""); answerOf(reply) != "deny" {
 			t.Errorf("%s: %s", name, reply)
 		}
+	}
+}
+
+func TestAToolsWriteIsSavedForUndo(t *testing.T) {
+	u := newToolUser(t)
+	for _, call := range []string{`claude Write {"file_path":"ROOT/migrations/a"}`, `claude Read {"file_path":"ROOT/copy"}`, `claude Write {"file_path":"ROOT/copy"}`} {
+		u.send(toolRequest(call), "")
+	}
+	u.put("copy", "lost")
+	if saved := undo.Undoable(u.site.Here, time.Time{}); len(saved) != 1 || !slices.Equal(saved[0].Changed, []string{"copy"}) {
+		t.Errorf("saved: %+v", saved)
 	}
 }

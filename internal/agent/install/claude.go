@@ -36,6 +36,11 @@ func blockingHook(command string) string {
 	return object("type", text("command"), "command", text(command), "timeout", hookTimeout, "onFailure", text("block"))
 }
 
+// afterHook is their handler for a call that is over, and can't be blocked.
+func afterHook(command string) string {
+	return object("type", text("command"), "command", text(command), "timeout", hookTimeout)
+}
+
 // TracksApprovals reports whether Claude Code already calls runok after a command.
 func TracksApprovals(s Site) bool {
 	var rd settings.Reader
@@ -57,7 +62,7 @@ func installClaude(p *Plan, s Site) {
 	p.editJSON(claudeFiles(s)[1], s.dropHooks)
 	p.editJSON(claudeSettings(s), func(d *settings.Document) {
 		s.setHooks(d, "PreToolUse", group(matcher(agent.Claude, judged...), blockingHook(command)))
-		after := object("type", text("command"), "command", text(command), "timeout", hookTimeout)
+		after := afterHook(command)
 		if s.TrackApprovals || TracksApprovals(s) {
 			// A call that was approved and then fails gets only the second event.
 			s.setHooks(d, "PostToolUse", group(matcher(agent.Claude, judged...), after))

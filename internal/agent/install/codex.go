@@ -7,6 +7,7 @@ import (
 	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/agent/settings"
 	"github.com/runok/runok/internal/places"
+	"github.com/runok/runok/schema"
 )
 
 const codexMatcher = "^Bash$"
@@ -31,9 +32,11 @@ func codexRulesFile(s Site) string {
 func installCodex(p *Plan, s Site) {
 	before := p.text(codexHooks(s))
 	p.editJSON(codexHooks(s), func(d *settings.Document) {
-		handler := blockingHook(s.hookCommand(agent.Codex.Name, s.hooksIn(d.Get("hooks", "PreToolUse"))))
+		command := s.hookCommand(agent.Codex.Name, s.hooksIn(d.Get("hooks", "PreToolUse")))
+		handler := blockingHook(command)
 		s.setHooks(d, "PreToolUse", group(matcher(agent.Codex, judged...), handler))
 		s.setHooks(d, "PermissionRequest", group(codexMatcher, handler))
+		s.setHooks(d, "PostToolUse", group(matcher(agent.Codex, schema.WriteTool), afterHook(command)))
 	})
 	p.syncCodexTrust(s, before)
 	p.write(codexRulesFile(s), "# "+writtenByInit+"\n"+

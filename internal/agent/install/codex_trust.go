@@ -16,8 +16,11 @@ import (
 // file, the event and the hook's position.
 
 func codexEventKey(event string) string {
-	if event == "PreToolUse" {
+	switch event {
+	case "PreToolUse":
 		return "pre_tool_use"
+	case "PostToolUse":
+		return "post_tool_use"
 	}
 	return "permission_request"
 }
@@ -54,7 +57,7 @@ func (p *Plan) syncCodexTrust(s Site, before string) {
 	old, planned := settings.Edit(before), settings.Edit(p.text(file))
 	renamed := map[string]string{}
 	var trusted [][2]string
-	for _, event := range []string{"PreToolUse", "PermissionRequest"} {
+	for _, event := range []string{"PreToolUse", "PermissionRequest", "PostToolUse"} {
 		var others []string
 		for _, h := range s.handlersIn(planned.Get("hooks", event)) {
 			if key := codexTrustKey(file, event, h); h.ours {

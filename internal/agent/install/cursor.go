@@ -7,6 +7,7 @@ import (
 	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/agent/settings"
 	"github.com/runok/runok/internal/places"
+	"github.com/runok/runok/schema"
 )
 
 var cursor = Client{
@@ -35,6 +36,7 @@ func installCursor(p *Plan, s Site) {
 		// Reads have an event of their own, whose fields are published.
 		s.setHooks(d, "preToolUse", entry(strings.Replace(matcher(agent.Cursor, judged...), "|Read|", "|", 1)))
 		s.setHooks(d, "beforeReadFile", entry(""))
+		s.setHooks(d, "postToolUse", object("command", text(command), "matcher", text(matcher(agent.Cursor, schema.WriteTool)), "timeout", hookTimeout))
 	})
 }
 

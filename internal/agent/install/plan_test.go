@@ -158,7 +158,7 @@ func TestCodexTrust(t *testing.T) {
 	put(t, s.Home, ".codex/hooks.json", `{"hooks":{"PreToolUse":[{"hooks":[{"command":"runok hook"}]},{"hooks":[{"command":"lint"}]}]}}`)
 	put(t, s.Home, ".codex/config.toml", table("1"))
 	install(t, s, &codex)
-	if got := content(t, s.Home, ".codex/config.toml"); !strings.HasPrefix(got, table("1")) || strings.Count(got, "sha256:") != 2 {
+	if got := content(t, s.Home, ".codex/config.toml"); !strings.HasPrefix(got, table("1")) || strings.Count(got, "sha256:") != 3 {
 		t.Errorf("after install:\n%s", got)
 	}
 	uninstall(t, s)
