@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -77,6 +78,7 @@ func (j *judgement) gitFacts(s *subject, reads condition.Reads) (facts gitFacts)
 		}
 		var pushed places.Pushed
 		pushed, err = j.pushed(repository, git)
+		pushed.ByHead = pushed.ByHead || slices.Contains(git.Operands, effects.CurrentBranch)
 		if facts.Pushed = pushed.Branches; pushed.Open {
 			facts.open = "it removes the branches that only the remote has"
 		}
@@ -115,6 +117,12 @@ func (j *judgement) pushed(repository places.Git, git *effects.Git) (places.Push
 	}
 	if words := slices.Concat(git.Operands, git.Paths); len(words) > 0 {
 		push.Remote, push.Refspecs = words[0], words[1:]
+	}
+	if i := slices.Index(push.Refspecs, effects.CurrentBranch); i >= 0 {
+		var err error
+		if push.Refspecs[i], err = remember(&j.git.branches, repository, repository.Branch); err != nil || push.Refspecs[i] == "" {
+			return places.Pushed{}, cmp.Or(err, errors.New("no branch is checked out"))
+		}
 	}
 	// One refspec that starts with ":" implies -d, and says nothing of the others.
 	push.Delete = git.InForce("-d") && !slices.ContainsFunc(push.Refspecs, func(refspec string) bool { return strings.Contains(refspec, ":") })

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"path"
 	"slices"
 	"strings"
 )
@@ -135,9 +136,12 @@ func asPrefixRule(text string) (intent, bool) {
 	if !found || len(words) == 0 || strings.HasSuffix(command, " ") || strings.Contains(command, "://") {
 		return intent{}, false
 	}
-	// These name their tasks with colons, and others their hosts or images.
-	takesColons := slices.Contains([]string{"rake", "rails", "task", "mise", "composer", "php", "gradle", "mvn", "scp", "rsync", "yarn", "pnpm"}, words[0])
-	if len(words) > 1 && (takesColons || slices.Contains(words[:len(words)-1], "run")) {
+	// After these words come tasks, hosts or images, whose names hold colons.
+	takesColons := func(word string) bool {
+		return slices.Contains(strings.Fields("run run-script rake rails task mise just composer artisan console gradle gradlew mvn "+
+			"yarn pnpm bun turbo nx scp rsync pull origin"), path.Base(word))
+	}
+	if slices.ContainsFunc(words[:len(words)-1], takesColons) {
 		return intent{patterns: []string{command + " *"}, unsure: true}, true
 	}
 	return rewritten(`":*" matches a colon and what follows it in that word`, command+" *"), true

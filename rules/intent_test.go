@@ -41,7 +41,8 @@ func TestAPatternThatCanMatchNothingIsFlagged(t *testing.T) {
 func TestSoundPatternsAreLeftAlone(t *testing.T) {
 	for _, pattern := range []string{
 		"git push\n  --force *", "git push origin :*", `git commit -m "a, b; c"`, `find * -exec rm {} \; *`, "find * -exec rm {} ; *", `"go fmt"|gofmt *`,
-		`"/Applications/My App/run" *`, "go test ./...", "rm .*", "curl http://localhost:*", "npm run test:*", "docker ps --format {{.A}},{{.B}}",
+		`"/Applications/My App/run" *`, "go test ./...", "rm .*", "curl http://localhost:*", "npm run test:*",
+		"bundle exec rake db:*", "./gradlew :app:*", "docker pull alpine:*", "make wipe:**", "docker ps --format {{.A}},{{.B}}",
 		"dd * of=/dev/sd*", "bash *", "sudo * rm *", "git git|hg *", "cut -d, *",
 	} {
 		if warnings := mustCompile(t, oneRule(schema.Deny, pattern)).Warnings(); len(warnings) > 0 {

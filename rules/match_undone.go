@@ -3,6 +3,7 @@ package rules
 import (
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/runok/runok/internal/toolspec"
 )
@@ -149,4 +150,28 @@ func valueOf(meant []arg, i int) (value string, found bool) {
 		}
 	}
 	return "", false
+}
+
+// undoneIn returns a flag that a condition names, and that the command takes
+// back by a negation which the condition doesn't name.
+func (s *subject) undoneIn(when string) string {
+	if !strings.Contains(when, "flags") {
+		return ""
+	}
+	names := strings.FieldsFunc(when, func(r rune) bool { return r != '-' && r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	isNamed := func(flag string) bool { return slices.Contains(names, strings.TrimLeft(flag, "-")) }
+	var given []string
+	for _, a := range s.asMeant() {
+		if a.Kind != toolspec.Flag {
+			continue
+		}
+		if isNamed(a.Text) || isNamed(a.word.Text) {
+			if !slices.Contains(given, a.Text) {
+				given = append(given, a.Text)
+			}
+		} else if i := slices.IndexFunc(given, func(flag string) bool { return s.Scan().Cancels(&a.Item, flag) }); i >= 0 {
+			return given[i]
+		}
+	}
+	return ""
 }

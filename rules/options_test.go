@@ -118,3 +118,17 @@ rules:
 		"allow PYTEST_ADDOPTS=-q pytest", "allow PYTEST_ADDOPTS=--pdb npm test", "allow AWS_PROFILE=dev aws s3 ls", "allow GOFLAGS=-v go test ./...",
 		"allow PIP_QUIET=1 pip install x", "allow HTTPS_PROXY= gh pr list", "allow unset https_proxy; gh pr list", "allow unset PYTEST_ADDOPTS; pytest")
 }
+
+func TestAConditionDoesNotRestOnAnUndoneFlag(t *testing.T) {
+	for _, config := range []string{
+		`{defaults: {action: deny}, rules: [{allow: 'git|ship *', when: '"dry-run" in flags'}]}`,
+		`{defaults: {action: allow}, rules: [{deny: 'git|ship *', when: '!("dry-run" in flags)'}]}`,
+	} {
+		expect(t, config, "allow ship --dry-run --no-color", "allow ship --no-dry-run --dry-run", "deny ship --no-dry-run")
+		for _, line := range []string{"ship --dry-run --no-dry-run", "git push --dry-run --no-dry"} {
+			if v := verdictOn(mustCompile(t, config), line); v.Action == schema.Allow {
+				t.Errorf("%s is allowed by %s", line, config)
+			}
+		}
+	}
+}

@@ -18,7 +18,7 @@ func (j *judgement) confirm(f *finding, m *matcher, v *Verdict) bool {
 	if r.When.Value != "" {
 		var git gitFacts
 		result, err := j.evaluate(m, &git)
-		// More branches could only bring out a deny, or spoil an allow.
+		// Only a result that lets the command pass needs to be sure.
 		lenient := result.Holds == (r.Action == schema.Allow)
 		switch {
 		case git.unknown != "" || (git.open != "" && lenient):
@@ -33,8 +33,12 @@ func (j *judgement) confirm(f *finding, m *matcher, v *Verdict) bool {
 				f.err = nil
 			}
 			return true
+		case lenient && s.undoneIn(r.When.Value) != "":
+			f.action = schema.Ask
+			f.doubt = fmt.Sprintf("the command undoes the %s that the rule at %s tests", s.undoneIn(r.When.Value), r.When.Pos)
+			return true
 		case result.Holds:
-			if m.reading == asMeant && r.Action == schema.Deny && !r.followsGit() {
+			if m.reading == asMeant && r.Action == schema.Deny && !r.ignoresSpelling() {
 				f.action, f.doubt = schema.Ask, fmt.Sprintf("this may be another spelling of what '%s' denies", r.Pattern.Value)
 			}
 		case result.Uncertain && r.Action != schema.Allow && m.pattern.namesProgram():
@@ -57,14 +61,28 @@ func (j *judgement) confirm(f *finding, m *matcher, v *Verdict) bool {
 	return true
 }
 
-// followsGit reports whether the rule's condition is about the repository, and
-// so means the same however the command is spelled.
-func (r *rule) followsGit() bool {
+// gitReads returns what the rule's condition names, if it is about the
+// repository. Such a condition follows "git -C".
+func (r *rule) gitReads() (reads condition.Reads, found bool) {
 	if !strings.Contains(r.When.Value, "git") {
-		return false
+		return reads, false
 	}
-	when, err := r.condition()
-	return err == nil && (when.Reads().Branch || when.Reads().Push) && !when.Reads().Words
+	if when, err := r.condition(); err == nil {
+		reads = when.Reads()
+	}
+	return reads, reads.Branch || reads.Push
+}
+
+func (r *rule) followsGit() bool {
+	_, found := r.gitReads()
+	return found
+}
+
+// ignoresSpelling reports whether the condition means the same however the
+// command is spelled.
+func (r *rule) ignoresSpelling() bool {
+	reads, found := r.gitReads()
+	return found && !reads.Words
 }
 
 func (j *judgement) evaluate(m *matcher, git *gitFacts) (condition.Result, error) {

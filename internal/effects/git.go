@@ -20,6 +20,15 @@ type Git struct {
 	Uncertain bool
 }
 
+// CurrentBranch stands among [Git.Operands] for a substitution that prints the
+// name of the branch which is checked out.
+const CurrentBranch = "$(git branch --show-current)"
+
+func isCurrentBranch(word *shparse.Word) bool {
+	forms := []string{CurrentBranch, "$(git rev-parse --abbrev-ref HEAD)", "$(git symbolic-ref --short HEAD)"}
+	return word.Base == shparse.Revision && slices.Contains(forms, word.Text)
+}
+
 // Git returns the call's parts, or nil if it is no call of git.
 func (c *Call) Git() *Git {
 	if c.Base != "git" {
@@ -29,6 +38,10 @@ func (c *Call) Git() *Git {
 	pastSeparator := false
 	for _, item := range git.Items {
 		word := &c.Cmd.Words[item.Arg+1]
+		if item.Kind == toolspec.Operand && isCurrentBranch(word) && c.Effects().Chdir == nil {
+			git.Operands = append(git.Operands, CurrentBranch)
+			continue
+		}
 		isText := item.Kind == toolspec.Value && item.Role == 0 && !word.Splits
 		git.Uncertain = git.Uncertain || (Uncertain(word) && !isText && item.Role&toolspec.Chdir == 0)
 		switch {
