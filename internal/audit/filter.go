@@ -23,12 +23,17 @@ type Filter struct {
 	Dirs []string
 	// Approvals takes those records too. They count as asks.
 	Approvals bool
+	// endings takes the records of kind [Ran], which count as allows.
+	endings bool
 }
 
 func (f *Filter) takes(e *Entry) bool {
 	action := e.Action
 	if e.Kind == Approval && f.Approvals {
 		action = schema.Ask
+	}
+	if e.Kind == Ran && f.endings {
+		action = schema.Allow
 	}
 	switch {
 	case action == 0 || (f.Action != 0 && f.Action != action):

@@ -196,8 +196,37 @@ func TestStats(t *testing.T) {
 			{"ls", 3, 0, 0}, {"id", 0, 1, 0}, {"k", 1, 0, 0}, {"make", 0, 1, 0}, {"pwd", 0, 0, 1}, {"rm", 0, 0, 1},
 		},
 	}
+	if len(got.Denied) != 2 || len(got.Refused) != 1 {
+		t.Errorf("denied %v, refused %v", got.Denied, got.Refused)
+	}
+	got.Failed, got.Denied, got.Refused = nil, nil, nil
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v\nwant %v", got, want)
+	}
+}
+
+func TestStatsPutWhatStillFailsFirst(t *testing.T) {
+	log := newLog(t)
+	for i, run := range []struct {
+		line   string
+		status int
+	}{{"lint", 1}, {"test", 2}, {"test", 1}, {"ls", 0}, {"test", 0}} {
+		check(t, log.AppendEnding(noon.Add(time.Duration(i)*time.Second), run.line, "/work/app", Ending{run.status, 10}))
+	}
+	got, err := log.Stats(Query{}, time.UTC)
+	check(t, err)
+	if got.Ran != (Runs{5, 3, 50}) || len(got.Failed) != 2 || got.Failed[0].Command != "lint" || !got.Failed[1].Mended || got.Failed[1].Count != 2 {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestEventsAreBounded(t *testing.T) {
+	list := events{}
+	for i := range 3 * maxEvents {
+		list.add([2]string{fmt.Sprint(i)}, &Entry{Time: noon.Add(time.Duration(i))})
+	}
+	if len(list) > maxEvents || list[[2]string{fmt.Sprint(3*maxEvents - 1)}] == nil {
+		t.Errorf("%d events, or not the newest", len(list))
 	}
 }
 

@@ -38,7 +38,7 @@ func (c *Counts) add(action schema.Action) {
 	}
 }
 
-// Stats sums up decisions.
+// Stats sums up a log.
 type Stats struct {
 	Total Counts `json:"total"`
 	// Days counts lines, oldest day first.
@@ -46,15 +46,52 @@ type Stats struct {
 	// Programs counts the commands of those lines, each with its own action,
 	// busiest program first.
 	Programs []Counts `json:"programs"`
+	Ran      Runs     `json:"ran"`
+	// Failed are the confined lines that did, those that have not passed since
+	// first. Denied are lines too, and Refused what sandboxes stopped. Within
+	// that, the newest come first.
+	Failed  []Event `json:"failed"`
+	Denied  []Event `json:"denied"`
+	Refused []Event `json:"refused"`
 }
 
-// Stats sums up the decisions that the query takes, by the days of zone.
+// Runs sums up the confined lines that have ended.
+type Runs struct {
+	Count  int   `json:"count"`
+	Failed int   `json:"failed"`
+	Millis int64 `json:"duration_ms"`
+}
+
+func (r *Runs) add(e *Entry, failed events) {
+	r.Count, r.Millis = r.Count+1, r.Millis+e.Ending.Millis
+	if e.Ending.ExitStatus != 0 {
+		r.Failed++
+		event := failed.add(lineKey(e), e)
+		event.ExitStatus, event.Mended = e.Ending.ExitStatus, false
+	} else if event := failed[lineKey(e)]; event != nil {
+		event.Mended = true
+	}
+}
+
+// Stats sums up the records that the query takes, by the days of zone.
 func (l Log) Stats(q Query, zone *time.Location) (Stats, error) {
 	var stats Stats
 	days, programs := tally{}, tally{}
+	failed, denied, refused := events{}, events{}, events{}
+	q.endings = true
 	err := l.Each(q, func(e *Entry) {
+		if r, ok := e.Refusal(); ok {
+			event := refused.add([2]string{r.Access, r.Target}, e)
+			event.Access, event.Target, event.Grant = r.Access, r.Target, cmp.Or(r.Grant, event.Grant)
+		}
+		if e.Kind == Ran && e.Ending != nil {
+			stats.Ran.add(e, failed)
+		}
 		if e.Kind != Decision {
 			return
+		}
+		if e.Action == schema.Deny {
+			denied.add(lineKey(e), e)
 		}
 		stats.Total.add(e.Action)
 		if !e.Time.IsZero() {
@@ -69,6 +106,10 @@ func (l Log) Stats(q Query, zone *time.Location) (Stats, error) {
 	})
 	stats.Days, stats.Programs = days.sorted(), programs.sorted()
 	slices.SortStableFunc(stats.Programs, func(a, b Counts) int { return b.Total() - a.Total() })
+	stats.Denied, stats.Refused, stats.Failed = denied.newestFirst(), refused.newestFirst(), []Event{}
+	for _, mended := range []bool{false, true} {
+		stats.Failed = append(stats.Failed, slices.DeleteFunc(failed.newestFirst(), func(e Event) bool { return e.Mended != mended })...)
+	}
 	return stats, err
 }
 

@@ -35,7 +35,7 @@ func (a *app) auditCommand() *cobra.Command {
 gets a table; a pipe gets the same columns with tabs between them.`,
 		Example: `  runok audit --action deny --since 2h
   runok audit --action ask --recheck   # which of these would still ask?
-  runok audit --stats`,
+  runok audit --stats --since 12h      # the night on one page`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if f.limit < 0 {
@@ -50,7 +50,7 @@ gets a table; a pipe gets the same columns with tabs between them.`,
 	flags.IntVar(&f.limit, "limit", 50, "show at most `n` records, or n programs with --stats")
 	flags.BoolVar(&f.json, "json", false, "print whole records, one JSON object a line")
 	flags.BoolVar(&f.recheck, "recheck", false, "add what today's config says of each line")
-	flags.BoolVar(&f.stats, "stats", false, "count the decisions by day and by program")
+	flags.BoolVar(&f.stats, "stats", false, "sum up what ran, failed, was refused, waits for approval and can be undone")
 	cmd.MarkFlagsMutuallyExclusive("stats", "recheck")
 	return cmd
 }
@@ -150,22 +150,16 @@ func (a *app) showAudit(f auditFlags) error {
 }
 
 func (a *app) showStats(log audit.Log, query audit.Query, f auditFlags) error {
-	stats, err := log.Stats(query, time.Local)
-	if err != nil {
-		return err
-	}
-	hidden := max(len(stats.Programs)-f.limit, 0)
-	stats.Programs = stats.Programs[:len(stats.Programs)-hidden]
-	for i := range stats.Programs {
-		stats.Programs[i].Name = terminal.Printable(stats.Programs[i].Name)
-	}
+	morning, err := report.MorningOf(log, query, f.limit)
 	switch {
+	case err != nil:
+		return err
 	case f.json:
-		return json.NewEncoder(a.stdout).Encode(stats)
-	case stats.Total.Total() == 0:
+		return json.NewEncoder(a.stdout).Encode(morning)
+	case morning.Empty():
 		a.notef("no matching records in %s", terminal.Printable(log.Dir))
 		return nil
 	}
-	report.Stats(a.stdout, stats, hidden)
+	morning.Write(a.stdout)
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/runok/runok/internal/agent/install"
 	"github.com/runok/runok/internal/sandboxtest"
 	"github.com/runok/runok/internal/testenv"
 	"github.com/runok/runok/sandbox"
@@ -78,5 +79,16 @@ func TestDoctorPrintsTheAppArmorProfile(t *testing.T) {
 	report.Add("Sandbox", systemFindings(sandbox.Support{Mode: sandbox.ModeLandlock, Cause: "refused", AppArmorProfile: "profile runok {\n  userns,\n}\n"})...)
 	if !strings.Contains(report.Text(false), "        profile runok {\n          userns,\n        }\n") || report.Failed() {
 		t.Errorf("report:\n%s", report.Text(false))
+	}
+}
+
+func TestJSON(t *testing.T) {
+	var report Report
+	report.Add("Config", install.Finding{Text: "a.yml"}, install.Finding{Level: install.Fail, Text: "broken", Fix: "mend it"})
+	var out strings.Builder
+	const want = `{"protected":false,"findings":[{"section":"Config","level":"ok","text":"a.yml"},` +
+		`{"section":"Config","level":"fail","text":"broken","fix":"mend it"}]}` + "\n"
+	if err := report.WriteJSON(&out); err != nil || out.String() != want {
+		t.Errorf("wrote %s, %v", out.String(), err)
 	}
 }
