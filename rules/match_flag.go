@@ -195,7 +195,8 @@ func (m *matcher) groupAbsent(at cursor, end int) bool {
 
 // seesFlag reports whether one of a negation's flags is among the words left.
 func (m *matcher) seesFlag(t *token, at cursor) bool {
-	anyFlag := false
+	// An operand of git may imply a flag, as +main does -f.
+	anyFlag := m.subject.Scan().ObeysFolder()
 	for i := len(m.args) - 1; i >= at.front; i-- {
 		a := &m.args[i]
 		if m.steps--; m.taken[i] || a.Private || (!isFlag(a.word.Text) && a.Kind != toolspec.Flag) {

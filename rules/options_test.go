@@ -83,6 +83,7 @@ func TestAnOperandIsMoreThanItsText(t *testing.T) {
 		expect(t, config, "allow git push origin topic", "allow git push origin main:topic",
 			"deny git push origin main", "deny git push origin x:main", "deny git push origin x:refs/heads/main")
 	}
+	expect(t, oneRule(schema.Allow, "git push !-f|--delete *"), "allow git push origin a:b", "deny git push origin +a", "deny git push origin :a")
 	expect(t, oneRule(schema.Deny, "git push origin main"), "deny git push origin +main", "deny git push origin :main")
 	expect(t, oneRule(schema.Allow, "rm build/*|*.o"), "allow rm build/a/../b", "allow rm ../a.o", "deny rm build/../src", "deny rm build/a/../..")
 	expect(t, oneRule(schema.Allow, "curl http://localhost:*"), "allow curl http://localhost:80/a@b", "deny curl http://localhost:80@example.com/")
