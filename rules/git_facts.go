@@ -108,7 +108,8 @@ func (j *judgement) pushed(repository places.Git, git *effects.Git) (places.Push
 		return places.Pushed{}, nil
 	}
 	push := places.Push{
-		Settings: git.Settings, All: git.InForce("--all"), Mirror: git.InForce("--mirror"), Tags: git.InForce("--tags"), Prune: git.InForce("--prune"),
+		Settings: git.Settings, All: git.InForce("--all"), Mirror: git.InForce("--mirror"),
+		Tags: git.InForce("--tags"), Prune: git.InForce("--prune"),
 	}
 	for _, item := range git.Items {
 		if item.Kind == toolspec.Value && item.Role == toolspec.Remote {
@@ -125,7 +126,7 @@ func (j *judgement) pushed(repository places.Git, git *effects.Git) (places.Push
 		}
 	}
 	// One refspec that starts with ":" implies -d, and says nothing of the others.
-	push.Delete = git.InForce("-d") && !slices.ContainsFunc(push.Refspecs, func(refspec string) bool { return strings.Contains(refspec, ":") })
+	push.Delete = git.InForce("-d") && !strings.Contains(strings.Join(push.Refspecs, " "), ":")
 	return remember(&j.git.pushes, fmt.Sprintf("%q %#v", repository, push), func() (places.Pushed, error) { return repository.Pushed(push) })
 }
 

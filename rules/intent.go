@@ -17,8 +17,33 @@ type intent struct {
 	unsure bool
 }
 
+// maxForms is how deep forms may nest, as a prefix rule does in a list.
+const maxForms = 3
+
 // intentOf finds the forms of other tools, and of the shell, in a pattern.
 func intentOf(text string) intent {
+	meant := outerIntent(text)
+	for range maxForms - 1 {
+		var patterns []string
+		for _, part := range meant.patterns {
+			inner := outerIntent(part)
+			if len(inner.patterns) == 0 || inner.unsure {
+				inner.patterns = append(inner.patterns, part)
+			}
+			patterns = append(patterns, inner.patterns...)
+		}
+		slices.Sort(patterns)
+		meant.patterns = slices.Compact(patterns)
+	}
+	if shown := "'" + strings.Join(meant.patterns, "', '") + "'"; len(meant.patterns) > 1 {
+		meant.mistake.fix = "write a rule for each of " + shown
+	} else if len(meant.patterns) == 1 {
+		meant.mistake.fix = "write " + shown
+	}
+	return meant
+}
+
+func outerIntent(text string) intent {
 	text = strings.TrimSpace(text)
 	for _, read := range [...]func(string) (intent, bool){asList, asClientRule, asQuotedCommand, asPastedText, asPrefixRule, asShellText} {
 		if meant, found := read(text); found {
@@ -28,26 +53,18 @@ func intentOf(text string) intent {
 	return intent{}
 }
 
-// rewritten is the intent of a pattern that should have been parts. Those may
-// have faults of their own.
-func rewritten(cause string, parts ...string) (meant intent) {
-	var shown []string
-	for _, part := range parts {
-		inner := intentOf(part)
-		if len(inner.patterns) == 0 {
-			inner.patterns = []string{strings.TrimSpace(part)}
-		}
-		meant.patterns = append(meant.patterns, inner.patterns...)
-		if inner.unsure {
-			meant.patterns = append(meant.patterns, part)
-		}
-		shown = append(shown, "'"+strings.Join(inner.patterns, "', '")+"'")
-	}
-	meant.mistake = patternError{cause, "write " + shown[0]}
-	if len(parts) > 1 {
-		meant.mistake.fix = "write a rule for each of " + strings.Join(shown, ", ")
-	}
-	return meant
+// rewritten is the intent of a pattern that should have been these.
+func rewritten(cause string, patterns ...string) intent {
+	return intent{patterns: patterns, mistake: patternError{cause: cause}}
+}
+
+// flagged is the intent of a pattern for which there is no telling what would do.
+func flagged(cause, fix string) (intent, bool) {
+	return intent{mistake: patternError{cause, fix}}, true
+}
+
+func isOneOf(word, words string) bool {
+	return strings.Contains(words, word) && slices.Contains(strings.Fields(words), word)
 }
 
 // asList reads several patterns on lines of their own, or with a comma or an
@@ -61,8 +78,13 @@ func asList(text string) (intent, bool) {
 			text = strings.ReplaceAll(text, joint+head+" ", strings.TrimSuffix(joint, "|")+"\n"+head+" ")
 		}
 	}
-	text = strings.NewReplacer(" *|", " *\n", " *,", " *, ", "),", "), ").Replace(text)
+	for _, joint := range [...][2]string{{" *|", " *\n"}, {" *,", " *, "}, {"),", "), "}} {
+		text = strings.ReplaceAll(text, joint[0], joint[1])
+	}
 	for _, separator := range separators {
+		if !strings.Contains(text, separator) {
+			continue
+		}
 		var parts []string
 		for part := range strings.SplitSeq(text, separator) {
 			if part = strings.TrimPrefix(strings.TrimSpace(part), "- "); part != "" && part[0] != '#' {
@@ -92,7 +114,7 @@ func asClientRule(text string) (intent, bool) {
 	switch {
 	case hasInner && !strings.HasSuffix(text, ")"):
 		return intent{}, false
-	case slices.Contains([]string{"Bash", "Shell", "ShellTool", "run_shell_command"}, tool) || (hasInner && (tool == "shell" || tool == "bash")):
+	case isOneOf(tool, "Bash Shell ShellTool run_shell_command"), hasInner && isOneOf(tool, "shell bash"):
 		const cause = "it is in the form of an agent's own permissions"
 		command := strings.TrimSuffix(strings.TrimSuffix(inner, ":*"), " *")
 		switch {
@@ -102,8 +124,8 @@ func asClientRule(text string) (intent, bool) {
 			return rewritten(cause, command+" *"), true
 		}
 		return rewritten(cause, command), true
-	case strings.HasPrefix(text, "mcp__"), slices.Contains([]string{"Read", "Edit", "Write", "MultiEdit", "WebFetch", "WebSearch", "Grep", "Glob"}, tool):
-		return intent{mistake: patternError{"it names one of an agent's tools", "give the path or name alone, with 'tool: read', write, fetch or mcp"}}, true
+	case strings.HasPrefix(text, "mcp__"), isOneOf(tool, "Read Edit Write MultiEdit WebFetch WebSearch Grep Glob"):
+		return flagged("it names one of an agent's tools", "give the path or name alone, with 'tool: read', write, fetch or mcp")
 	}
 	return intent{}, false
 }
@@ -138,8 +160,8 @@ func asPrefixRule(text string) (intent, bool) {
 	}
 	// After these words come tasks, hosts or images, whose names hold colons.
 	takesColons := func(word string) bool {
-		return slices.Contains(strings.Fields("run run-script rake rails task mise just composer artisan console gradle gradlew mvn "+
-			"yarn pnpm bun turbo nx scp rsync pull origin"), path.Base(word))
+		return isOneOf(path.Base(word), "run run-script rake rails task mise just composer artisan console gradle gradlew mvn "+
+			"yarn pnpm bun turbo nx scp rsync pull origin")
 	}
 	if slices.ContainsFunc(words[:len(words)-1], takesColons) {
 		return intent{patterns: []string{command + " *"}, unsure: true}, true
@@ -149,29 +171,27 @@ func asPrefixRule(text string) (intent, bool) {
 
 // asShellText finds what a pattern never sees, and the syntax of other patterns.
 func asShellText(text string) (intent, bool) {
-	const condition = "test it in 'when'"
 	words := strings.Fields(text)
 	if len(words) == 0 || strings.ContainsAny(text, `"'`) {
 		return intent{}, false
 	}
-	found := func(cause, fix string) (intent, bool) { return intent{mistake: patternError{cause, fix}}, true }
 	if name, _, assigns := strings.Cut(words[0], "="); assigns && isName(name) {
-		return found("a pattern never sees a NAME=value prefix", "start it with the program's name")
+		return flagged("a pattern never sees a NAME=value prefix", "start it with the program's name")
 	}
 	if words[0][0] == '^' || words[0][0] == '(' || strings.Contains(text, `\s`) || strings.Contains(text, ".+") {
-		return found("it is no regular expression", "write * for any words, and a|b for alternatives")
+		return flagged("it is no regular expression", "write * for any words, and a|b for alternatives")
 	}
 	for _, word := range words {
 		switch {
-		case slices.Contains([]string{">", ">>", "2>", "&>", "2>&1", "&"}, word) || strings.HasPrefix(word, ">/"):
-			return found("a pattern never sees "+word, condition+", with 'redirects'")
-		case word == "&&":
-			return found("a pattern is held against one command", "write a rule for each")
+		case isOneOf(word, "> >> 2> &> 2>&1") || strings.HasPrefix(word, ">/"):
+			return flagged("a pattern never sees "+word, "test 'redirects' in a condition")
+		case word == "&&" || word == "&":
+			return flagged("a pattern is held against one command", "write a rule for each")
 		case word == "...":
 			return rewritten("... is no wildcard", strings.Replace(text, " ...", " *", 1)), true
 		case strings.Contains(word, "{") && strings.Contains(word, ",") && strings.Contains(word, "}") && !strings.Contains(word, "{{"),
 			strings.HasPrefix(word, "(") && strings.Contains(word, "|"):
-			return found(word+" is no list of alternatives", "write a|b")
+			return flagged(word+" is no list of alternatives", "write a|b")
 		}
 	}
 	return intent{}, false

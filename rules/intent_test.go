@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/runok/runok/schema"
 )
 
@@ -65,4 +67,14 @@ func TestAliasesThatMultiplyAreRefusedBeforeTheyAreSpelledOut(t *testing.T) {
 	if used := after.TotalAlloc - before.TotalAlloc; err == nil || !strings.Contains(err.Error(), "aliases expand") || used > 8<<20 {
 		t.Errorf("got %v, after %d bytes", err, used)
 	}
+}
+
+func TestAnyTextHasAnIntent(t *testing.T) {
+	pieces := rapid.SampledFrom([]string{"Bash(", ")", "a", " ", "\t", "\n", "*", ":*", ",", ";", "|", "...", `"`, "`", "$ ", "- ", "#", "&&", "=", "{", "}"})
+	rapid.Check(t, func(t *rapid.T) {
+		text := strings.Join(rapid.SliceOfN(pieces, 0, 12).Draw(t, "pieces"), "")
+		if meant := intentOf(text); len(meant.patterns) > 0 && meant.mistake.cause == "" && !meant.unsure {
+			t.Fatalf("%q holds as %q with no warning", text, meant.patterns)
+		}
+	})
 }

@@ -16,7 +16,7 @@ func (m *matcher) admits(words choice, a *arg) bool {
 	}
 	role := m.roleOf(a)
 	if words.negated {
-		return role&toolspec.Refspec == 0 || !(a.word.Unknown || namesBranch(words, a.Text))
+		return role&toolspec.Refspec == 0 || (!a.word.Unknown && !namesBranch(words, a.Text))
 	}
 	for alternative := range words.alternatives() {
 		if globMatches(alternative, a.Text) && !overreaches(alternative, a, role) {

@@ -104,16 +104,20 @@ func (g *Git) change() RepositoryChange {
 	var changes bool
 	switch g.Subcommand {
 	case "config":
-		if reads := g.InForce("-l", "--get", "--get-all", "--get-regexp") || isOneOf(first, "get list"); !reads && (len(g.Operands) > 1 || g.InForce("--unset", "--unset-all", "-e")) {
+		reads := g.InForce("-l", "--get", "--get-all", "--get-regexp") || isOneOf(first, "get list")
+		if !reads && (len(g.Operands) > 1 || g.InForce("--unset", "--unset-all", "-e")) {
 			return ChangesSettings
 		}
 	case "remote":
 		if first != "" && !isOneOf(first, "show get-url update prune") {
 			return ChangesSettings
 		}
-	case "switch", "bisect", "symbolic-ref", "update-ref", "worktree":
-		changes = g.Subcommand == "switch" || !isOneOf(first, "list log")
-		changes = changes && (g.Subcommand != "symbolic-ref" || len(g.Operands) > 1)
+	case "switch", "update-ref":
+		changes = true
+	case "bisect", "worktree":
+		changes = !isOneOf(first, "list log")
+	case "symbolic-ref":
+		changes = len(g.Operands) > 1
 	case "checkout":
 		changes = len(g.Paths) == 0
 	case "branch":

@@ -152,7 +152,7 @@ func (work *gitWork) addStash(git *effects.Git, dir string) bool {
 // pathspecs returns the paths below which a command works. Anything but a plain
 // path may reach every file.
 func pathspecs(git *effects.Git, dir string, words []string) (paths []string) {
-	if git.Uncertain || git.InForce("--pathspec-from-file") || slices.ContainsFunc(words, func(word string) bool { return strings.ContainsAny(word, ":*?[~") }) {
+	if git.Uncertain || git.InForce("--pathspec-from-file") || strings.ContainsAny(strings.Join(words, " "), ":*?[~") {
 		return []string{"/"}
 	}
 	if len(words) == 0 {

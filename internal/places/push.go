@@ -60,7 +60,8 @@ func (r Git) Pushed(push Push) (Pushed, error) {
 	for _, setting := range push.Settings {
 		p.settings.add(setting, "=")
 	}
-	p.Remote = cmp.Or(p.Remote, p.ofBranch(p.branch, "pushremote"), p.settings.last("remote.pushdefault"), p.ofBranch(p.branch, "remote"), p.defaultRemote())
+	p.Remote = cmp.Or(p.Remote, p.ofBranch(p.branch, "pushremote"), p.settings.last("remote.pushdefault"),
+		p.ofBranch(p.branch, "remote"), p.defaultRemote())
 	refspecs := p.refspecs()
 	for _, refspec := range refspecs {
 		if source, isNegative := strings.CutPrefix(refspec, "^"); isNegative {
@@ -96,7 +97,8 @@ func (p *pushing) defaultRemote() string {
 // refspecs returns those that git would use: the words', else the remote's,
 // else what push.default implies.
 func (p *pushing) refspecs() (refspecs []string) {
-	mirrors := p.Mirror || slices.Contains([]string{"true", "yes", "on", "1"}, strings.ToLower(p.settings.last("remote."+p.Remote+".mirror")))
+	mirror := strings.ToLower(p.settings.last("remote." + p.Remote + ".mirror"))
+	mirrors := p.Mirror || slices.Contains([]string{"true", "yes", "on", "1"}, mirror)
 	configured := p.settings["remote."+p.Remote+".push"]
 	switch {
 	case mirrors && len(p.Refspecs) == 0, p.All:
@@ -205,7 +207,8 @@ func (p *pushing) follow(refspec string) {
 	case destination != "":
 		// A short name takes its kind from the remote, and else from the source.
 		named := cmp.Or(source, destination)
-		isTag := named == destination && strings.HasPrefix(p.localRef(named), "refs/tags/") && p.refs["refs/remotes/"+p.Remote+"/"+named] == ""
+		isRemoteBranch := p.refs["refs/remotes/"+p.Remote+"/"+named] != ""
+		isTag := named == destination && strings.HasPrefix(p.localRef(named), "refs/tags/") && !isRemoteBranch
 		if !isTag {
 			p.add(p.localRef(source), fullName(destination))
 		}
@@ -227,7 +230,8 @@ func (p *pushing) followGlob(source, destination string) {
 		}
 	}
 	start, _, _ := strings.Cut(destination, "*")
-	if !p.Prune || !(strings.HasPrefix(start, heads) || strings.HasPrefix(heads, start)) {
+	reachesBranches := strings.HasPrefix(start, heads) || strings.HasPrefix(heads, start)
+	if !p.Prune || !reachesBranches {
 		return
 	}
 	p.Open = true
