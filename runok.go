@@ -99,5 +99,5 @@ func (p *Policy) Run(line string, approve func(Decision) bool) (status int, err 
 		return 0, &RefusedError{publish(d)}
 	}
 	runner := run.Runner{Gate: p.gate, Console: terminal.Console{Writer: os.Stderr}}
-	return runner.Run(run.Job{Line: line, Dir: p.dir, Sandbox: d.Sandbox()})
+	return runner.Run(run.Job{Line: line, Dir: p.dir, Sandboxes: d.Sandboxes()})
 }

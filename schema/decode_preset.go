@@ -5,7 +5,7 @@ func (d *decoder) preset(parent field) Preset {
 	if parent.name() == NoSandbox {
 		d.fail(preset.Pos, `a preset cannot be named "none", which means no sandbox`, "rename it")
 	}
-	for _, f := range d.fields(parent, "description", "extends", "grants", "fs", "network", "env", "exec", "limits", "signals") {
+	for _, f := range d.fields(parent, "description", "extends", "grants", "scope", "fs", "network", "env", "exec", "limits", "signals") {
 		switch f.name() {
 		case "description":
 			preset.Description = d.anyText(f).Value
@@ -13,6 +13,9 @@ func (d *decoder) preset(parent field) Preset {
 			preset.Extends = d.text(f)
 		case "grants":
 			preset.Grants = Grants(d.choice(f, "none", "hosts", "all") + 1)
+		case "scope":
+			d.choice(f, string(LineScope), string(ReaderScope), string(ShellScope), string(CommandScope), string(LoginScope))
+			preset.Scope = d.anyText(f)
 		case "fs":
 			preset.Read, preset.Write = d.fs(f, &preset.Folders)
 		case "network":
@@ -106,8 +109,10 @@ func (d *decoder) signals(parent field) (outside, project Switch) {
 }
 
 func (d *decoder) exec(parent field) (exec Exec) {
-	for _, f := range d.fields(parent, "allow", "deny", "check", "install_scripts") {
+	for _, f := range d.fields(parent, "allow", "deny", "check", "install_scripts", "git_hooks") {
 		switch f.name() {
+		case "git_hooks":
+			exec.GitHooks = d.text(f)
 		case "check":
 			exec.Check = d.toggle(f)
 		case "install_scripts":

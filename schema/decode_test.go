@@ -107,7 +107,7 @@ func TestDecodeEveryKey(t *testing.T) {
 					},
 					Network:       Network{Allow: On, Loopback: Off, Hosts: Access{List{true, texts("*.example.com", "<var:mirrors>")}, texts("192.0.2.0/24")}},
 					Env:           access("GO*", "*_TOKEN"),
-					Exec:          Exec{access("go", "curl"), On, Off},
+					Exec:          Exec{access("go", "curl"), On, Off, Text{}},
 					Limits:        Limits{90 * time.Minute, 4 << 30, 256, 1e9, 1000},
 					SignalOutside: On,
 				},

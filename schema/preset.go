@@ -13,6 +13,8 @@ type Preset struct {
 	Inherited bool
 	// Grants says which of the user's grants widen it.
 	Grants Grants
+	// Scope says which commands of a line it holds; see [ReaderScope].
+	Scope Text
 
 	Read    Access // fs.read
 	Write   Access // fs.write
@@ -26,6 +28,23 @@ type Preset struct {
 	// SignalProject is signals.allow_project: may those of the project's other sandboxes?
 	SignalProject Switch
 }
+
+// Scope is a value of a preset's "scope" key.
+type Scope string
+
+// The scopes of a preset.
+const (
+	// LineScope, the default, merges the preset into one sandbox for the whole line.
+	LineScope Scope = "line"
+	// ReaderScope is for a command that can as well run in the sandbox of the line's bash.
+	ReaderScope Scope = "reader"
+	// ShellScope is that sandbox, if any command has it.
+	ShellScope Scope = "shell"
+	// CommandScope is for its command alone.
+	CommandScope Scope = "command"
+	// LoginScope is too, and lets neither the line's variables nor its files choose the program.
+	LoginScope Scope = "login"
+)
 
 // Grants is a preset's "grants" key. The zero value is "not set", and takes none.
 type Grants uint8
@@ -98,6 +117,8 @@ type Exec struct {
 	Check Switch
 	// InstallScripts, when off, tells package managers to skip lifecycle scripts.
 	InstallScripts Switch
+	// GitHooks names the preset in which the hooks run that git starts.
+	GitHooks Text
 }
 
 // Limits is a preset's "limits" key. Zero is no limit; sizes are in bytes.

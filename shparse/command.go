@@ -29,6 +29,9 @@ type Command struct {
 	Kind Kind
 	// Source is the command as it was written.
 	Source string
+	// NameAt is one more than the offset of its name in the line. It is 0 for a
+	// command that a wrapper runs, or that stands in a quoted script.
+	NameAt int
 	// Words are the name and the arguments, with fixed text expanded.
 	Words []Word
 	// Implied are the options that the line hands the program in variables of

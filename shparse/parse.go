@@ -26,6 +26,7 @@ func Parse(line string) []*Command {
 		return tooLong(line)
 	}
 	w := newWalker(len(line))
+	w.parsesLine = true
 	w.script(line)
 	return w.finish(line)
 }

@@ -31,6 +31,7 @@ func (w *walker) simple(stmt *syntax.Stmt, assigns []*syntax.Assign, args []*syn
 	}
 	prefix := w.prefix(source, stmt, assigns, start)
 	result := w.runWords(source, words, findFunctions)
+	w.out[len(w.out)-1].NameAt = w.src.placeOf(args[0])
 	w.endPrefix(prefix, words[0].Text)
 	return result
 }

@@ -16,6 +16,8 @@ type source struct {
 	cr string
 	// closing is the offset of the ")" of the substitution being walked, or 0.
 	closing int
+	// isLine says that it is the whole line, and no script inside it.
+	isLine bool
 }
 
 func newSource(text string) source {
@@ -47,6 +49,20 @@ func (s source) between(from, to syntax.Pos) string {
 func (s source) from(offset uint) string { return s.text[min(int(offset), len(s.text)):] }
 
 func (s source) of(node syntax.Node) string { return s.between(node.Pos(), node.End()) }
+
+// placeOf returns [Command.NameAt] for a name. The parser's offsets can be off
+// between backquotes, so the text must bear them out.
+func (s source) placeOf(name *syntax.Word) int {
+	rest := s.from(name.Pos().Offset())
+	standsThere := rest != "" && strings.IndexByte(`"'$`, rest[0]) >= 0
+	if lit, ok := name.Parts[0].(*syntax.Lit); ok {
+		standsThere = strings.HasPrefix(rest, lit.Value)
+	}
+	if !s.isLine || !standsThere {
+		return 0
+	}
+	return int(name.Pos().Offset()) + 1
+}
 
 type parser struct {
 	*syntax.Parser
@@ -94,6 +110,7 @@ func (w *walker) script(text string) outcome {
 	}
 	outer := w.src
 	w.src = newSource(text)
+	w.src.isLine = w.depth == 0 && outer.text == "" && w.parsesLine
 	if w.src.cr == "" && strings.IndexByte(text, '\r') >= 0 {
 		w.opaque(text, "the text holds control characters")
 	}

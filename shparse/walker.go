@@ -20,7 +20,9 @@ type walker struct {
 	depth     int
 	budget    int
 	overspent bool
-	lastEpoch int
+	// parsesLine is false where the first script is not the line itself.
+	parsesLine bool
+	lastEpoch  int
 }
 
 // state is the part of a shell that is copied into a subshell. Variables are

@@ -16,8 +16,10 @@ type Rewrite struct {
 	Config     string
 	Root       string
 	Presets    []string
-	Denies     Denies
-	Expect     string
+	// Relay names the sandboxes of the commands that have their own.
+	Relay  []string
+	Denies Denies
+	Expect string
 	// Client is named where its settings add to the grants.
 	Client string
 	// Reason is only there to be read in the client's prompt.
@@ -69,6 +71,7 @@ func (w Rewrite) String() string {
 	option("--agent", w.Client)
 	option("--deny-read", w.Denies.Read...)
 	option("--deny-write", w.Denies.Write...)
+	option("--relay", w.Relay...)
 	option("--expect", w.Expect)
 	option("--reason", w.Reason)
 	if w.CarryDir {
@@ -119,6 +122,8 @@ func Unwrap(command, binary string) (Rewrite, bool) {
 			w.Denies.Read = append(w.Denies.Read, value)
 		case "--deny-write":
 			w.Denies.Write = append(w.Denies.Write, value)
+		case "--relay":
+			w.Relay = append(w.Relay, value)
 		case "--expect":
 			w.Expect = value
 		case "--reason":
@@ -135,7 +140,7 @@ func Unwrap(command, binary string) (Rewrite, bool) {
 
 // Identity is all that decides what the rewrite runs, and how confined.
 func (w Rewrite) Identity() []string {
-	return slices.Concat([]string{w.Config, w.Root, w.Expect, w.Line}, w.Presets, []string{"-r"}, w.Denies.Read, []string{"-w"}, w.Denies.Write)
+	return slices.Concat([]string{w.Config, w.Root, w.Expect, w.Line}, w.Presets, w.Relay, []string{"-r"}, w.Denies.Read, []string{"-w"}, w.Denies.Write)
 }
 
 // NextWord takes one word off text, and the blank after it. It knows quotes,

@@ -202,6 +202,11 @@ func (c *checking) noteDetails(g *gate.Gate, in gate.Input, d gate.Decision) {
 	if brief && d.Sandbox() != nil {
 		c.notef("%s", report.Sandbox(g, d.Sandbox()))
 	}
+	if brief {
+		for _, line := range report.Relayed(d) {
+			c.notef("%s", line)
+		}
+	}
 	c.noteHookDiffers(g, in, d)
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/audit"
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/keeper/headstart"
@@ -160,7 +161,7 @@ func (e *execution) approve(d gate.Decision) error {
 
 func (e *execution) start(d gate.Decision) (err error) {
 	runner := run.Runner{Gate: e.gate, Console: e.console(), Person: e.person, MayExec: true}
-	j := run.Job{Line: e.input.Line, Words: e.input.Words, Sandbox: d.Sandbox()}
+	j := run.Job{Line: e.input.Line, Words: e.input.Words, Sandboxes: d.Sandboxes()}
 	if e.step {
 		// With no terminal the answers come from stdin. That is safe, as the line
 		// is then one that may run whole.
@@ -169,7 +170,7 @@ func (e *execution) start(d gate.Decision) (err error) {
 			return err
 		}
 	}
-	status, err := runner.Run(j)
+	status, err := runLine(&runner, j, agent.Denies{})
 	if gaps, isGap := errors.AsType[*sandbox.GapError](err); isGap {
 		return e.gapError(gaps, d.Sandbox())
 	}

@@ -24,7 +24,9 @@ func init() { register((*app).sandboxCommand) }
 
 type sandboxOptions struct {
 	agent.Rewrite
-	cwdFD, lineFD int
+	cwdFD, lineFD, statusFD int
+	// attended reads the config as exec does, for a line that exec has handed over.
+	attended bool
 }
 
 func (a *app) sandboxCommand() *cobra.Command {
@@ -40,7 +42,7 @@ rewrites a line to this command, has already judged it. To do both, use
 			// A client's rule sees the word, so a later --allowed=false must not undo it.
 			opts.Allowed = cmd.Flags().Changed("allowed")
 			switch {
-			case len(opts.Presets) == 0 && !opts.Ask && !opts.Unconfined:
+			case len(opts.Presets)+len(opts.Relay) == 0 && !opts.Ask && !opts.Unconfined:
 				return usageError(cmd, errors.New("name a sandbox with --preset; `runok policy` lists them"))
 			case (len(args) == 0) == (opts.lineFD == 0):
 				return usageError(cmd, errors.New("give one command to run, after --"))
@@ -56,6 +58,7 @@ rewrites a line to this command, has already judged it. To do both, use
 	flags.StringArrayVar(&opts.Presets, "preset", nil, "a preset's `name`; repeat it to merge several")
 	flags.StringArrayVar(&opts.Denies.Read, "deny-read", nil, "also hide what this `pattern` matches, as the client's own rule does")
 	flags.StringArrayVar(&opts.Denies.Write, "deny-write", nil, "also write-protect what this `pattern` matches")
+	flags.StringArrayVar(&opts.Relay, "relay", nil, "`place:preset` of a command that gets a sandbox of its own")
 	flags.StringVar(&opts.Expect, "expect", "", "refuse unless the policy has this `digest`")
 	flags.StringVar(&opts.Client, "agent", "", "also grant the folders that your settings for this `client` add")
 	flags.IntVar(&opts.cwdFD, "cwd-fd", 0, "write the line's last directory to this `descriptor`")
@@ -63,6 +66,9 @@ rewrites a line to this command, has already judged it. To do both, use
 	flags.BoolVar(&opts.Unconfined, "unconfined", false, "need no preset: only have bash run the line, in place of the agent's zsh")
 	flags.BoolVar(&opts.Ask, "ask", false, "mark the line for Codex's rule that prompts")
 	flags.StringVar(&opts.Reason, "reason", "", "`text` to be read in that prompt")
+	flags.IntVar(&opts.statusFD, "status-fd", 0, "")
+	flags.BoolVar(&opts.attended, "attended", false, "")
+	_, _ = flags.MarkHidden("status-fd"), flags.MarkHidden("attended")
 	flags.Bool("allowed", false, "refuse unless the hook has just allowed this very call")
 	return cmd
 }
@@ -84,28 +90,55 @@ func (a *app) confineAndRun(opts sandboxOptions, args []string) error {
 		// The hook has given the config's warnings, and an agent reads this stream.
 		loader.stderr = io.Discard
 	}
-	g, err := loader.loadGate(gate.Request{Dir: opts.Root, Unattended: true, Client: opts.Client, ClientRules: &opts.Denies})
+	g, err := loader.loadGate(gate.Request{Dir: opts.Root, Unattended: !opts.attended, Client: opts.Client, ClientRules: &opts.Denies})
 	if err != nil {
 		return err
 	}
-	digest := ""
-	if len(opts.Presets) > 0 {
-		if j.Sandbox, err = g.Confine(gate.Choice{Presets: opts.Presets}); err != nil {
-			return err
-		}
-		digest = j.Sandbox.Digest()
+	if j.Sandboxes, err = g.Sandboxes(gate.Choice{Presets: opts.Presets, Relay: opts.Relay}); err != nil {
+		return err
 	}
-	if opts.Expect != "" && opts.Expect != digest {
+	if opts.Expect != "" && opts.Expect != j.Sandboxes.Digest() {
 		return exitWith(exitRefused, errors.New("the sandbox policy has changed since this line was judged, so it did not run; send the original line again\n"+
 			"if this repeats, see that the agent and its shell have the same HOME and XDG_* variables"))
 	}
-	j.Line = run.WithClaudeRipgrep(j.Line)
 	runner := run.Runner{Gate: g, Console: a.console(), MayExec: true}
-	status, err := runner.Run(j)
+	if opts.statusFD != 0 {
+		return runner.RunAndLinger(j, run.Descriptors{Status: opts.statusFD, Cwd: opts.cwdFD})
+	}
+	status, err := runLine(&runner, j, opts.Denies)
 	if err != nil {
 		return err
 	}
 	return exitAs(&runner, status)
+}
+
+// runLine hands a job whose background processes may need the relay to a second
+// `runok sandbox`, which can stay for them.
+func runLine(runner *run.Runner, j run.Job, denies agent.Denies) (int, error) {
+	flagged := j.Sandboxes.Line() != nil && j.Sandboxes.Line().Limits().Given()
+	if flagged || j.Steps != nil || !j.OutlivesShell() {
+		return runner.Run(j)
+	}
+	return runner.HandOver(j, func(fds run.Descriptors) []string {
+		request, named := runner.Gate.Request(), j.Sandboxes.Choice()
+		args := []string{
+			"sandbox", "--root=" + request.Dir, "--expect=" + j.Sandboxes.Digest(), "--attended=" + strconv.FormatBool(!request.Unattended),
+			"--line-fd=" + strconv.Itoa(fds.Line), "--status-fd=" + strconv.Itoa(fds.Status), "--cwd-fd=" + strconv.Itoa(fds.Cwd),
+		}
+		add := func(flag string, values ...string) {
+			for _, value := range values {
+				args = append(args, flag+"="+value)
+			}
+		}
+		if request.File != "" {
+			add("--config", request.File)
+		}
+		add("--preset", named.Presets...)
+		add("--relay", named.Relay...)
+		add("--deny-read", denies.Read...)
+		add("--deny-write", denies.Write...)
+		return args
+	})
 }
 
 func (opts sandboxOptions) job(args []string) (run.Job, error) {

@@ -54,7 +54,7 @@ func (a *app) unconfined(args []string) error {
 		a.warnf("this is already in a sandbox, which nothing inside can lift; `runok unconfined` must stand in the agent's own line")
 	}
 	runner := run.Runner{Gate: g, Console: a.console(), MayExec: true}
-	status, err := runner.Run(run.Job{Line: in.Line, Words: in.Words, Sandbox: d.Sandbox()})
+	status, err := runner.Run(run.Job{Line: in.Line, Words: in.Words, Sandboxes: d.Sandboxes()})
 	if err != nil {
 		return err
 	}

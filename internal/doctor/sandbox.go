@@ -92,11 +92,11 @@ func presetsInUse(g *gate.Gate) []string {
 
 // tryPreset runs `true`, and returns what was said of gaps that the user accepts.
 func tryPreset(g *gate.Gate, name string) (accepted []string, err error) {
-	confinement, err := g.Confine(gate.Choice{Presets: []string{name}})
+	sandboxes, err := g.Sandboxes(gate.Choice{Presets: []string{name}})
 	if err != nil {
 		return nil, err
 	}
-	j := run.Job{Words: []string{"/usr/bin/true"}, Sandbox: confinement}
+	j := run.Job{Words: []string{"/usr/bin/true"}, Sandboxes: sandboxes}
 	if !fspath.Exists(j.Words[0]) {
 		j.Words[0] = "true"
 	}
@@ -104,7 +104,7 @@ func tryPreset(g *gate.Gate, name string) (accepted []string, err error) {
 	options := runner.Options(j)
 	options.Warn = func(message string) { accepted = append(accepted, message) }
 	options.CheckProgram, options.LateChecker = func([]string, string) error { return nil }, nil
-	policy := confinement.Policy()
+	policy := sandboxes.Line().Policy()
 	// A check leaves nothing behind, so it does without the caches not yet made.
 	policy.Write.Roots = slices.DeleteFunc(slices.Clone(policy.Write.Roots), func(root string) bool {
 		return slices.Contains(policy.MakeRoots, root) && !fspath.Exists(root)

@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/runok/runok/rules"
 	"github.com/runok/runok/schema"
 	"github.com/runok/runok/shparse"
 )
@@ -57,20 +56,42 @@ func (c choice) usersOwn() bool {
 	return c.layer != nil && !c.builtin()
 }
 
-func (cs *choices) collect(l *layer, verdicts []*rules.Verdict) {
-	fallback := l.Config.Defaults.Sandbox.Value
-	rules.Walk(verdicts, func(v *rules.Verdict) {
-		for _, name := range v.Presets {
-			cs.add(choice{layer: l, name: name, by: v.Command})
-		}
-		if v.WantsDefault && fallback != "" {
-			cs.add(choice{layer: l, name: fallback, by: v.Command})
-		}
-	})
-	if len(*cs) > 1 {
-		// A reader works in any sandbox, and its own would leave the others nothing to write.
-		*cs = slices.DeleteFunc(*cs, func(c choice) bool { return c.layer == l && c.name == "read" && c.builtin() })
+// scope is the preset's, if the config that defines it says so itself. One that
+// a user's preset inherits does not count: that is about the whole line.
+func (c choice) scope() schema.Scope {
+	if c.isException() {
+		return ""
 	}
+	preset, _ := c.preset()
+	inherited := preset.Scope.Pos.File != preset.Pos.File
+	if preset.Scope.Value == "" || inherited && !c.builtin() {
+		return schema.LineScope
+	}
+	return schema.Scope(preset.Scope.Value)
+}
+
+func (cs choices) has(scopes ...schema.Scope) bool {
+	return slices.ContainsFunc(cs, func(c choice) bool { return slices.Contains(scopes, c.scope()) })
+}
+
+// hasOwnSandbox reports whether the layer that can allow has given more than a reader's preset.
+func (cs choices) hasOwnSandbox() bool {
+	return slices.ContainsFunc(cs, func(c choice) bool {
+		return !c.isException() && c.layer.Name == "" && !c.byFlag && c.scope() != schema.ReaderScope
+	})
+}
+
+// withoutIdleReaders drops the readers' presets beside another, to which they would
+// leave nothing to write. A layer that only tightens can't displace them.
+func (cs choices) withoutIdleReaders() choices {
+	if !cs.hasOwnSandbox() {
+		return cs
+	}
+	return slices.DeleteFunc(slices.Clone(cs), func(c choice) bool { return c.scope() == schema.ReaderScope })
+}
+
+func (cs choices) same(others choices) bool {
+	return len(cs) == len(others) && !slices.ContainsFunc(others, not(cs.holds))
 }
 
 // addLimits adds the presets that --sandbox names.
@@ -89,12 +110,18 @@ func (cs *choices) addLimits(g *Gate, names []string) error {
 	return nil
 }
 
-// add adds a preset, unless it is there already from this or another layer.
-func (cs *choices) add(added choice) {
-	if !slices.ContainsFunc(*cs, func(c choice) bool {
-		return c.name == added.name && (c.layer == added.layer || c.definition() == added.definition())
-	}) {
-		*cs = append(*cs, added)
+// holds reports whether a preset is there already, from this or another layer.
+func (cs choices) holds(other choice) bool {
+	return slices.ContainsFunc(cs, func(c choice) bool {
+		return c.name == other.name && (c.layer == other.layer || c.definition() == other.definition())
+	})
+}
+
+func (cs *choices) add(more ...choice) {
+	for _, c := range more {
+		if !cs.holds(c) {
+			*cs = append(*cs, c)
+		}
 	}
 }
 
@@ -129,8 +156,8 @@ func (cs choices) key() string {
 
 // lookUp is the inverse of [choice.String].
 func (g *Gate) lookUp(name string) (choice, error) {
-	if name == mayChangeConfig || name == mayChangeHooks || name == mayPushLocally {
-		return choice{name: name}, nil
+	if c := (choice{name: name}); c.isOpening() || slices.Contains([]string{mayChangeConfig, mayChangeHooks, mayPushLocally, mayRunBare}, name) {
+		return c, nil
 	}
 	for _, l := range g.layers {
 		c := choice{layer: l, name: strings.TrimPrefix(name, l.Name+":")}

@@ -1,125 +1,86 @@
 package gate
 
 import (
-	"runtime"
 	"slices"
 
-	"github.com/runok/runok/presets"
-	"github.com/runok/runok/sandbox"
 	"github.com/runok/runok/schema"
 )
 
-// Confine returns the sandbox that [Gate.Line] gave with this choice.
-func (g *Gate) Confine(named Choice) (*Confinement, error) {
-	chosen := make(choices, len(named.Presets))
-	for i, name := range named.Presets {
-		var err error
-		if chosen[i], err = g.lookUp(name); err != nil {
-			return nil, err
-		}
+// confine gives d its sandboxes.
+func (g *Gate) confine(d *Decision, ps *parts, in Input) {
+	var shell choices
+	var relayed []*part
+	if ps.takesOneSandbox(&in.Limits) {
+		shell = ps.asOne()
+	} else {
+		shell, relayed = g.divide(ps, in.Dir)
 	}
-	r := g.resolve(chosen)
+	all := []*choices{&shell}
+	for _, p := range relayed {
+		all = append(all, &p.chosen)
+	}
+	for _, chosen := range all {
+		*chosen = slices.Clone(*chosen)
+		chosen.add(ps.everywhere...)
+	}
+	g.exceptForGit(d, all, in)
+	if len(shell) > 0 && ps.mayRunBare() {
+		shell.add(choice{name: mayRunBare})
+	}
+	namesOnly := in.NamesOnly && !in.Limits.Given()
+	d.sandboxes = Sandboxes{line: g.sandboxOf(d, shell, namesOnly)}
+	for _, p := range relayed {
+		own := g.sandboxOf(d, p.chosen, namesOnly)
+		d.sandboxes.relayed = append(d.sandboxes.relayed, Relayed{at: p.cmd.NameAt, asked: p.asked, brief: Abridge(p.cmd, 60), sandbox: own})
+	}
+}
+
+// exceptForGit gives each sandbox in which git runs what git needs to get to its end.
+func (g *Gate) exceptForGit(d *Decision, all []*choices, in Input) {
+	all = slices.DeleteFunc(slices.Clone(all), func(chosen *choices) bool { return !slices.ContainsFunc(*chosen, choice.isGit) })
+	var around choices
+	for _, chosen := range all {
+		around.add(slices.DeleteFunc(slices.Clone(*chosen), choice.isException)...)
+	}
+	exceptions := slices.DeleteFunc(g.adaptToGit(d, around, in), not(choice.isException))
+	for _, chosen := range all {
+		chosen.add(exceptions...)
+	}
+}
+
+// sandboxOf denies if the sandbox can't be worked out, since an approved ask
+// would have to run without it.
+func (g *Gate) sandboxOf(d *Decision, chosen choices, namesOnly bool) *Confinement {
+	if len(chosen) == 0 {
+		return nil
+	}
+	// Only a merge can come to a conflict.
+	if namesOnly && !slices.ContainsFunc(chosen[1:], not(choice.isException)) {
+		return &Confinement{chosen: chosen, digest: g.digest(chosen)}
+	}
+	r := g.resolveOnce(chosen)
+	if r.err != nil {
+		d.err = r.err
+		d.raise(schema.Deny, "the sandbox can't be set up: "+r.err.Error())
+		return nil
+	}
+	if conflict := r.conflict(chosen); conflict != "" {
+		d.raise(schema.Ask, conflict)
+	}
+	return r.confinement(chosen)
+}
+
+func (g *Gate) confinementOf(chosen choices) (*Confinement, error) {
+	if len(chosen) == 0 {
+		return nil, nil
+	}
+	r := g.resolveOnce(chosen)
 	if r.err != nil {
 		return nil, r.err
 	}
 	return r.confinement(chosen), nil
 }
 
-// confine gives d its sandbox. A sandbox that can't be worked out denies, since
-// an approved ask would have to run without it.
-func (g *Gate) confine(d *Decision, chosen choices, namesOnly bool) {
-	if namesOnly && len(chosen) == 1 {
-		d.sandbox = &Confinement{chosen: chosen, digest: g.digest(chosen)}
-		return
-	}
-	r := g.confinements.Get(chosen.key(), func() *resolved { return g.resolve(chosen) })
-	if r.err != nil {
-		d.err = r.err
-		d.raise(schema.Deny, "the sandbox can't be set up: "+r.err.Error())
-		return
-	}
-	d.sandbox = r.confinement(chosen)
-	if conflict := r.conflict(chosen); conflict != "" {
-		d.raise(schema.Ask, conflict)
-	}
-}
-
-// resolved is what a list of presets comes to.
-type resolved struct {
-	// parts holds a policy for each preset, and nil for each exception.
-	parts  []*sandbox.Policy
-	merged sandbox.Policy
-	digest string
-	err    error
-}
-
-func (g *Gate) resolve(chosen choices) *resolved {
-	parts, err := g.resolveEach(chosen)
-	if err != nil {
-		return &resolved{err: err}
-	}
-	var base, limits []sandbox.Policy
-	for i, c := range chosen {
-		switch {
-		case c.layer == nil:
-		case c.layer == g.layers[0] && !c.byFlag:
-			base = append(base, *parts[i])
-		default:
-			limits = append(limits, *parts[i])
-		}
-	}
-	var merged sandbox.Policy
-	if len(base) > 0 {
-		merged = presets.Merge(base...)
-	}
-	if slices.Contains(chosen, choice{name: mayPushLocally}) && !merged.Network.Off && !slices.ContainsFunc(chosen, choice.usersOwn) {
-		g.openLocalRemotes(&merged.Write)
-	}
-	if len(limits) > 0 {
-		if len(base) > 0 {
-			limits = append(limits, asCeiling(merged))
-		}
-		merged = presets.Merge(limits...)
-	}
-	if err := g.denyPaths(&merged, chosen); err != nil {
-		return &resolved{err: err}
-	}
-	merged.Write.Deny = append(merged.Write.Deny, g.protectionWithin(merged.Write.Roots, chosen)...)
-	return &resolved{parts: parts, merged: merged, digest: g.digest(chosen)}
-}
-
-func (g *Gate) resolveEach(chosen choices) ([]*sandbox.Policy, error) {
-	parts := make([]*sandbox.Policy, len(chosen))
-	resolvers := map[*layer]*presets.Resolver{}
-	for i, c := range chosen {
-		if c.layer == nil {
-			continue
-		}
-		preset, found := c.preset()
-		if !found {
-			_, err := g.lookUp(c.String())
-			return nil, err
-		}
-		if resolvers[c.layer] == nil {
-			resolvers[c.layer] = presets.NewResolver(&c.layer.Config.Definitions, g.place())
-		}
-		policy, err := resolvers[c.layer].Resolve(preset)
-		if err == nil {
-			err = resolvers[c.layer].Widen(&policy, preset, g.wideningOf(c))
-		}
-		if err != nil {
-			return nil, err
-		}
-		// The built-in presets check programs where the system can.
-		policy.Exec.Check = policy.Exec.Check && (runtime.GOOS == "linux" || !c.builtin())
-		if c.layer != g.layers[0] {
-			policy.MakeRoots = nil
-		}
-		parts[i] = &policy
-	}
-	return parts, nil
-}
-
-func (r *resolved) confinement(chosen choices) *Confinement {
-	return &Confinement{chosen: chosen, policy: r.merged, narrowed: r.narrowed(chosen), digest: r.digest}
+func (g *Gate) resolveOnce(chosen choices) *resolved {
+	return g.confinements.Get(chosen.key(), func() *resolved { return g.resolve(chosen) })
 }

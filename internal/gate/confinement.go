@@ -4,15 +4,10 @@ import (
 	"slices"
 
 	"github.com/runok/runok/sandbox"
+	"github.com/runok/runok/schema"
 )
 
-// Choice names a line's sandbox. It is all that the hook hands on.
-type Choice struct {
-	// Presets are the presets' names; "layer:name" outside the base layer.
-	Presets []string
-}
-
-// Confinement is the sandbox of a line.
+// Confinement is one sandbox.
 type Confinement struct {
 	chosen   choices
 	policy   sandbox.Policy
@@ -32,7 +27,18 @@ func (c *Confinement) Presets() []string {
 }
 
 // Names lists all that went into the sandbox: presets, exceptions and flags.
-func (c *Confinement) Names() []string { return append(c.chosen.names(), c.limits.confining()...) }
+func (c *Confinement) Names() []string {
+	shown := slices.DeleteFunc(c.chosen.names(), func(name string) bool { return name == mayRunBare })
+	return append(shown, c.limits.confining()...)
+}
+
+// ownChoices are the presets that a command has by the rules. c may be nil.
+func (c *Confinement) ownChoices() choices {
+	if c == nil {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(c.chosen), func(c choice) bool { return c.isException() || c.byFlag || c.layer.Name != "" })
+}
 
 // Limits are the flags that the line was judged with.
 func (c *Confinement) Limits() Limits { return c.limits }
@@ -45,3 +51,6 @@ func (c *Confinement) Narrowed() []string { return c.narrowed }
 
 // Digest changes when the presets or the root do.
 func (c *Confinement) Digest() string { return c.digest }
+
+// WholeLine reports whether it holds a preset that is about a line as a whole.
+func (c *Confinement) WholeLine() bool { return c.chosen.has(schema.LineScope) }

@@ -19,7 +19,7 @@ type Decision struct {
 	ofCall, abstains, reveals bool
 	hint                      string
 	verdicts                  []*rules.Verdict
-	sandbox                   *Confinement
+	sandboxes                 Sandboxes
 	err                       error
 }
 
@@ -45,8 +45,11 @@ func (d Decision) Hint() string { return d.hint }
 // Verdicts are those of the layer that decided.
 func (d Decision) Verdicts() []*rules.Verdict { return d.verdicts }
 
-// Sandbox is nil when no preset applies, and on a deny.
-func (d Decision) Sandbox() *Confinement { return d.sandbox }
+// Sandbox is the line's own. It is nil when no preset applies, and on a deny.
+func (d Decision) Sandbox() *Confinement { return d.sandboxes.line }
+
+// Sandboxes adds those of the commands that are relayed.
+func (d Decision) Sandboxes() Sandboxes { return d.sandboxes }
 
 // Err is the error that shaped the decision, if one did.
 func (d Decision) Err() error { return d.err }
@@ -68,11 +71,9 @@ func (d Decision) Reason() string {
 	if d.hint != "" {
 		parts = append(parts, d.hint)
 	}
-	if d.sandbox != nil {
-		parts = append(parts, d.sandbox.chosen.descriptions()...)
-	}
-	if d.sandbox != nil && len(d.sandbox.narrowed) > 0 {
-		parts = append(parts, "as one line it is confined more than its parts: "+strings.Join(d.sandbox.narrowed, "; "))
+	parts = append(parts, d.sandboxes.ofAsk()...)
+	if d.Sandbox() != nil && len(d.Sandbox().narrowed) > 0 {
+		parts = append(parts, "as one line it is confined more than its parts: "+strings.Join(d.Sandbox().narrowed, "; "))
 	}
 	return strings.Join(parts, "; ")
 }
@@ -145,9 +146,9 @@ func (d *Decision) overrule(action schema.Action, message string) {
 	if action <= d.action {
 		return
 	}
-	*d = Decision{action: action, message: message, verdicts: d.verdicts, sandbox: d.sandbox}
+	*d = Decision{action: action, message: message, verdicts: d.verdicts, sandboxes: d.sandboxes}
 	if action == schema.Deny {
-		d.sandbox = nil
+		d.sandboxes = Sandboxes{}
 	}
 }
 

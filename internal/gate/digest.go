@@ -19,9 +19,13 @@ func (g *Gate) digest(chosen choices) string {
 			definitions[i] = c.String() + c.definition() + g.spellGrants(c)
 		}
 		slices.Sort(definitions)
-		sum := sha256.Sum256([]byte(g.set.Root + "\x00" + strings.Join(definitions, "\x00") + g.spellPathDenies()))
-		return hex.EncodeToString(sum[:8])
+		return shortSum(g.set.Root + "\x00" + strings.Join(definitions, "\x00") + g.spellPathDenies())
 	})
+}
+
+func shortSum(text string) string {
+	sum := sha256.Sum256([]byte(text))
+	return hex.EncodeToString(sum[:8])
 }
 
 // definition spells out the preset, the lists that it refers to, and how it is enforced.

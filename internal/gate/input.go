@@ -26,6 +26,8 @@ type Input struct {
 	Objector Objector
 	// Unconfined has the line ask, and run with no built-in sandbox.
 	Unconfined bool
+	// Foresee has the decision take in what this system is seen not to enforce.
+	Foresee bool
 	// Explain collects near misses in the verdicts.
 	Explain bool
 	// Hypothetical says that the line will not run here, as in a config's

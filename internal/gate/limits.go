@@ -28,7 +28,7 @@ type Limits struct {
 }
 
 // confining names the flags that were given and need a sandbox.
-func (l *Limits) confining() []string {
+func (l Limits) confining() []string {
 	var names []string
 	for _, flag := range []struct {
 		name  string
@@ -49,7 +49,7 @@ func (l *Limits) confining() []string {
 }
 
 // Given reports whether any restriction was asked for.
-func (l *Limits) Given() bool {
+func (l Limits) Given() bool {
 	return l.confining() != nil || l.Presets != nil || l.NoMetachars || l.RequireSandbox
 }
 
@@ -82,17 +82,25 @@ func (g *Gate) applyLimits(d *Decision, in Input, line []*shparse.Command) {
 	switch refusal := l.refusal(in, line); {
 	case refusal != "":
 		d.overrule(schema.Deny, refusal)
-	case l.confining() != nil:
-		d.sandbox = g.limited(d.sandbox, l, own)
-	case l.RequireSandbox && d.sandbox == nil:
+	case l.RequireSandbox && l.confining() == nil && len(d.sandboxes.All()) <= len(d.sandboxes.relayed):
 		d.overrule(schema.Deny, "--require-sandbox: no preset applies to this line; name one with --sandbox, or set defaults.sandbox")
-	case d.sandbox != nil:
-		d.sandbox.limits = *l
+	default:
+		d.sandboxes.line = g.limited(d.sandboxes.line, l, own)
+		for i := range d.sandboxes.relayed {
+			r := &d.sandboxes.relayed[i]
+			r.sandbox = g.limited(r.sandbox, l, own)
+		}
 	}
 }
 
 // limited returns the sandbox that the config gives, under the policy of the flags.
 func (g *Gate) limited(configured *Confinement, l *Limits, own sandbox.Policy) *Confinement {
+	if l.confining() == nil {
+		if configured != nil {
+			configured.limits = *l
+		}
+		return configured
+	}
 	var c Confinement
 	if configured == nil {
 		c.policy = l.surroundings(g)

@@ -14,7 +14,7 @@ import (
 func (g *Gate) Line(in Input) (d Decision) {
 	defer denyOnPanic(&d)
 	line := in.parse()
-	d, chosen := g.byLayers(line, in)
+	d, ps := g.byLayers(line, in)
 	if reason := in.maskedValue(); reason != "" {
 		d.overrule(schema.Deny, reason)
 	}
@@ -25,24 +25,28 @@ func (g *Gate) Line(in Input) (d Decision) {
 		return g.asEdit(d, in.Edits)
 	}
 	g.keepProjectRules(&d, in)
-	if err := chosen.addLimits(g, in.Limits.Presets); err != nil {
+	if err := ps.everywhere.addLimits(g, in.Limits.Presets); err != nil {
 		d.fail(fmt.Errorf("--sandbox: %w", err))
 	}
-	if d.action != schema.Deny && len(chosen) > 0 {
-		g.confine(&d, g.adaptToGit(&d, chosen, in), in.NamesOnly && !in.Limits.Given())
+	if d.action != schema.Deny && ps.confined() {
+		g.confine(&d, ps, in)
 	}
 	g.applyLimits(&d, in, line)
+	if in.Foresee && d.action != schema.Deny {
+		g.foreseeGaps(&d)
+	}
 	if in.Objector != nil && d.action != schema.Deny {
 		d.overrule(in.Objector.Objection(line, d))
 	}
 	if d.action == schema.Deny {
-		d.sandbox = nil
+		d.sandboxes = Sandboxes{}
 	}
 	return d
 }
 
 // byLayers returns the strictest decision of the layers, and their presets.
-func (g *Gate) byLayers(line []*shparse.Command, in Input) (d Decision, chosen choices) {
+func (g *Gate) byLayers(line []*shparse.Command, in Input) (d Decision, ps *parts) {
+	ps = &parts{}
 	leaves := false
 	for i, l := range g.layers {
 		if l.broken != nil {
@@ -51,20 +55,32 @@ func (g *Gate) byLayers(line []*shparse.Command, in Input) (d Decision, chosen c
 		}
 		verdicts := l.rules.Judge(line, l.context(in))
 		leaves = l.unconfine(verdicts, in.Unconfined) || leaves
-		chosen.collect(l, verdicts)
 		if i == 0 {
-			g.protectGate(verdicts, in.Dir, len(chosen) > 0)
-			g.applyPathRules(verdicts, in.Dir, len(chosen) > 0)
+			g.guardFiles(verdicts, in.Dir)
 			d = decide(verdicts)
 		} else {
 			d.tighten(l, decide(verdicts))
 		}
+		ps.collect(l, verdicts)
 	}
 	if leaves {
 		d.askToLeave()
 	}
 	d.refuseExcess()
-	return d, chosen
+	return d, ps
+}
+
+// guardFiles holds the base layer's verdicts to the gate's own files and to the
+// path rules. A command with no sandbox around it is trusted less.
+func (g *Gate) guardFiles(verdicts []*rules.Verdict, dir string) {
+	var ps parts
+	ps.collect(g.layers[0], verdicts)
+	isOne := ps.takesOneSandbox(&Limits{})
+	for i, v := range verdicts {
+		confined := isOne || v.Command.Kind != shparse.Call && len(ps.partOf(v.Command).chosen) > 0
+		g.protectGate(verdicts[i:i+1], dir, confined)
+		g.applyPathRules(verdicts[i:i+1], dir, confined)
+	}
 }
 
 // refuseExcess denies a line that was not read to its end. To ask would let

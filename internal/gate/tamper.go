@@ -21,10 +21,13 @@ import (
 func (g *Gate) protectGate(verdicts []*rules.Verdict, dir string, confined bool) (strictest schema.Action) {
 	for _, v := range verdicts {
 		v.Action = max(v.Action, g.protectGate(v.Inner, dir, confined))
-		if v.Own < schema.Ask || (v.Own == schema.Ask && v.ByDefault) {
-			if reason := g.tampering(v, dir, confined); reason != "" {
+		if reason := g.tampering(v, dir, confined); reason != "" {
+			if v.Own < schema.Ask || (v.Own == schema.Ask && v.ByDefault) {
 				v.Own, v.Action, v.Rule, v.ByDefault, v.Reason = schema.Ask, max(v.Action, schema.Ask), nil, false, reason
 			}
+			// Every sandbox protects these files, so after a yes it could not work in one.
+			perCommand := func(name string) bool { return choice{layer: g.layers[0], name: name}.scope() != schema.LineScope }
+			v.Presets, v.Usual = slices.DeleteFunc(slices.Clone(v.Presets), perCommand), nil
 		}
 		strictest = max(strictest, v.Action)
 	}

@@ -136,7 +136,7 @@ func (c *call) allow() agent.Reply {
 // issueTicket vouches for a confined line. With no ticket the client prompts,
 // or keeps its own sandbox, which loses no protection.
 func (c *call) issueTicket() {
-	if len(c.rewrite.Presets) > 0 {
+	if c.rewrite.Expect != "" {
 		c.rewrite.Allowed = c.approvals().Issue(c.rewrite.Identity()) == nil
 	}
 }

@@ -30,6 +30,7 @@ func AsSentBy(client *agent.Client, g *gate.Gate, in gate.Input) (gate.Input, er
 
 // input adds to in all that the request tells the gate.
 func (c *call) input(in gate.Input) gate.Input {
+	in.Foresee = true
 	in.Line, in.Words, in.Dir, in.Objector = c.rewrite.Line, nil, c.request.Dir, c
 	in.Unconfined = c.request.Unconfined
 	if files, isPatch := c.request.Patch(); isPatch {
@@ -60,5 +61,5 @@ func (c *call) Objection(commands []*shparse.Command, soFar gate.Decision) (sche
 
 // onlyReads reports whether the line's sandbox keeps it from changing the project.
 func onlyReads(d gate.Decision) bool {
-	return d.Sandbox() != nil && slices.Equal(d.Sandbox().Presets(), []string{"read"})
+	return d.Sandbox() != nil && d.Sandboxes().Relayed() == nil && slices.Equal(d.Sandbox().Presets(), []string{"read"})
 }

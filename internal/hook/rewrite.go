@@ -16,8 +16,9 @@ func (c *call) rewriteFor(d gate.Decision) agent.Rewrite {
 	if !c.request.ForBash() {
 		return w
 	}
-	if confinement := d.Sandbox(); confinement != nil {
-		w.Presets, w.Expect = confinement.Choice().Presets, confinement.Digest()
+	if sandboxes := d.Sandboxes(); len(sandboxes.All()) > 0 {
+		named := sandboxes.Choice()
+		w.Presets, w.Relay, w.Expect = named.Presets, named.Relay, sandboxes.Digest()
 		if c.gate.Grants().Implied() {
 			w.Client = c.gate.Request().Client
 		}
@@ -31,7 +32,7 @@ func (c *call) rewriteFor(d gate.Decision) agent.Rewrite {
 }
 
 // wraps reports whether the line has to run through `runok sandbox`.
-func wraps(w agent.Rewrite) bool { return len(w.Presets) > 0 || w.Ask || w.Unconfined }
+func wraps(w agent.Rewrite) bool { return w.Expect != "" || w.Ask || w.Unconfined }
 
 // replacementOf returns the command to run in place of the request's, or "" to leave it.
 func replacementOf(w agent.Rewrite, r *agent.Request) string {

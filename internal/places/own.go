@@ -88,6 +88,8 @@ var (
 	Decoded = cache("decoded")
 	// Presets holds clones of remote configs.
 	Presets = cache("presets")
+	// GitHooks holds what git runs in place of a repository's hooks.
+	GitHooks = cache("git-hooks")
 	// Registries holds what package managers said of their registries.
 	Registries = cache("registries")
 )

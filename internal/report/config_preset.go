@@ -28,6 +28,8 @@ func presetSettings(p schema.Preset) []policySetting {
 	s.access("env", p.Env)
 	s.access("exec", p.Exec.Access)
 	s.toggle("exec.check", p.Exec.Check)
+	s.text("exec.git_hooks", p.Exec.GitHooks.Value)
+	s.text("scope", p.Scope.Value)
 	s.toggle("exec.install_scripts", p.Exec.InstallScripts)
 	if p.Limits.Runtime > 0 {
 		s.text("limits.runtime", p.Limits.Runtime.String())

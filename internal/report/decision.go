@@ -76,6 +76,9 @@ func preview(d gate.Decision, s terminal.Style, shown func(sandbox.Policy) sandb
 			out.WriteString("  note:     " + terminal.Printable(sentence) + "\n")
 		}
 	}
+	for _, line := range Relayed(d) {
+		out.WriteString(line + "\n")
+	}
 	return out.String()
 }
 

@@ -36,7 +36,10 @@ func Explain(g *gate.Gate, d gate.Decision, s terminal.Style) string {
 		e.line("", "hint: "+d.Hint())
 	}
 	if d.Action() != schema.Deny && !d.OfCall() {
-		e.sandbox(d.Sandbox(), g.SelfProtection())
+		e.sandbox("sandbox", d.Sandbox(), g.SelfProtection())
+		for _, r := range d.Sandboxes().Relayed() {
+			e.sandbox(sandboxOf(r), r.Sandbox(), g.SelfProtection())
+		}
 	}
 	if d.Sandbox() != nil {
 		for _, grant := range g.GrantsIn(d.Sandbox()) {
@@ -124,12 +127,12 @@ func abridgePattern(pattern string, cmd *shparse.Command) string {
 	return strings.Join(tokens, " ")
 }
 
-func (e *explanation) sandbox(confined *gate.Confinement, ownFiles []string) {
+func (e *explanation) sandbox(title string, confined *gate.Confinement, ownFiles []string) {
 	if confined == nil {
-		e.line("", "sandbox: none")
+		e.line("", title+": none")
 		return
 	}
-	e.line("", "sandbox: "+strings.Join(confined.Names(), " + "))
+	e.line("", title+": "+strings.Join(confined.Names(), " + "))
 	for part := range strings.SplitSeq(policyLine(confined.Policy(), ownFiles...), "; ") {
 		e.line("  ", part)
 	}

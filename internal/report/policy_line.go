@@ -140,3 +140,17 @@ func shortPath(path, cwd string) string {
 	}
 	return path
 }
+
+// Relayed has a line for each command that does not run in its line's sandbox.
+func Relayed(d gate.Decision) (lines []string) {
+	for _, r := range d.Sandboxes().Relayed() {
+		names := "none"
+		if r.Sandbox() != nil {
+			names = strings.Join(r.Sandbox().Names(), " + ")
+		}
+		lines = append(lines, terminal.Printable(sandboxOf(r)+": "+names))
+	}
+	return lines
+}
+
+func sandboxOf(r gate.Relayed) string { return "sandbox of `" + r.String() + "`" }

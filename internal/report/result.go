@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/terminal"
@@ -40,11 +41,24 @@ func answer(d gate.Decision) string {
 
 // resultJSON has upstream's fields, and then ours.
 type resultJSON struct {
-	Decision      string       `json:"decision"`
-	Reason        string       `json:"reason,omitempty"`
-	FixSuggestion string       `json:"fix_suggestion,omitempty"`
-	Sandbox       *sandboxJSON `json:"sandbox,omitempty"`
-	Hint          string       `json:"hint,omitempty"`
+	Decision      string        `json:"decision"`
+	Reason        string        `json:"reason,omitempty"`
+	FixSuggestion string        `json:"fix_suggestion,omitempty"`
+	Sandbox       *sandboxJSON  `json:"sandbox,omitempty"`
+	Relayed       []relayedJSON `json:"relayed,omitempty"`
+	Hint          string        `json:"hint,omitempty"`
+}
+
+// relayedJSON is a command that does not run in the line's own sandbox.
+type relayedJSON struct {
+	Command string       `json:"command"`
+	Sandbox *sandboxJSON `json:"sandbox"`
+}
+
+func newSandboxJSON(c *gate.Confinement, label string) *sandboxJSON {
+	out := &sandboxJSON{Preset: label, policyJSON: newPolicyJSON(c.Policy()), Presets: c.Names(), Narrowed: c.Narrowed()}
+	out.WritableRoots = slices.Sorted(slices.Values(out.WritableRoots))
+	return out
 }
 
 type sandboxJSON struct {
@@ -61,8 +75,14 @@ func JSONResults(out io.Writer) func(gate.Decision) error {
 	return func(d gate.Decision) error {
 		result := resultJSON{Decision: answer(d), Reason: cmp.Or(d.Message(), askCause(d)), FixSuggestion: d.FixSuggestion(), Hint: d.Hint()}
 		if c := d.Sandbox(); c != nil {
-			result.Sandbox = &sandboxJSON{Preset: presetLabel(d), policyJSON: newPolicyJSON(c.Policy()), Presets: c.Names(), Narrowed: c.Narrowed()}
-			result.Sandbox.WritableRoots = slices.Sorted(slices.Values(result.Sandbox.WritableRoots))
+			result.Sandbox = newSandboxJSON(c, presetLabel(d))
+		}
+		for _, r := range d.Sandboxes().Relayed() {
+			relayed := relayedJSON{Command: r.String()}
+			if c := r.Sandbox(); c != nil {
+				relayed.Sandbox = newSandboxJSON(c, strings.Join(c.Presets(), " + "))
+			}
+			result.Relayed = append(result.Relayed, relayed)
 		}
 		return encoder.Encode(&result)
 	}
@@ -79,6 +99,9 @@ func askCause(d gate.Decision) string {
 // "merged" even if only one of its commands chose a preset.
 func presetLabel(d gate.Decision) string {
 	names := d.Sandbox().Names()
+	if c := d.Sandbox(); !c.WholeLine() && len(c.Presets()) == 1 && !c.Limits().Given() {
+		return c.Presets()[0]
+	}
 	merged := len(names) != 1
 	if len(d.Verdicts()) > 1 {
 		rules.Walk(d.Verdicts(), func(v *rules.Verdict) { merged = merged || len(v.Presets) > 0 })

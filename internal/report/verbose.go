@@ -26,6 +26,9 @@ func Verbose(w io.Writer, d gate.Decision) {
 		}
 	})
 	say("decision: %s", d.Action())
+	for _, line := range Relayed(d) {
+		say("%s", line)
+	}
 	if d.Sandbox() == nil {
 		return
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/runok/runok/internal/audit"
 	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/relay"
 	"github.com/runok/runok/internal/report"
 	"github.com/runok/runok/internal/terminal"
 	"github.com/runok/runok/sandbox"
@@ -54,6 +55,10 @@ func (r *Runner) lateChecker() []string {
 func (r *Runner) programChecker() func(args []string, dir string) error {
 	var lock sync.Mutex
 	return func(args []string, dir string) error {
+		// What it asks for is judged when the request comes.
+		if len(args) > 1 && args[1] == relay.Mark && isSelf(args[0]) {
+			return nil
+		}
 		lock.Lock()
 		defer lock.Unlock()
 		d := r.Gate.Program(args, dir)
@@ -63,4 +68,9 @@ func (r *Runner) programChecker() func(args []string, dir string) error {
 		r.log().Decision(gate.Input{Words: args}.Text(), d, audit.Metadata{EndpointType: audit.Exec, Cwd: dir})
 		return errors.New(report.Denial(d))
 	}
+}
+
+func isSelf(program string) bool {
+	self, err := os.Executable()
+	return err == nil && program == self
 }

@@ -1,7 +1,9 @@
 package run
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/hosts"
@@ -14,24 +16,21 @@ const untrustedHostname = "sandbox"
 
 // Options returns what a confined job's sandbox needs besides its policy.
 func (r *Runner) Options(j Job) sandbox.Options {
-	enforcement, limits := r.Gate.Config().Base.Config.Enforcement, j.Sandbox.Limits()
-	options := sandbox.Options{
-		NoSupervisor: !enforcement.Supervisor.Or(true),
-		Warn:         func(message string) { r.Console.Warnf("%s", message) },
-		NameRefusals: enforcement.RefusalNotes.Or(true),
-		Project:      places.Projects.For(places.Key(r.Gate.Config().Root)),
-	}
+	j.sandbox = cmp.Or(j.sandbox, j.Sandboxes.Line())
+	enforcement, limits := r.Gate.Config().Base.Config.Enforcement, j.sandbox.Limits()
+	options := r.Gate.Options()
+	options.Warn = func(message string) { r.Console.Warnf("%s", message) }
+	options.NameRefusals = enforcement.RefusalNotes.Or(true)
+	options.Project = places.Projects.For(places.Key(r.Gate.Config().Root))
 	if j.notes != nil {
-		options.Refused = func(hostPort, reason string) { j.notes.AddHost(j.Sandbox, hostPort, reason) }
+		options.Refused = func(hostPort, reason string) { j.notes.AddHost(j.sandbox, hostPort, reason) }
 	}
-	asksForHosts := r.Person != nil && j.Sandbox.AsksForHosts()
-	for _, name := range enforcement.AcceptGaps {
-		// A question about a host means nothing if the proxy can be passed by.
-		if gap := sandbox.Gap(name.Value); !limits.RequireSandbox && (!asksForHosts || gap != sandbox.GapHosts) {
-			options.AcceptGaps = append(options.AcceptGaps, gap)
-		}
-	}
-	if j.Sandbox.Policy().Exec.Check {
+	asksForHosts := r.Person != nil && j.sandbox.AsksForHosts()
+	// A question about a host means nothing if the proxy can be passed by.
+	options.AcceptGaps = slices.DeleteFunc(options.AcceptGaps, func(gap sandbox.Gap) bool {
+		return limits.RequireSandbox || asksForHosts && gap == sandbox.GapHosts
+	})
+	if j.sandbox.Policy().Exec.Check {
 		options.CheckProgram, options.LateChecker = r.programChecker(), r.lateChecker()
 	}
 	if limits.NoSubprocess {
@@ -41,7 +40,7 @@ func (r *Runner) Options(j Job) sandbox.Options {
 		options.Hostname = untrustedHostname
 	}
 	if asksForHosts {
-		options.GrantHost = func(hostPort string) bool { return r.personAdmits(j.Sandbox, hostPort) }
+		options.GrantHost = func(hostPort string) bool { return r.personAdmits(j.sandbox, hostPort) }
 	}
 	return options
 }

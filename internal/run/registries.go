@@ -15,7 +15,7 @@ import (
 // confine runs a command in its job's sandbox, with the user's registries if
 // the policy asks for them. An install may take more than one sandbox.
 func (r *Runner) confine(j Job, command sandbox.Command, options sandbox.Options) (result sandbox.Result, err error) {
-	policy, set := j.Sandbox.Policy(), r.Gate.Config()
+	policy, set := j.sandbox.Policy(), r.Gate.Config()
 	if policy.Network.Registries == sandbox.NoRegistries || set.Home == "" {
 		return sandbox.Run(policy, command, options)
 	}
@@ -40,7 +40,7 @@ func (r *Runner) confine(j Job, command sandbox.Command, options sandbox.Options
 	}
 	var steps []registry.Launch
 	if words := j.plainWords(); installs && words != nil {
-		steps = user.Steps(launch, words, func(path string) bool { return r.Gate.LendsLogin(j.Sandbox, path) })
+		steps = user.Steps(launch, words, func(path string) bool { return r.Gate.LendsLogin(j.sandbox, path) })
 		if file := user.LoginFile(words); file != "" && !r.Gate.Grants().Reads(file) {
 			j.notes.WithheldLogins(file)
 		}

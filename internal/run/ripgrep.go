@@ -8,16 +8,16 @@ import (
 	"github.com/runok/runok/shparse"
 )
 
-// WithClaudeRipgrep gives a line the rg that Claude Code tells its model to use.
+// claudeRipgrep returns a prelude that gives a line the rg that Claude Code tells its model to use.
 // Where none is installed that is a function of its shell, which a wrapped line
 // does not inherit.
-func WithClaudeRipgrep(line string) string {
+func claudeRipgrep(line string) string {
 	claude := os.Getenv("CLAUDE_CODE_EXECPATH")
 	if claude == "" || !strings.Contains(line, "rg ") {
-		return line
+		return ""
 	}
 	if _, err := exec.LookPath("rg"); err == nil {
-		return line
+		return ""
 	}
-	return "rg() (exec -a rg " + shparse.Quote(claude) + ` "$@"); ` + line
+	return "rg() (exec -a rg " + shparse.Quote(claude) + ` "$@"); `
 }

@@ -10,9 +10,11 @@ import (
 	"os"
 	"os/exec"
 	"slices"
+	"sync"
 	"syscall"
 
 	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/relay"
 	"github.com/runok/runok/internal/report"
 	"github.com/runok/runok/internal/terminal"
 	"github.com/runok/runok/sandbox"
@@ -33,6 +35,11 @@ type Runner struct {
 	MayExec bool
 	// EndedBy is the signal that ended the latest job, if one did.
 	EndedBy syscall.Signal
+
+	// serving counts the doors through which requests may still come.
+	serving sync.WaitGroup
+	// lingers says that this process will stay for them.
+	lingers bool
 }
 
 // A Job is something to run that has already been judged.
@@ -42,8 +49,8 @@ type Job struct {
 	Words []string
 	// Dir is the working directory; empty keeps this process's.
 	Dir string
-	// Sandbox is nil to run unconfined.
-	Sandbox *gate.Confinement
+	// Sandboxes is empty to run unconfined.
+	Sandboxes gate.Sandboxes
 	// CwdFile, if set, is where the line's last directory is written.
 	CwdFile string
 	// Steps, if set, asks before each top-level command.
@@ -51,6 +58,12 @@ type Job struct {
 
 	// notes serves all the sandboxes of the line.
 	notes *report.Notes
+	// sandbox is the one that this job starts in, or nil.
+	sandbox *gate.Confinement
+	// call is set for a job that a process in another sandbox has asked for. env is
+	// then its environment, and lineEnv all that the line would have given it.
+	call         *relay.Call
+	env, lineEnv []string
 }
 
 func (j Job) text() string {
@@ -59,7 +72,8 @@ func (j Job) text() string {
 
 // Run runs a job and returns its exit status. An error means that it did not start.
 func (r *Runner) Run(j Job) (status int, err error) {
-	if j.Sandbox != nil && j.Sandbox.Limits().NoShell && j.Words == nil {
+	j.sandbox = j.Sandboxes.Line()
+	if j.sandbox != nil && j.sandbox.Limits().NoShell && j.Words == nil {
 		j.Line, j.Words = "", shparse.PlainWords(j.Line)
 	}
 	if j.Steps != nil && j.Words != nil {
@@ -70,10 +84,10 @@ func (r *Runner) Run(j Job) (status int, err error) {
 			return StatusRefused, nil
 		}
 	}
-	if j.Sandbox != nil && r.Person != nil {
+	if j.sandbox != nil && r.Person != nil {
 		// Where the proxy can't be made the only way out, the network stays off.
 		proxied := j
-		if proxied.Sandbox = j.Sandbox.BehindProxy(); proxied.Sandbox != nil {
+		if proxied.sandbox = j.sandbox.BehindProxy(); proxied.sandbox != nil {
 			status, err := r.runSomeForm(proxied)
 			if _, isGap := errors.AsType[*sandbox.GapError](err); !isGap {
 				return status, err
@@ -93,14 +107,18 @@ func (r *Runner) runSomeForm(j Job) (status int, err error) {
 		}
 	}
 	switch {
+	case sandbox.Unenforceable(err) && j.Sandboxes.MayRunBare():
+		r.Console.Warnf("this system can't confine the line; it only reads, so it runs with no sandbox (see `runok doctor`)")
+		j.Sandboxes, j.sandbox = gate.Sandboxes{}, nil
+		return r.runSomeForm(j)
 	case errors.Is(err, syscall.E2BIG):
 		return 0, fmt.Errorf("the command and its environment are longer than this system takes: %w", err)
-	case j.Sandbox != nil && errors.As(err, &notStarted) && errors.Is(err, fs.ErrPermission):
+	case j.sandbox != nil && errors.As(err, &notStarted) && errors.Is(err, fs.ErrPermission):
 		return 0, r.refusedStart(j, notStarted.Name)
 	case err != nil:
 		return 0, err
 	}
-	if j.Sandbox != nil && !j.Steps.stopped() {
+	if len(j.Sandboxes.All()) > 0 && !j.Steps.stopped() {
 		j.notes.Finish(result.Status)
 	}
 	r.EndedBy = result.Signal
@@ -110,7 +128,7 @@ func (r *Runner) runSomeForm(j Job) (status int, err error) {
 // forms returns the ways to run a job, each for when the one before can't start.
 // A confined line that only names a program and its arguments needs no bash.
 func (j Job) forms() []Job {
-	if j.Sandbox == nil || j.Words != nil || j.Steps != nil || len(j.Line) > maxArgument {
+	if j.sandbox == nil || j.Words != nil || j.Steps != nil || len(j.Line) > maxArgument {
 		return []Job{j}
 	}
 	direct := j
@@ -118,7 +136,7 @@ func (j Job) forms() []Job {
 		return []Job{j}
 	}
 	// A sandbox trusts its first program in these three matters.
-	if p := j.Sandbox.Policy(); p.Exec.Check || p.Exec.Programs.Allow != nil || p.Read.Limited {
+	if p := j.sandbox.Policy(); p.Exec.Check || p.Exec.Programs.Allow != nil || p.Read.Limited {
 		return []Job{j, direct}
 	}
 	return []Job{direct, j}
@@ -129,22 +147,21 @@ func (r *Runner) launch(j Job) (result sandbox.Result, err error) {
 	var shell shellCall
 	defer shell.close()
 	// A job that replaces this process has them anyway.
-	if r.MayExec && (j.Sandbox != nil || j.CwdFile != "" || j.Steps != nil) {
+	if r.MayExec && (len(j.Sandboxes.All()) > 0 || j.CwdFile != "" || j.Steps != nil) {
 		shell.inherited = inheritedFiles()
 	}
+	var relayed *lineRelay
 	if j.Words == nil {
-		if command.Args, err = shell.prepare(j); err != nil {
+		if command.Args, relayed, err = r.callShell(j, &shell); err != nil {
 			return result, err
 		}
 	} else if j.Line != "" {
 		command.Env = withTruePWD(command.Env, j.Dir)
 	}
 	command.Files = slices.Concat(shell.inherited, shell.files)
-	if j.Sandbox == nil {
-		result, err = runUnconfined(command, r.MayExec)
-	} else {
-		result, err = r.confine(j, command, r.Options(j))
-		j.notes.Add(j.Sandbox, result)
+	result, err = r.start(j, command, relayed)
+	if relayed != nil && r.MayExec && !r.lingers {
+		relayed.wait()
 	}
 	if err == nil && j.CwdFile != "" {
 		if err := os.WriteFile(j.CwdFile, []byte(shell.lastDirectory()+"\n"), 0o600); err != nil {
@@ -158,5 +175,5 @@ func (r *Runner) refusedStart(j Job, program string) error {
 	if j.Words == nil {
 		program += ", which a line needs unless it is one plain command,"
 	}
-	return fmt.Errorf("permission to start %s was denied in %s", terminal.Printable(program), report.Sandbox(r.Gate, j.Sandbox))
+	return fmt.Errorf("permission to start %s was denied in %s", terminal.Printable(program), report.Sandbox(r.Gate, j.sandbox))
 }

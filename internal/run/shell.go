@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/runok/runok/internal/bash"
+	"github.com/runok/runok/internal/relay"
 )
 
 const (
@@ -46,31 +47,44 @@ type shellCall struct {
 	prelude string
 	// inherited come before files, which are bash's ends of the pipes; ours are the other ends.
 	inherited, files, ours []*os.File
+	// private are the descriptors at which bash keeps files.
+	private []int
 	// directories is bash's end of the pipe for its reports, and last gives
 	// the final one.
 	directories *os.File
 	last        chan string
 }
 
-// prepare returns the arguments that run the job's line.
-func (s *shellCall) prepare(j Job) ([]string, error) {
+// callShell returns the arguments that run the job's line.
+func (r *Runner) callShell(j Job, s *shellCall) (args []string, relayed *lineRelay, err error) {
+	if strings.ContainsRune(j.Line, 0) {
+		return nil, nil, errors.New("the line holds a NUL byte, which bash can't run")
+	}
+	s.prelude += claudeRipgrep(j.Line)
+	if j.CwdFile != "" {
+		if err := s.reportDirectories(j.Line); err != nil {
+			return nil, nil, err
+		}
+	}
+	line := j.withRelayCalls(0, len(j.Line))
+	if j.Steps != nil {
+		if line, err = j.Steps.attach(s, j); err != nil {
+			return nil, nil, err
+		}
+	}
+	if j.Sandboxes.Relayed() != nil {
+		if relayed, err = r.attachRelay(j, s); err != nil {
+			return nil, nil, err
+		}
+	}
+	args, err = s.arguments(line)
+	return args, relayed, err
+}
+
+func (s *shellCall) arguments(line string) ([]string, error) {
 	program, err := bash.Here.Path()
 	if err != nil {
 		return nil, err
-	}
-	line := j.Line
-	if strings.ContainsRune(line, 0) {
-		return nil, errors.New("the line holds a NUL byte, which bash can't run")
-	}
-	if j.CwdFile != "" {
-		if err := s.reportDirectories(line); err != nil {
-			return nil, err
-		}
-	}
-	if j.Steps != nil {
-		if line, err = j.Steps.attach(s); err != nil {
-			return nil, err
-		}
 	}
 	line, _ = bash.Here.Fit(line)
 	if len(s.prelude)+len(line) > maxArgument && runtime.GOOS == "linux" {
@@ -91,12 +105,27 @@ func (s *shellCall) pipe(toShell bool) (ours *os.File, fd int, err error) {
 	if toShell {
 		ours, theirs = theirs, ours
 	}
-	const mostPipes = 4
+	s.ours = append(s.ours, ours)
+	return ours, s.pass(theirs), nil
+}
+
+// socket is [shellCall.pipe] for both directions. The caller closes our end.
+func (s *shellCall) socket() (ours *os.File, fd int, err error) {
+	ours, theirs, err := relay.Pair()
+	if err != nil {
+		return nil, 0, err
+	}
+	return ours, s.pass(theirs), nil
+}
+
+// pass gives bash a file, at a descriptor that the line is unlikely to use.
+func (s *shellCall) pass(file *os.File) (fd int) {
+	const mostFiles = 6
 	first := firstFile + len(s.inherited)
-	given, fd := first+len(s.files), max(firstPrivateFD, first+mostPipes)+len(s.files)
+	given, fd := first+len(s.files), max(firstPrivateFD, first+mostFiles)+len(s.files)
 	s.prelude += fmt.Sprintf("exec %d>&%d %[2]d>&-; ", fd, given)
-	s.files, s.ours = append(s.files, theirs), append(s.ours, ours)
-	return ours, fd, nil
+	s.files, s.private = append(s.files, file), append(s.private, fd)
+	return fd
 }
 
 // sendByPipe returns a short script that runs line, and leaves stdin alone.

@@ -18,7 +18,7 @@ func runInBash(t *testing.T, j Job, dir, stdin string) (output, lastDir string, 
 	t.Helper()
 	var shell shellCall
 	defer shell.close()
-	args, err := shell.prepare(j)
+	args, _, err := new(Runner).callShell(j, &shell)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -106,7 +106,7 @@ func TestClaudesRipgrepIsThereWhenNoneIsInstalled(t *testing.T) {
 	bash := testenv.Need(t, "bash")
 	t.Setenv("CLAUDE_CODE_EXECPATH", bash)
 	t.Setenv("PATH", t.TempDir())
-	if output, err := exec.Command(bash, "-c", WithClaudeRipgrep(`rg -c 'echo $0'; echo after`)).Output(); string(output) != "rg\nafter\n" {
+	if output, err := exec.Command(bash, "-c", claudeRipgrep("rg x")+`rg -c 'echo $0'; echo after`).Output(); string(output) != "rg\nafter\n" {
 		t.Errorf("got %q, %v", output, err)
 	}
 }

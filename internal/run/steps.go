@@ -57,21 +57,21 @@ func newStepper(line string, asked *terminal.Person, vet func(string) error) (*S
 	return &Stepper{line: line, spans: spans, person: asked, vet: vet, skipped: make(map[int]bool)}, nil
 }
 
-// rewrite returns the line with each command replaced by what edit gives.
-func (s *Stepper) rewrite(edit func(index int, command string) string) string {
+// rewrite returns the line of j with each command replaced by what edit gives.
+func (s *Stepper) rewrite(j Job, edit func(index int, command string) string) string {
 	var out strings.Builder
 	done := 0
 	for i, span := range s.spans {
-		out.WriteString(s.line[done:span.Start] + edit(i, s.line[span.Start:span.End]))
+		out.WriteString(j.withRelayCalls(done, span.Start) + edit(i, j.withRelayCalls(span.Start, span.End)))
 		if done = span.End; span.Background {
 			out.WriteString(";")
 		}
 	}
-	return out.String() + s.line[done:]
+	return out.String() + j.withRelayCalls(done, len(s.line))
 }
 
 // attach returns the line as it is to be run by shell, and starts answering.
-func (s *Stepper) attach(shell *shellCall) (string, error) {
+func (s *Stepper) attach(shell *shellCall, j Job) (string, error) {
 	questions, questionFD, err := shell.pipe(false)
 	if err != nil {
 		return "", err
@@ -83,7 +83,7 @@ func (s *Stepper) attach(shell *shellCall) (string, error) {
 	shell.prelude += fmt.Sprintf(`__runok_step() { __runok_status=$?; local answer; echo "$1" >&%d && IFS= read -r answer <&%d; `+
 		`case $answer in %s) return 0;; %s) return 1;; esac; exit %d; }; __runok_restore() { return "$__runok_status"; }; `,
 		questionFD, answerFD, stepRun, stepSkip, StatusRefused)
-	line := s.rewrite(func(i int, command string) string {
+	line := s.rewrite(j, func(i int, command string) string {
 		if !s.spans[i].Background {
 			command += ";"
 		}
@@ -127,7 +127,7 @@ func (s *Stepper) decide(index int) step {
 
 func (s *Stepper) skip(index int) step {
 	s.skipped[index] = true
-	err := s.vet(s.rewrite(func(i int, command string) string {
+	err := s.vet(s.rewrite(Job{Line: s.line}, func(i int, command string) string {
 		switch {
 		case s.skipped[i]:
 			// It stays in the text, for a heredoc's sake, but can't affect the rest.

@@ -20,6 +20,7 @@ definitions:
   sandbox:
     locked-install:
       description: Installs from the named hosts, with their logins and without scripts
+      scope: command
       fs:
         read:
           deny: ['<path:home-secrets>', '<path:git-secrets>', '<path:shallow-project-secrets>', '<path:service-sockets>']

@@ -131,6 +131,7 @@ definitions:
   sandbox:
     read:
       description: Reads all but the home folder's secrets, and writes only temp folders
+      scope: reader
       grants: all
       fs:
         read:
@@ -146,6 +147,7 @@ definitions:
 
     build:
       description: Writes the project and the tools' caches, and reaches the project's servers
+      scope: shell
       grants: all
       fs:
         read:
@@ -194,6 +196,7 @@ definitions:
 
     install:
       description: Writes the project and the tools' caches, and reaches your registries
+      scope: command
       grants: hosts
       fs:
         read:
@@ -205,6 +208,8 @@ definitions:
 
     git: &git
       description: Writes the repository, with git's keys and the network
+      scope: login
+      exec: {git_hooks: build}
       grants: all
       fs:
         read: {deny: ['<path:home-secrets>', '<path:registry-secrets>']}
@@ -216,6 +221,7 @@ definitions:
     # Readers that have one tool's login, and the network.
     forge:
       description: Reads with the login of gh or glab, and the network
+      scope: login
       grants: all
       fs:
         read:
@@ -228,6 +234,7 @@ definitions:
     # A cluster's login is often a cloud's.
     cloud:
       description: Reads with the cloud and cluster logins, and the network
+      scope: login
       grants: all
       fs:
         read:
@@ -242,6 +249,7 @@ definitions:
           kubectl: [~/.kube, '${OS_CACHE_DIR}/helm']
     containers:
       description: Reads from the container engine
+      scope: login
       grants: all
       fs:
         read:

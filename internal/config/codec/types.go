@@ -134,6 +134,8 @@ func (c *coder) preset(preset *schema.Preset) {
 	number(c, &preset.Network.Registries)
 	c.access(&preset.Env)
 	c.access(&preset.Exec.Access)
+	c.text(&preset.Scope)
+	c.text(&preset.Exec.GitHooks)
 	number(c, &preset.Exec.Check)
 	number(c, &preset.Exec.InstallScripts)
 	number(c, &preset.Limits.Runtime)
