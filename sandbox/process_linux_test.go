@@ -103,9 +103,9 @@ func TestSpareKeeper(t *testing.T) {
 		w.refuses("echo x > runok.local.yml")
 		w.refuses("try dial tcp " + w.listen("tcp", "127.0.0.1:0"))
 		// More descriptors than the spare has room for take another keeper.
-		for count, want := range map[int]string{0: "0 1 2", 2: "0 1 2 3 4", 6: "0 1 2 3 4 5 6 7 8"} {
+		for count, want := range map[int]string{0: "0 1 2", 2: "0 1 2 3 4", 12: "0 1 10 11 12 13 14 2 3 4 5 6 7 8 9"} {
 			w.Files = count
-			if got := strings.Fields(w.confinedWithin("%s 3>&1 4>&1 5>&1 6>&1 7>&1 8>&1", open)); strings.Join(got, " ") != want {
+			if got := strings.Fields(w.confinedWithin("%s 3>&1 4>&1 5>&1 6>&1 7>&1 8>&1 9>&1 10>&1 11>&1 12>&1 13>&1 14>&1", open)); strings.Join(got, " ") != want {
 				w.Errorf("with %d extra descriptors, these are open: %q", count, got)
 			}
 		}

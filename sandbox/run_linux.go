@@ -78,8 +78,14 @@ func (j *job) attempt(sys system) (Result, error) {
 	if o := j.options; o.Door != nil && j.doorVariable == "" && (sys.supervisor != nil || o.NoSupervisor) {
 		j.doorVariable = j.command.inheritDoor(o.Door)
 	}
+	var descriptors []int
+	for fd, file := range j.command.Descriptors() {
+		if file != nil {
+			descriptors = append(descriptors, fd)
+		}
+	}
 	// The keeper boots while the plan is made.
-	k, err := keeper.Start(sys.namespaces == nil, len(j.command.Files))
+	k, err := keeper.Start(sys.namespaces == nil, descriptors)
 	if err != nil && sys.namespaces == nil {
 		return Result{}, &setupError{keeper.NoNamespaces, "creating them", err}
 	} else if err != nil {

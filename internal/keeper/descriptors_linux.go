@@ -31,16 +31,21 @@ func (k *keeper) inherit(passed []int) error {
 	if len(passed) != len(k.plan.Descriptors) {
 		return unix.EMFILE
 	}
-	for i, fd := range passed {
-		if err := unix.Dup3(fd, k.plan.Descriptors[i], 0); err != nil {
+	k.inherited = []int{0, 1, 2}
+	for i, place := range k.plan.Descriptors {
+		if _, err := unix.FcntlInt(uintptr(place), unix.F_GETFD, 0); err == nil && place >= int(k.control) {
+			return unix.EBUSY
+		}
+		if err := unix.Dup3(passed[i], place, 0); err != nil {
 			return err
 		}
-		unix.Close(fd)
+		unix.Close(passed[i])
+		if place >= standardStreams {
+			k.inherited = append(k.inherited, place)
+		}
 	}
 	for fd := range int(k.control) {
-		if fd < standardStreams || slices.Contains(k.plan.Descriptors, fd) {
-			k.inherited = append(k.inherited, fd)
-		} else {
+		if !slices.Contains(k.inherited, fd) {
 			unix.Close(fd)
 		}
 	}

@@ -20,6 +20,8 @@ type keeper struct {
 	// outside is the root folder as it is without the keeper's mounts. It leads
 	// around every read-only one, so the command must never get hold of it.
 	outside int
+	// enterNetwork moves the calling thread to a network namespace of its own.
+	enterNetwork func() error
 	// door is what [OpenDoor] gives, under [Filter.Door].
 	door int
 	// inherited are the descriptors that go to the command.
@@ -75,6 +77,9 @@ func (k *keeper) run() {
 		unix.CloseOnExec(fd)
 	}
 	k.must("closing stray descriptors", closeStrays(k.outside+1))
+	if k.namespaces {
+		k.enterNetwork = prepareNetwork()
+	}
 	passed, err := k.control.Receive(&k.plan)
 	if err != nil {
 		k.exit()

@@ -1,6 +1,7 @@
 package keeper
 
 import (
+	"runtime"
 	"strconv"
 
 	"golang.org/x/sys/unix"
@@ -26,8 +27,7 @@ func mapIDs(user, group int) error {
 // alone, and the command starts from it.
 func (k *keeper) isolate() {
 	if k.plan.Filter.Sockets == NamespacedSockets {
-		k.check(NoNamespaces, "creating one for the network", unix.Unshare(unix.CLONE_NEWNET))
-		k.check(NoNamespaces, "starting loopback", raiseLoopback())
+		k.check(NoNamespaces, "creating one for the network", k.enterNetwork())
 	}
 	if k.plan.Reach.Lookups {
 		k.divertLookups()
@@ -35,6 +35,31 @@ func (k *keeper) isolate() {
 	if k.plan.Hostname != "" {
 		k.check(NoNamespaces, "creating one for the host name", unix.Unshare(unix.CLONE_NEWUTS))
 		k.must("setting the host name", unix.Sethostname([]byte(k.plan.Hostname)))
+	}
+}
+
+// prepareNetwork makes a network namespace while the plan is on its way, as most
+// plans want one and it is the slowest step. The calling thread enters it by enter.
+func prepareNetwork() (enter func() error) {
+	namespace, made := -1, make(chan error, 1)
+	go func() {
+		// Never unlocked, so the thread ends with the goroutine.
+		runtime.LockOSThread()
+		err := unix.Unshare(unix.CLONE_NEWNET)
+		if err == nil {
+			namespace, err = unix.Open("/proc/thread-self/ns/net", unix.O_RDONLY|unix.O_CLOEXEC, 0)
+		}
+		if err == nil {
+			err = raiseLoopback()
+		}
+		made <- err
+	}()
+	return func() error {
+		if err := <-made; err != nil {
+			return err
+		}
+		defer unix.Close(namespace)
+		return unix.Setns(namespace, unix.CLONE_NEWNET)
 	}
 }
 

@@ -6,8 +6,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// spareRoom is enough for the pipes that runok has to a shell.
-const spareRoom = 4
+// spareRoom is enough for runok's pipes to a shell, and for what scripts redirect.
+const spareRoom = 10
 
 // spare is a keeper that was started before anyone asked for it.
 var spare struct {
@@ -49,7 +49,7 @@ func dismissSpare() {
 }
 
 // takeSpare returns neither a keeper nor an error if the spare is of no help.
-func takeSpare(namespaces bool, room int) (*Process, error) {
+func takeSpare(namespaces bool, descriptors []int) (*Process, error) {
 	spare.Lock()
 	defer spare.Unlock()
 	if namespaces && spare.refused != nil {
@@ -57,7 +57,7 @@ func takeSpare(namespaces bool, room int) (*Process, error) {
 	}
 	defer dismissSpare()
 	p := spare.process
-	if p == nil || p.namespaces != namespaces || p.room < room {
+	if p == nil || p.namespaces != namespaces || !fits(p.room, descriptors) {
 		return nil, nil
 	}
 	spare.process = nil

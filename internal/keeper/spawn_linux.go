@@ -1,6 +1,7 @@
 package keeper
 
 import (
+	"slices"
 	"strconv"
 	"syscall"
 
@@ -28,17 +29,29 @@ type Process struct {
 	reaped          bool
 	namespaces      bool
 	tag             tag
-	// room is how many descriptors the command may have after the standard streams.
+	// room is how many numbers after the standard streams are kept for the command.
 	room int
 }
 
-// Start returns a keeper that waits for its plan. With namespaces, it has new
-// ones for users and mounts.
-func Start(namespaces bool, room int) (*Process, error) {
-	if p, err := takeSpare(namespaces, room); p != nil || err != nil {
+// Start returns a keeper that waits for its plan, which may have these
+// [Plan.Descriptors]. With namespaces, it has new ones for users and mounts.
+func Start(namespaces bool, descriptors []int) (*Process, error) {
+	if p, err := takeSpare(namespaces, descriptors); p != nil || err != nil {
 		return p, err
 	}
+	room := 0
+	for !fits(room, descriptors) {
+		room++
+	}
 	return spawn(namespaces, room)
+}
+
+// fits says whether the command's descriptors avoid the keeper's own, which
+// follow the room: its sockets, its runtime's, and those that come with the plan.
+func fits(room int, descriptors []int) bool {
+	const mostOwn = 16
+	first := standardStreams + room
+	return !slices.ContainsFunc(descriptors, func(fd int) bool { return fd >= first && fd < first+mostOwn+len(descriptors) })
 }
 
 func spawn(namespaces bool, room int) (p *Process, err error) {
