@@ -74,6 +74,7 @@ func Examine(site install.Site) Report {
 	}
 	report.Add("Config", configs...)
 	report.Add("Sandbox", confinement...)
+	report.Add("Undo", undoFindings()...)
 	return report
 }
 

@@ -104,6 +104,10 @@ func administers(cmd *shparse.Command) string {
 		if !onlyShows(subcommand, cmd.Words) {
 			return "'runok " + subcommand + "' answers for a person; only a person can run it"
 		}
+	case "undo":
+		if !onlyListsUndo(cmd.Words) {
+			return "'runok undo' overwrites files, or forgets how to; only a person can allow that"
+		}
 	case "unconfined":
 		return leavesSandbox
 	case "grant":
@@ -132,6 +136,18 @@ func onlyShows(subcommand string, words []shparse.Word) bool {
 		rest = append(rest, words[i+1].Text)
 	}
 	return slices.Contains([]string{"away", "approve --list", subcommand + " --help"}, strings.Join(rest, " "))
+}
+
+// onlyListsUndo reports whether the words are sure to set --list or --help.
+func onlyListsUndo(words []shparse.Word) (lists bool) {
+	for i, word := range words {
+		if effects.Uncertain(&words[i]) || word.Text == "--" || word.Text == "--clear" || strings.Contains(word.Text, "=") {
+			return false
+		}
+		isValue := i > 0 && (words[i-1].Text == "--config" || strings.HasPrefix(words[i-1].Text, "-") && strings.HasSuffix(words[i-1].Text, "c"))
+		lists = lists || !isValue && (word.Text == "--list" || word.Text == "--help")
+	}
+	return lists
 }
 
 // hintsAtGate is a quick test of whether text may name a protected file.

@@ -22,6 +22,9 @@ func (r *Runner) Options(j Job) sandbox.Options {
 	options.Warn = func(message string) { r.Console.Warnf("%s", message) }
 	options.NameRefusals = enforcement.RefusalNotes.Or(true)
 	options.Project = places.Projects.For(places.Key(r.Gate.Config().Root))
+	if j.undo != nil {
+		options.Undo = j.undo
+	}
 	if j.notes != nil {
 		options.Refused = func(hostPort, reason string) { j.notes.AddHost(j.sandbox, hostPort, reason) }
 	}

@@ -15,7 +15,7 @@ import (
 // confine runs a command in its job's sandbox, with the user's registries if
 // the policy asks for them. An install may take more than one sandbox.
 func (r *Runner) confine(j Job, command sandbox.Command, options sandbox.Options) (result sandbox.Result, err error) {
-	policy, set := j.sandbox.Policy(), r.Gate.Config()
+	policy, set := withoutUndoStore(j.sandbox.Policy()), r.Gate.Config()
 	if policy.Network.Registries == sandbox.NoRegistries || set.Home == "" {
 		return sandbox.Run(policy, command, options)
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/runok/runok/internal/relay"
 	"github.com/runok/runok/internal/report"
 	"github.com/runok/runok/internal/terminal"
+	"github.com/runok/runok/internal/undo"
 	"github.com/runok/runok/sandbox"
 	"github.com/runok/runok/shparse"
 )
@@ -58,6 +59,7 @@ type Job struct {
 
 	// notes serves all the sandboxes of the line.
 	notes *report.Notes
+	undo  *undo.Line
 	// sandbox is the one that this job starts in, or nil.
 	sandbox *gate.Confinement
 	// call is set for a job that a process in another sandbox has asked for. env is
@@ -99,6 +101,7 @@ func (r *Runner) Run(j Job) (status int, err error) {
 
 func (r *Runner) runSomeForm(j Job) (status int, err error) {
 	j.notes = &report.Notes{Log: r.log(), Line: j.text(), Dir: j.Dir}
+	defer r.beginUndo(&j)()
 	var result sandbox.Result
 	var notStarted *exec.Error
 	for _, j = range j.forms() {

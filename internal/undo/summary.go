@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/mask"
 	"github.com/runok/runok/internal/places"
@@ -75,6 +77,18 @@ func Undoable(dir string, since time.Time) (commands []Summary) {
 func Usage() string {
 	entries, size := store.Usage(places.Undo.Dir())
 	return fmt.Sprintf("%s, %.1f MiB of %d GiB, in %s", terminal.Count(entries, "command"), float64(size)/(1<<20), store.MaxSize>>30, places.Undo.Dir())
+}
+
+// Writable returns why nothing could be saved, or nil. It makes nothing.
+func Writable() error {
+	dir := places.Undo.Dir()
+	if dir == "" {
+		return places.ErrNoHome
+	}
+	for !fspath.Exists(dir) {
+		dir = path.Dir(dir)
+	}
+	return unix.Access(dir+"/.", unix.W_OK|unix.X_OK)
 }
 
 // masker finds each project's secrets once.

@@ -32,8 +32,9 @@ type Recorder struct {
 	// that this recorder wrote or read, and read is where it stopped reading.
 	entry, journal int
 	known, read    int64
-	// seen has what each recorded path was at first.
+	// seen has what each recorded path was at first, and old the inodes of those files.
 	seen map[string]Kind
+	old  map[uint64]bool
 	// unsaved has, by inode, the files of before whose content is not saved, as
 	// it still exists: they were only moved, linked or given another mode.
 	unsaved map[uint64]record
@@ -54,7 +55,8 @@ type Recorder struct {
 func NewRecorder(spec Spec, root int) *Recorder {
 	return &Recorder{
 		disk: disk(root), spec: spec, entry: -1, journal: -1,
-		seen: map[string]Kind{}, unsaved: map[uint64]record{}, touched: map[string]bool{}, folders: map[string]bool{},
+		seen: map[string]Kind{}, old: map[uint64]bool{}, unsaved: map[uint64]record{},
+		touched: map[string]bool{}, folders: map[string]bool{},
 	}
 }
 
@@ -117,13 +119,18 @@ func (r *Recorder) Move(from, to string, exchange bool, do func() error) error {
 	}, func() {
 		if exchange {
 			r.noteMove(to, from)
-		} else if s, ok := r.note(to); ok {
+		} else if s, ok := r.note(to); ok && !r.isAlso(from, s) {
 			giveBack = r.take(to, s)
 		}
 		if from != "" {
 			r.noteMove(from, to)
 		}
 	})
+}
+
+// isAlso reports whether file is the one in state s. Renaming a file onto itself replaces nothing.
+func (r *Recorder) isAlso(file string, s State) bool {
+	return file != "" && s.Kind == File && r.disk.stateOf(file).same(s)
 }
 
 // around keeps a checkpoint from falling between a record and its change.
@@ -182,7 +189,7 @@ func (r *Recorder) learn(about record) {
 	case about.word == beforeWord && !seen:
 		r.seen[about.path] = about.Kind
 		if _, known := r.unsaved[about.inode]; about.Kind == File && !known {
-			r.unsaved[about.inode] = about
+			r.unsaved[about.inode], r.old[about.inode] = about, true
 		}
 	}
 }
@@ -190,7 +197,7 @@ func (r *Recorder) learn(about record) {
 // noteEveryName is for a change that shows under each of a file's hard links.
 func (r *Recorder) noteEveryName(file string) (s State, covered bool) {
 	s, covered = r.note(file)
-	if _, isOld := r.unsaved[s.inode]; !covered || !isOld || s.Kind != File || s.names == 1 {
+	if !covered || !r.old[s.inode] || s.Kind != File || s.names == 1 {
 		return s, covered
 	}
 	if r.namesakes == nil {

@@ -61,6 +61,7 @@ func (r *Recorder) startAnother() {
 	r.release()
 	r.spec.ID, r.known, r.read, r.copied, r.namesakes = NewID(), 0, 0, 0, nil
 	clear(r.seen)
+	clear(r.old)
 	clear(r.unsaved)
 	clear(r.settled)
 }
