@@ -80,6 +80,7 @@ func encodeClaude(r *Request, reply Reply) wire.Value {
 	return hookSpecific(nil, "PreToolUse", wire.Object{}.
 		WithText("permissionDecision", reply.Action.String()).
 		WithText("permissionDecisionReason", reply.Reason).
+		WithText("additionalContext", reply.Note).
 		With("updatedInput", r.rewritten(reply.Command)))
 }
 

@@ -46,6 +46,9 @@ type Client struct {
 	limitsTools func(r *Request) bool
 	// promptsForRewrite says that it matches its ask rules against a rewrite too.
 	promptsForRewrite bool
+	// promptsForUnlisted says that it prompts, also after the hook's allow, for
+	// all that none of its own allow rules covers.
+	promptsForUnlisted bool
 	// hasTicketRule reports whether init's rule is in force, which runs a rewrite
 	// that has a ticket with no prompt.
 	hasTicketRule func(r *Request) bool

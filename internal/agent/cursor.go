@@ -34,8 +34,9 @@ var Cursor = &Client{
 		}
 		return CannotAsk
 	},
-	rules:          cursorRules,
-	allowOverrides: true,
+	rules:              cursorRules,
+	allowOverrides:     true,
+	promptsForUnlisted: true,
 	tools: []tool{
 		{name: "Shell", form: runs, fields: "command"},
 		{name: "Read", form: reads, fields: "file_path path", unpublished: true},

@@ -26,12 +26,13 @@ var Gemini = &Client{
 		event := payload.Get("hook_event_name").Str()
 		return event == "BeforeTool" || event == "AfterTool"
 	},
-	decode:        decodeGemini,
-	encode:        encodeGemini,
-	asking:        geminiAsking,
-	rules:         geminiRules,
-	hasTicketRule: geminiHasTicketRule,
-	shell:         alwaysBash,
+	decode:             decodeGemini,
+	encode:             encodeGemini,
+	asking:             geminiAsking,
+	rules:              geminiRules,
+	hasTicketRule:      geminiHasTicketRule,
+	shell:              alwaysBash,
+	promptsForUnlisted: true,
 	tools: []tool{
 		{name: "run_shell_command", form: runs, fields: "command"},
 		{name: "read_file", form: reads, fields: "file_path"},

@@ -11,6 +11,8 @@ type Reply struct {
 	Reason string
 	// Command, if set, runs in place of the request's.
 	Command string
+	// Note is for the model, where the client can pass one on.
+	Note string
 	// result is the JSON that [Request.Masked] made of the tool's result.
 	result string
 }

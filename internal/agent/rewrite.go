@@ -24,6 +24,9 @@ type Rewrite struct {
 	Client string
 	// Reason is only there to be read in the client's prompt.
 	Reason string
+	// Escaped keeps what looks like a substitution out of the command, as Claude
+	// Code lets none with one leave its sandbox, however it is quoted.
+	Escaped bool
 	// CarryDir moves the agent's shell to where the line ended.
 	CarryDir bool
 	Line     string
@@ -58,6 +61,11 @@ func (w Rewrite) String() string {
 	if w.Unconfined {
 		words = append(words, "--unconfined")
 	}
+	text := w.Line
+	if w.Escaped {
+		words = append(words, "--escaped")
+		text = strings.NewReplacer("%", "%25", "$", "%24", "`", "%60").Replace(text)
+	}
 	option := func(name string, values ...string) {
 		for _, value := range values {
 			if value != "" {
@@ -77,9 +85,9 @@ func (w Rewrite) String() string {
 	if w.CarryDir {
 		option("--cwd-fd", "3")
 	}
-	line := "-- " + singleQuote(w.Line)
-	if len(w.Line) > maxArgument {
-		line = longLine + singleQuote(w.Line)
+	line := "-- " + singleQuote(text)
+	if len(text) > maxArgument {
+		line = longLine + singleQuote(text)
 	}
 	command := strings.Join(append(words, line), " ")
 	if w.CarryDir {
@@ -101,6 +109,7 @@ func Unwrap(command, binary string) (Rewrite, bool) {
 	rest, w.Ask = strings.CutPrefix(rest, "--ask ")
 	rest, w.Allowed = strings.CutPrefix(rest, "--allowed ")
 	rest, w.Unconfined = strings.CutPrefix(rest, "--unconfined ")
+	rest, w.Escaped = strings.CutPrefix(rest, "--escaped ")
 	for rest != "" {
 		var name, value string
 		if line, ok := strings.CutPrefix(rest, longLine); ok {
@@ -129,13 +138,21 @@ func Unwrap(command, binary string) (Rewrite, bool) {
 		case "--reason":
 			w.Reason = value
 		case "--":
-			w.Line, rest = value, ""
+			w.Line, rest = w.Unescape(value), ""
 		}
 	}
 	if w.String() != command {
 		return Rewrite{}, false
 	}
 	return w, true
+}
+
+// Unescape returns the line that a rewrite's last word stands for.
+func (w Rewrite) Unescape(word string) string {
+	if !w.Escaped {
+		return word
+	}
+	return strings.NewReplacer("%25", "%", "%24", "$", "%60", "`").Replace(word)
 }
 
 // Identity is all that decides what the rewrite runs, and how confined.

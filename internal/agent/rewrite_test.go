@@ -63,3 +63,10 @@ func TestALongLineIsNotAnArgument(t *testing.T) {
 		t.Errorf("%.100s... unwraps: %v, plain: %v", w, ok, w.Plain())
 	}
 }
+
+func TestAnEscapedLineHoldsNoSubstitution(t *testing.T) {
+	w := Rewrite{Binary: testBinary, Allowed: true, Escaped: true, Presets: []string{"a"}, Line: "echo $(a) `b` %24 100%"}
+	if back, ok := Unwrap(w.String(), testBinary); !ok || !reflect.DeepEqual(back, w) || strings.ContainsAny(w.String(), "$`") {
+		t.Errorf("%s unwraps to %+v, %v", w, back, ok)
+	}
+}

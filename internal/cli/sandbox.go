@@ -64,6 +64,7 @@ rewrites a line to this command, has already judged it. To do both, use
 	flags.IntVar(&opts.cwdFD, "cwd-fd", 0, "write the line's last directory to this `descriptor`")
 	flags.IntVar(&opts.lineFD, "line-fd", 0, "read the line from this `descriptor`")
 	flags.BoolVar(&opts.Unconfined, "unconfined", false, "need no preset: only have bash run the line, in place of the agent's zsh")
+	flags.BoolVar(&opts.Escaped, "escaped", false, "read %24, %60 and %25 in the line as a dollar, a backquote and a percent sign")
 	flags.BoolVar(&opts.Ask, "ask", false, "mark the line for Codex's rule that prompts")
 	flags.StringVar(&opts.Reason, "reason", "", "`text` to be read in that prompt")
 	flags.IntVar(&opts.statusFD, "status-fd", 0, "")
@@ -79,6 +80,7 @@ func (a *app) confineAndRun(opts sandboxOptions, args []string) error {
 	if err != nil {
 		return err
 	}
+	j.Line = opts.Unescape(j.Line)
 	if opts.Allowed {
 		opts.Config, opts.Line = a.configFile, j.Line
 		if j.Words != nil || !approval.In(places.Home()).Redeem(opts.Identity()) {

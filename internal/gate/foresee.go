@@ -16,7 +16,7 @@ func (ps *parts) mayRunBare() bool {
 	needsSandbox := func(p *part) bool {
 		return !p.cleared || slices.ContainsFunc(p.chosen, func(c choice) bool { return !c.isException() && !c.builtin() })
 	}
-	return len(ps.everywhere) == 0 && !ps.some(needsSandbox)
+	return len(ps.everywhere) == 0 && !ps.hides && !ps.some(needsSandbox)
 }
 
 // MayRunBare reports whether the line may go without its sandboxes on a system

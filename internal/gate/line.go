@@ -54,6 +54,7 @@ func (g *Gate) byLayers(line []*shparse.Command, in Input) (d Decision, ps *part
 			continue
 		}
 		verdicts := l.rules.Judge(line, l.context(in))
+		l.liftByPathRules(verdicts)
 		leaves = l.unconfine(verdicts, in.Unconfined) || leaves
 		if i == 0 {
 			g.guardFiles(verdicts, in.Dir)
@@ -66,6 +67,7 @@ func (g *Gate) byLayers(line []*shparse.Command, in Input) (d Decision, ps *part
 	if leaves {
 		d.askToLeave()
 	}
+	ps.hides = g.searchesPastDenies(d.verdicts)
 	d.refuseExcess()
 	return d, ps
 }

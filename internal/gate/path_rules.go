@@ -11,6 +11,7 @@ import (
 	"github.com/runok/runok/rules"
 	"github.com/runok/runok/sandbox"
 	"github.com/runok/runok/schema"
+	"github.com/runok/runok/shparse"
 )
 
 // PathRuler is a client with denies and asks of its own about files.
@@ -70,6 +71,50 @@ func (g *Gate) applyPathRules(verdicts []*rules.Verdict, dir string, confined bo
 		strictest = max(strictest, v.Action)
 	}
 	return strictest
+}
+
+// liftByPathRules allows each command that asks only for files on which an
+// allow rule overrides the built-in guard. It gets the sandbox that a yes would give.
+func (l *layer) liftByPathRules(verdicts []*rules.Verdict) (strictest schema.Action) {
+	if !l.tools.HasPaths() {
+		return 0
+	}
+	for _, v := range verdicts {
+		var lifting *schema.Rule
+		lifts := func(paths []string, tool schema.Tool) bool {
+			return !slices.ContainsFunc(paths, func(name string) bool {
+				match := l.tools.File(name, tool)
+				lifting = match.Rule
+				return match.Action() != schema.Allow || !lifting.OverridesBuiltin
+			})
+		}
+		if asksOnlyForPaths(v) && lifts(v.Opens.Read, schema.ReadTool) && lifts(v.Opens.Write, schema.WriteTool) && lifting != nil {
+			v.Own, v.Rule, v.Reason, v.Presets, v.WantsDefault = schema.Allow, lifting, "", v.Usual, false
+		}
+		v.Action = max(v.Own, l.liftByPathRules(v.Inner))
+		strictest = max(strictest, v.Action)
+	}
+	return strictest
+}
+
+func asksOnlyForPaths(v *rules.Verdict) bool {
+	byGuard := v.Own == schema.Ask && v.Rule == nil && len(v.Usual) > 0
+	understood := v.Command.Kind != shparse.Opaque && v.Command.Tampering == ""
+	return byGuard && understood && !slices.ContainsFunc(v.Matches, func(m rules.Match) bool { return m.Rule.Action != schema.Allow })
+}
+
+// searchesPastDenies reports whether a command reads whole folders while a rule
+// denies reading some file.
+func (g *Gate) searchesPastDenies(verdicts []*rules.Verdict) (searches bool) {
+	for _, set := range g.pathRules() {
+		if read, _, _ := set.Denied(); len(read) > 0 {
+			rules.Walk(verdicts, func(v *rules.Verdict) {
+				uses := effects.Of(v.Command, effects.Scan(v.Command.Words)).Uses
+				searches = searches || slices.ContainsFunc(uses, func(use effects.Use) bool { return use.Recursive && use.Access == effects.Read })
+			})
+		}
+	}
+	return searches
 }
 
 func appliesPatch(v *rules.Verdict) bool {

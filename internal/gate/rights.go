@@ -33,6 +33,8 @@ type parts struct {
 	index map[partKey]*part
 	// everywhere are the administrator's presets and those of --sandbox.
 	everywhere choices
+	// hides says that only the sandbox keeps a command from files that a rule denies.
+	hides bool
 }
 
 type partKey struct {
@@ -91,7 +93,7 @@ func (l *layer) choicesFor(v *rules.Verdict) (chosen choices) {
 		chosen = append(chosen, choice{layer: l, name: name, by: v.Command})
 	}
 	// A layer that only tightens opens nothing.
-	if v.Own == schema.Ask && l.Name == "" && slices.ContainsFunc(names, perCommand) {
+	if l.Name == "" && slices.ContainsFunc(names, perCommand) {
 		chosen = append(chosen, openings(v.Opens)...)
 	}
 	return chosen

@@ -80,7 +80,7 @@ func (c *call) answerLine() agent.Reply {
 	in := c.input(gate.Input{NamesOnly: true})
 	c.decide(in)
 	if in.Edits != nil {
-		return c.answerPatch()
+		return c.answerPatch(in.Edits)
 	}
 	c.rewrite = c.rewriteFor(c.decision)
 	command, rewriteOnly := c.replacement(), c.server.RewriteOnly
@@ -105,17 +105,19 @@ func (c *call) answerLine() agent.Reply {
 }
 
 // answerPatch leaves an edit to the client, which applies it with no shell.
-func (c *call) answerPatch() agent.Reply {
-	switch c.decision.Action() {
-	case schema.Allow:
-		return agent.Reply{}
-	case schema.Ask:
-		if c.request.Event != agent.Before {
-			return agent.Reply{}
-		}
-		return c.putToPerson(false)
+func (c *call) answerPatch(files []string) (reply agent.Reply) {
+	switch {
+	case c.request.Event != agent.Before:
+		return reply
+	case c.decision.Action() == schema.Deny:
+		return agent.Reply{Action: schema.Deny, Reason: report.DenialLine(c.decision)}
+	case c.decision.Action() == schema.Ask:
+		reply = c.putToPerson(false)
 	}
-	return agent.Reply{Action: schema.Deny, Reason: report.DenialLine(c.decision)}
+	if reply.Action != schema.Deny {
+		c.saveForUndo(files)
+	}
+	return reply
 }
 
 // replacement returns the command to run in place of the request's, or "" to leave it.
@@ -125,12 +127,20 @@ func (c *call) allow() agent.Reply {
 	if c.request.SkipsPromptForTicket() || c.request.LeavesSandboxForTicket() {
 		c.issueTicket()
 	}
-	reply := agent.Reply{Action: schema.Allow, Command: c.command()}
+	reply := agent.Reply{Action: schema.Allow, Command: c.command(), Note: c.note()}
 	// An allow would skip the check that the client makes in these modes.
 	if mode := c.request.Mode(); !c.approved && (mode == agent.Screening || mode == agent.Planning && !wraps(c.rewrite)) {
 		reply.Action = 0
 	}
 	return reply
+}
+
+// note tells the model of a cd that the rewrite can't carry back.
+func (c *call) note() string {
+	if !wraps(c.rewrite) || c.rewrite.CarryDir || !c.moves(c.decision) {
+		return ""
+	}
+	return "runok: a cd in this line does not last to the next call. To move the shell, send the cd alone."
 }
 
 // issueTicket vouches for a confined line. With no ticket the client prompts,
@@ -164,7 +174,7 @@ func (c *call) ask(rewritten bool) agent.Reply {
 		if c.request.LeavesSandboxForTicket() {
 			c.issueTicket()
 		}
-		reply.Command = c.command()
+		reply.Command, reply.Note = c.command(), c.note()
 	}
 	return reply
 }

@@ -92,3 +92,38 @@ func TestADeadlineAfterTheReplyLeavesTheLogTime(t *testing.T) {
 		t.Errorf("reply %s, %v; ended: %v; log %s", reply, err, len(ended) > 0, u.auditLog())
 	}
 }
+
+func TestAReaderIsLeftAsItIsWhereOnlyItsRewriteWouldPrompt(t *testing.T) {
+	u := newHookUser(t, "extends: [builtin:recommended]\nrules: [{deny: private, tool: read}]")
+	opencode, cursor := hookPayloads[7], hookPayloads[8]
+	rewritten := func(caller [2]string, line string) bool {
+		return strings.Contains(u.send(caller, line), "runok sandbox")
+	}
+	if !rewritten(opencode, "ls") || !rewritten(cursor, "ls") {
+		t.Error("a reader runs bare though its rewrite costs nothing")
+	}
+	u.put("opencode.json", `{"permission":{"bash":{"*":"ask","ls *":"allow","grep *":"allow","make *":"allow"}}}`)
+	u.put(".cursor/cli.json", `{"permissions":{"allow":["Shell(ls)","Shell(grep)","Shell(make)"]}}`)
+	for _, caller := range [][2]string{opencode, cursor} {
+		for line, want := range map[string]bool{"ls -l | grep a": false, "ls $X": true, "ls | wc": true, "make": true, "grep -r a .": true} {
+			if got := rewritten(caller, line); got != want {
+				t.Errorf("%s, %s: rewritten %v", caller[0], line, got)
+			}
+		}
+	}
+}
+
+func TestALineThatLeavesClaudesSandboxIsPlainWords(t *testing.T) {
+	u := newHookUser(t, "extends: [builtin:recommended]")
+	u.put(".claude/settings.json", `{"sandbox":{"enabled":true,"excludedCommands":["/bin/runok sandbox --allowed *"]}}`)
+	for _, line := range []string{"make", `make "$(pwd)"`, "cd src && make", "git reset --hard"} {
+		command, reply := u.wrapped(line), u.send(hookPayloads[0], line)
+		isPlain := strings.HasPrefix(command, "/bin/runok sandbox --allowed ") && !strings.Contains(command, "$")
+		if !isPlain || strings.Contains(reply, "does not last") != strings.HasPrefix(line, "cd") {
+			t.Errorf("%s: %s", line, reply)
+		}
+	}
+	if command := u.wrapped("cd src"); command != "" {
+		t.Errorf("a lone cd becomes %s", command)
+	}
+}

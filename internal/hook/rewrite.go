@@ -2,6 +2,7 @@ package hook
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/gate"
@@ -27,8 +28,30 @@ func (c *call) rewriteFor(d gate.Decision) agent.Rewrite {
 		// The line was judged as bash reads it, and no person will look at it.
 		w.Unconfined = c.request.MayUseZsh() && !shparse.Portable(w.Line)
 	}
-	w.CarryDir = wraps(w) && c.request.KeepsDir && mayChangeDir(d.Verdicts())
+	// Only a command of plain words leaves the client's own sandbox.
+	leaves := w.Expect != "" && c.request.LeavesSandboxForTicket()
+	w.Escaped = leaves && strings.ContainsAny(w.Line, "$`")
+	w.CarryDir = wraps(w) && !leaves && c.moves(d)
+	if c.betterLeftAsItIs(w, d, leaves && c.moves(d)) {
+		return c.rewrite
+	}
 	return w
+}
+
+// moves reports whether the agent may expect its shell to end in another folder.
+func (c *call) moves(d gate.Decision) bool { return c.request.KeepsDir && mayChangeDir(d.Verdicts()) }
+
+// betterLeftAsItIs reports whether the line is a reader with literal words, which
+// the guard has checked, and whose rewrite would cost a prompt or its cd.
+func (c *call) betterLeftAsItIs(w agent.Rewrite, d gate.Decision, losesDir bool) bool {
+	if d.Action() != schema.Allow || !d.Sandboxes().MayRunBare() || w.Line != c.request.Command {
+		return false
+	}
+	var commands []*shparse.Command
+	for _, v := range d.Verdicts() {
+		commands = append(commands, v.Command)
+	}
+	return (losesDir && len(commands) == 1 || c.request.OnlyRewriteStops(w, commands)) && shparse.Portable(w.Line)
 }
 
 // wraps reports whether the line has to run through `runok sandbox`.
