@@ -26,8 +26,8 @@ const (
 
 // Find returns the secrets that a line could print in dir, a folder of the
 // project at root: those of the project's env and key files, this process's
-// environment, shell profiles, git's config and the agents' settings. A file
-// that can't be read is left out, as the line can't read it either. An empty
+// environment, shell profiles, the settings of git, Maven, Gradle and the agents.
+// A file that can't be read is left out, as the line can't read it either. An empty
 // root stands for the repository that holds dir.
 func Find(root, dir string) *Secrets {
 	if root == "" {
@@ -136,7 +136,7 @@ func settingsFiles(root string) []string {
 		}
 	}
 	home := places.Home()
-	add(home, ".bashrc", ".bash_profile", ".bash_aliases", ".profile", ".gitconfig")
+	add(home, ".bashrc", ".bash_profile", ".bash_aliases", ".profile", ".gitconfig", ".m2/settings.xml", ".gradle/gradle.properties")
 	add(cmp.Or(os.Getenv("ZDOTDIR"), home), ".zshrc", ".zshenv", ".zprofile", ".zshrc.local")
 	add(cmp.Or(os.Getenv("XDG_CONFIG_HOME"), filepath.Join(home, ".config")), "fish/config.fish", "git/config")
 	add(places.ClaudeHome(home), "settings.json", "settings.local.json")

@@ -57,7 +57,7 @@ var plainTexts = []string{
 	"commit 3f786850e387550fdab836ed7e6dc881de23001b", "https://user:password@example.com", "http://localhost:8080/a@b",
 	"token = scanner.nextSignificantToken", "password: process.env.DATABASE_PASSWORD", "secret := loadSecretFromS3Bucket2(ctx)",
 	`key: "2b7e151628aed2a6abf7158809cf4f3c"`, "PUBLIC_KEY=" + unknown, "nextPageToken: " + unknown, "TOKEN_FILE=/tmp/a8f3b2c9d1e4f7a6b5c4.txt",
-	`"integrity": "sha512-` + unknown + `"`, "Password: ", "-----BEGIN CERTIFICATE-----\n" + keyLine, "\x00\xff\x1b[1m=",
+	`"integrity": "sha512-` + unknown + `"`, "Password: ", `t.tokenValue="";break;case(12):u=f2(e,4)|k9`, "-----BEGIN CERTIFICATE-----\n" + keyLine, "\x00\xff\x1b[1m=",
 }
 
 func TestText(t *testing.T) {
@@ -134,6 +134,7 @@ func TestFind(t *testing.T) {
 		"project/.npmrc":                  "//registry.example.com/:_authToken=@\n",
 		"project/.git/config":             "[remote \"origin\"]\n\turl = https://bot:@@git.example.com/r.git\n",
 		"project/.mcp.json":               `{"headers":{"Authorization":"Bearer @"}}`,
+		".m2/settings.xml":                "<server><password>@</password></server>",
 		".zshrc":                          "alias ll='ls -l'\nexport TRACKER_API_TOKEN=@\n",
 		".config/fish/config.fish":        "set -gx TRACKER_TOKEN @\n",
 		".claude/settings.json":           `{"env":{"VECTOR_API_KEY":"@"}}`,

@@ -10,14 +10,20 @@ type setting struct {
 }
 
 // eachSetting finds NAME=value and NAME: value in shell, JSON, TOML, YAML and
-// INI alike, also inside another's value. None of them needs to be well formed.
+// INI alike, and XML's elements, also inside another's value. None of them needs to be well formed.
 func eachSetting(text string, visit func(setting)) {
 	for i := range len(text) {
-		if text[i] != '=' && text[i] != ':' {
+		if !is(text[i], separator) {
 			continue
 		}
 		name := nameBefore(text, i)
 		if name == "" {
+			continue
+		}
+		if text[i] == '>' {
+			if value, _, closed := strings.Cut(text[i+1:min(len(text), i+maxLogin)], "</"+name); closed {
+				visit(setting{name, value, true})
+			}
 			continue
 		}
 		start := skip(text, i+1, blank, maxGap)

@@ -75,7 +75,8 @@ func matchNamed(b []byte, i int) match {
 	gapEnd := skip(b, start, blank, maxGap)
 	start = skip(b, gapEnd, quote, 4)
 	members := tokenByte
-	if start > gapEnd {
+	// A quoted value may have symbols. Two quotes are an empty one, and code follows.
+	if start > gapEnd && len(bytes.TrimLeft(b[gapEnd:start], `\`)) == 1 {
 		members |= symbol
 	}
 	// Most values are short, and that is quicker to see than the name.
