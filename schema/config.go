@@ -160,6 +160,8 @@ type Enforcement struct {
 	RefusalNotes Switch
 	// Undo, when off, saves nothing of what commands change.
 	Undo Switch
+	// Masking, when off, leaves secrets in what lines print.
+	Masking Switch
 }
 
 // Tests is the top-level "tests" key.

@@ -219,12 +219,14 @@ func (d *decoder) requireCommandInPath(parent field) (check RequireCommandInPath
 }
 
 func (d *decoder) enforcement(parent field) (enforcement Enforcement) {
-	for _, f := range d.fields(parent, "accept_gaps", "supervisor", "refusal_notes", "undo") {
+	for _, f := range d.fields(parent, "accept_gaps", "supervisor", "refusal_notes", "undo", "masking") {
 		switch f.name() {
 		case "accept_gaps":
 			enforcement.AcceptGaps = d.texts(f)
 		case "supervisor":
 			enforcement.Supervisor = d.toggle(f)
+		case "masking":
+			enforcement.Masking = d.toggle(f)
 		case "undo":
 			enforcement.Undo = d.toggle(f)
 		case "refusal_notes":

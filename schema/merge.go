@@ -43,6 +43,7 @@ func (c *Config) setKeys(stronger *Config) {
 	override(&c.Audit.Path, stronger.Audit.Path)
 	override(&c.Audit.RetentionDays, stronger.Audit.RetentionDays)
 	override(&c.Enforcement.Supervisor, stronger.Enforcement.Supervisor)
+	override(&c.Enforcement.Masking, stronger.Enforcement.Masking)
 	override(&c.Enforcement.Undo, stronger.Enforcement.Undo)
 	override(&c.Enforcement.RefusalNotes, stronger.Enforcement.RefusalNotes)
 	override(&c.Tests, stronger.Tests)

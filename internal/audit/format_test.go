@@ -94,7 +94,7 @@ func TestKeepsNoSecret(t *testing.T) {
 	check(t, log.Approve(noon, line, line, meta))
 	line = "DB_PASS=" + typed + " tool " + inFile
 	check(t, log.AppendRefusal(noon, line, project, Refusal{Access: connect, Target: typed + ".example.com:443", Reason: ""}))
-	check(t, log.AppendEnding(noon, line, project, Ending{}))
+	end(t, log, noon, line, project, Ending{})
 	text := read(t, log.file(noon))
 	if strings.Contains(text, typed) || strings.Contains(text, inFile) || strings.Contains(text, `"ab"`) || strings.Count(text, "\n") != 4 {
 		t.Errorf("the log holds\n%s", text)
@@ -109,8 +109,8 @@ func TestADecisionGainsItsEnding(t *testing.T) {
 		check(t, log.Append(record))
 	}
 	check(t, log.Append(decision(noon, schema.Allow, "ls")))
-	check(t, log.AppendEnding(noon, "make", "/work/app", Ending{7, 1500}))
-	check(t, log.AppendEnding(noon, "make", "/link/to/other", Ending{0, 20}))
+	end(t, log, noon, "make", "/work/app", Ending{7, 1500})
+	end(t, log, noon, "make", "/link/to/other", Ending{0, 20})
 	got := export(t, log, nil)
 	for i, want := range []string{`,"exit_status":7,"duration_ms":1500}`, `,"exit_status":0,"duration_ms":20}`, `"argv":["ls"]}]}`} {
 		if len(got) != 3 || !strings.HasSuffix(got[i], want+"\n") || strings.Contains(got[i], `"client":"codex"`) != (i < 2) {

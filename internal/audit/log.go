@@ -69,13 +69,6 @@ func (l Log) Append(r *Record) error {
 	return l.append(r.Time, e, record)
 }
 
-// AppendEnding logs how a confined line ended.
-func (l Log) AppendEnding(at time.Time, line, cwd string, ending Ending) error {
-	return l.append(at, newEncoder(line, cwd, nil), &ranJSON{
-		Kind: Ran, Timestamp: stamp(at), Cwd: orNull(cwd), Command: line, Ending: ending,
-	})
-}
-
 // append logs one of the records of format.go.
 func (l Log) append(at time.Time, e *encoder, record any) error {
 	line, err := e.encode(record)

@@ -32,6 +32,12 @@ func decision(at time.Time, action schema.Action, line string) *Record {
 	}
 }
 
+func end(t testing.TB, log Log, at time.Time, line, cwd string, ending Ending) {
+	running := Start(line, cwd)
+	running.since = at.Add(-time.Duration(ending.Millis) * time.Millisecond)
+	check(t, log.AppendEnding(at, running, ending.ExitStatus))
+}
+
 func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {

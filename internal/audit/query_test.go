@@ -211,7 +211,7 @@ func TestStatsPutWhatStillFailsFirst(t *testing.T) {
 		line   string
 		status int
 	}{{"lint", 1}, {"test", 2}, {"test", 1}, {"ls", 0}, {"test", 0}} {
-		check(t, log.AppendEnding(noon.Add(time.Duration(i)*time.Second), run.line, "/work/app", Ending{run.status, 10}))
+		end(t, log, noon.Add(time.Duration(i)*time.Second), run.line, "/work/app", Ending{run.status, 10})
 	}
 	got, err := log.Stats(Query{}, time.UTC)
 	check(t, err)

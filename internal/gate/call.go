@@ -132,7 +132,7 @@ func (g *Gate) judgeTarget(call *Call, target, dir string) (v *rules.Verdict, se
 	case call.Tool.TakesPaths():
 		object(v, g.clientPaths().File(target, call.Tool))
 		object(v, toolrules.Match{Doubt: g.guardOwnFile(call.Tool, target)})
-		if call.Unmasked && call.Tool == schema.ReadTool && !secret {
+		if call.Unmasked && g.Masks() && call.Tool == schema.ReadTool && !secret {
 			object(v, toolrules.Match{Doubt: g.secretInFile(target, dir)})
 		}
 	case call.Tool == schema.FetchTool:

@@ -40,7 +40,14 @@ func (cs choices) opened() presets.Widening {
 	return widening
 }
 
-// ShowsSecret reports whether a person has let the line read a secret file.
+// ShowsSecret reports whether a person has let the line read a secret file, for
+// another end than to change or to copy it.
 func (s Sandboxes) ShowsSecret() bool {
-	return slices.ContainsFunc(s.All(), func(c *Confinement) bool { return len(c.chosen.opened().Read) > 0 })
+	return slices.ContainsFunc(s.All(), func(c *Confinement) bool {
+		opened := c.chosen.opened()
+		return len(opened.Read) > 0 && len(opened.Write) == 0
+	})
 }
+
+// Masks reports whether secrets are kept out of what lines and tools show.
+func (g *Gate) Masks() bool { return g.set.Base.Config.Enforcement.Masking.Or(true) }

@@ -51,7 +51,7 @@ func (c *call) afterTool() agent.Reply {
 	if c.tool.Tool == schema.WriteTool && c.undoes() {
 		undo.AfterWrite(c.gate.Config().Root, c.request.Tool, c.tool.Targets)
 	}
-	if !c.tool.Tool.TakesPaths() || c.approvals().Redeem(c.revealing()) {
+	if !c.tool.Tool.TakesPaths() || !c.gate.Masks() || c.approvals().Redeem(c.revealing()) {
 		return agent.Reply{}
 	}
 	return c.request.Masked(mask.Find(c.gate.Config().Root, c.request.Dir).Text)

@@ -131,6 +131,7 @@ func topSettings(c *schema.Config) []policySetting {
 	s.list(check+"ignore", c.Experimental.RequireCommandInPath.Ignore)
 	s.list("enforcement.accept_gaps", schema.List{Items: c.Enforcement.AcceptGaps})
 	s.toggle("enforcement.supervisor", c.Enforcement.Supervisor)
+	s.toggle("enforcement.masking", c.Enforcement.Masking)
 	s.toggle("enforcement.undo", c.Enforcement.Undo)
 	s.toggle("enforcement.refusal_notes", c.Enforcement.RefusalNotes)
 	s.toggle("audit.enabled", c.Audit.Enabled)

@@ -47,6 +47,14 @@ func (l Log) Approval(executed, original string, meta audit.Metadata) {
 	l.write(func(log audit.Log) error { return log.Approve(time.Now(), executed, original, meta) })
 }
 
+// Started returns the function that logs how a confined line has ended.
+func (l Log) Started(line, dir string) func(status int) {
+	running := audit.Start(line, dir)
+	return func(status int) {
+		l.write(func(log audit.Log) error { return log.AppendEnding(time.Now(), running, status) })
+	}
+}
+
 func (l Log) write(write func(audit.Log) error) {
 	if settings := l.Gate.Config().Base.Config.Audit; settings.Enabled.Or(true) {
 		if err := write(audit.New(settings)); err != nil && !protectedBySandbox(err) {

@@ -14,6 +14,7 @@ import (
 	"syscall"
 
 	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/mask"
 	"github.com/runok/runok/internal/relay"
 	"github.com/runok/runok/internal/report"
 	"github.com/runok/runok/internal/terminal"
@@ -60,6 +61,9 @@ type Job struct {
 	// notes serves all the sandboxes of the line.
 	notes *report.Notes
 	undo  *undo.Line
+	// output is the filter of a line that is masked.
+	masked bool
+	output *mask.Streams
 	// sandbox is the one that this job starts in, or nil.
 	sandbox *gate.Confinement
 	// call is set for a job that a process in another sandbox has asked for. env is
@@ -74,7 +78,7 @@ func (j Job) text() string {
 
 // Run runs a job and returns its exit status. An error means that it did not start.
 func (r *Runner) Run(j Job) (status int, err error) {
-	j.sandbox = j.Sandboxes.Line()
+	j.sandbox, j.masked = j.Sandboxes.Line(), r.masks(j)
 	if j.sandbox != nil && j.sandbox.Limits().NoShell && j.Words == nil {
 		j.Line, j.Words = "", shparse.PlainWords(j.Line)
 	}
@@ -101,6 +105,13 @@ func (r *Runner) Run(j Job) (status int, err error) {
 
 func (r *Runner) runSomeForm(j Job) (status int, err error) {
 	j.notes = &report.Notes{Log: r.log(), Line: j.text(), Dir: j.Dir}
+	if err := r.maskOutput(&j); err != nil {
+		return 0, fmt.Errorf("can't mask the line's output, so it did not run: %w", err)
+	}
+	logEnding := func(int) {}
+	if j.masked || len(j.Sandboxes.All()) > 0 {
+		logEnding = r.log().Started(j.text(), j.workingDir())
+	}
 	defer r.beginUndo(&j)()
 	var result sandbox.Result
 	var notStarted *exec.Error
@@ -109,6 +120,7 @@ func (r *Runner) runSomeForm(j Job) (status int, err error) {
 			break
 		}
 	}
+	r.endOutput(j, &result)
 	switch {
 	case sandbox.Unenforceable(err) && j.Sandboxes.MayRunBare():
 		r.Console.Warnf("this system can't confine the line; it only reads, so it runs with no sandbox (see `runok doctor`)")
@@ -121,6 +133,7 @@ func (r *Runner) runSomeForm(j Job) (status int, err error) {
 	case err != nil:
 		return 0, err
 	}
+	logEnding(result.Status)
 	if len(j.Sandboxes.All()) > 0 && !j.Steps.stopped() {
 		j.notes.Finish(result.Status)
 	}
@@ -147,10 +160,13 @@ func (j Job) forms() []Job {
 
 func (r *Runner) launch(j Job) (result sandbox.Result, err error) {
 	command := sandbox.Command{Args: j.Words, Env: withoutShellHooks(os.Environ()), Dir: j.Dir}
+	if j.output != nil {
+		command.Stdout, command.Stderr = j.output.Stdout, j.output.Stderr
+	}
 	var shell shellCall
 	defer shell.close()
 	// A job that replaces this process has them anyway.
-	if r.MayExec && (len(j.Sandboxes.All()) > 0 || j.CwdFile != "" || j.Steps != nil) {
+	if r.MayExec && (len(j.Sandboxes.All()) > 0 || j.masked || j.CwdFile != "" || j.Steps != nil) {
 		shell.inherited = inheritedFiles()
 	}
 	var relayed *lineRelay

@@ -23,7 +23,7 @@ func (r *Runner) start(j Job, command sandbox.Command, relayed *lineRelay) (sand
 	relayed.serve(env)
 	if j.sandbox == nil {
 		env.setGiven(command.Env)
-		return runUnconfined(command, r.MayExec && j.call == nil, signals)
+		return runUnconfined(command, r.MayExec && j.call == nil && !j.masked, signals)
 	}
 	confined, options := command, r.Options(j)
 	options.Signals, options.Started, options.ShieldShell = signals, env.setGiven, relayed != nil

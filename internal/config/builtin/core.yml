@@ -62,14 +62,11 @@ rules:
     guard: sandboxed
     tests:
       - allow: 'ps aux | head -5'
-  # No sandbox can look at the sockets of another. On macOS ps can't start in one.
+  # No sandbox can look at the sockets of another.
   - allow: 'lsof|ss|netstat|fuser *'
     guard: unsandboxed
     tests:
       - allow: 'ss -ltnp; lsof -ti :3000'
-  - allow: 'ps|pgrep *'
-    when: 'os == "macos"'
-    guard: unsandboxed
   - allow: 'kill|pkill|killall *'
     guard: sandboxed
     tests:

@@ -31,6 +31,7 @@ func (c *coder) enforcement(enforcement *schema.Enforcement) {
 	number(c, &enforcement.Supervisor)
 	number(c, &enforcement.RefusalNotes)
 	number(c, &enforcement.Undo)
+	number(c, &enforcement.Masking)
 }
 
 func (c *coder) pos(pos *schema.Pos) {
