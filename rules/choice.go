@@ -33,6 +33,10 @@ func (c choice) alternatives() iter.Seq[string] {
 
 // has reports whether an alternative matches word, whatever c.negated says.
 func (c choice) has(word string) bool {
+	// Most lists of programs hold no glob, and are ruled out by one search.
+	if !strings.Contains(c.text, word) && strings.IndexByte(c.text, '*') < 0 && strings.IndexByte(c.text, '\\') < 0 {
+		return false
+	}
 	for alternative := range c.alternatives() {
 		if globMatches(alternative, word) {
 			return true

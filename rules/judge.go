@@ -3,7 +3,6 @@ package rules
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/runok/runok/internal/effects"
 	"github.com/runok/runok/schema"
@@ -93,23 +92,13 @@ func (j *judgement) judge(cmd *shparse.Command) *Verdict {
 	}
 	if cmd.Kind == shparse.Privileged && !transparent {
 		j.dropBuiltinPresets(v.Inner)
+	} else if cmd.Kind != shparse.Call && s.Base != "runok" && outgrowsOneSandbox(v) {
+		j.dropBuiltinPresets([]*Verdict{v})
 	}
 	v.WantsDefault = !transparent && !optedOut && (len(v.Presets) == 0 || v.Cleared)
 	v.settle()
 	j.applyImplied(v, s)
 	return v
-}
-
-// dropBuiltinPresets is for commands that get their rights from another, such as sudo.
-func (j *judgement) dropBuiltinPresets(verdicts []*Verdict) {
-	isBuiltin := func(name string) bool {
-		return strings.HasPrefix(j.set.config.Definitions.Sandbox[name].Pos.File, builtinFiles)
-	}
-	Walk(verdicts, func(v *Verdict) {
-		if !slices.ContainsFunc(v.Matches, func(m Match) bool { return m.sure != nil && !m.sure.rule.builtin }) {
-			v.Presets, v.Usual, v.Cleared = slices.DeleteFunc(v.Presets, isBuiltin), nil, false
-		}
-	})
 }
 
 // judgeInner judges what s runs, and reports whether that is all that s does.

@@ -62,7 +62,7 @@ func (j *judgement) againstRunner(inner *subject) (against []finding) {
 			f.unconfined = f.unconfined || preset != buildPreset
 		case !f.rule.builtin || sameRights:
 			continue
-		case f.rule.Sandbox.Value != installPreset && !f.rule.OverridesBuiltin:
+		case !strings.HasPrefix(f.rule.Sandbox.Value, installPreset) && !f.rule.OverridesBuiltin:
 			f.action, f.unconfined = schema.Ask, true
 			f.doubt = fmt.Sprintf("%s needs a login, which it can't have behind %s", inner.Base, j.runner.Base)
 		}

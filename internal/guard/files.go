@@ -1,8 +1,6 @@
 package guard
 
 import (
-	"errors"
-	"io/fs"
 	"os"
 	"path"
 	"slices"
@@ -106,6 +104,8 @@ func (in *inspection) inspectWrite(use *effects.Use, paths []effects.Path, known
 			in.objectToPath(&in.Opens.Read, opened, "")
 		}
 		switch {
+		case standing == Outside && !target.Glob && in.isNewWorktree(use, resolved):
+			in.Opens.Write = append(in.Opens.Write, resolved+"/")
 		case !in.inWorkspace(target.Name) || !in.inWorkspace(resolved):
 			in.objectToPath(&in.Opens.Write, opened, "it writes to "+resolved+", outside the project and the temp folders")
 			in.BeyondPaths, in.Elsewhere = true, true
@@ -124,8 +124,7 @@ func (in *inspection) losesNothing(standing Standing, name string) bool {
 	if standing == Protected {
 		return path.Base(name) == "index.lock" && strings.Contains(name, "/.git/") && !strings.Contains(name, "/hooks/")
 	}
-	_, err := os.Lstat(name)
-	return standing == Secret && errors.Is(err, fs.ErrNotExist) && !in.protected().covers(name)
+	return standing == Secret && isMissing(name) && !in.protected().covers(name)
 }
 
 func (in *inspection) inspectRead(use *effects.Use, paths []effects.Path, known bool) {

@@ -13,8 +13,8 @@ definitions:
     package-stores:
       - ${GOMODCACHE:-${GOPATH:-~/go}/pkg/mod}/
       - ${GOPATH:-~/go}/pkg/sumdb/
-      - ${XDG_DATA_HOME:-~/.local/share}/pnpm/store/
-      - ~/Library/pnpm/store
+      - ${PNPM_HOME:-${XDG_DATA_HOME:-~/.local/share}/pnpm}/
+      - ~/Library/pnpm
       - ~/.yarn/berry
       - ${CARGO_HOME:-~/.cargo}/registry/
   sandbox:

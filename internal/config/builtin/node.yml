@@ -13,7 +13,7 @@ rules:
       - ask: 'npm run db:reset'
       - ask: 'npm run prisma -- migrate reset'
   # What is not installed yet is fetched first, so this is as good as an unknown program.
-  - allow: 'npx|bunx|pnpx *'
+  - allow: 'npx|bunx *'
     fallback: true
     guard: sandboxed
     sandbox: build
@@ -21,13 +21,18 @@ rules:
       - allow: 'npx markdownlint README.md'
       - ask: 'npx prisma migrate reset'
   - allow: >-
-      "npm|pnpm|yarn|bun|deno install|i|ci|add|update|up|upgrade|uninstall|remove|rm|dedupe|prune|rebuild|fetch|cache|create|init|dlx|view|info|show|search|outdated|audit"|"npm owner|dist-tag ls|list"|"npx '-y'"|"npx '--yes'"|"npx|bunx *@latest|*@next|*@*.*" *
+      "npm|pnpm|yarn|bun|deno install|i|ci|add|update|up|upgrade|uninstall|remove|rm|dedupe|prune|rebuild|fetch|cache|create|init|view|info|show|search|outdated|audit"|"npm owner|dist-tag ls|list"|"npm pack *@*"|"npx '-y'"|"npx '--yes'"|"npx|bunx *@latest|*@next|*@*.*" *
     guard: installs
     sandbox: install
     tests:
       - allow: 'npm i left-pad'
       - allow: 'npm view express version'
       - allow: 'npx create-vite@latest web'
+  - allow: '"pnpm|yarn dlx|create"|"pnpx" *'
+    guard: installs
+    sandbox: install-once
+    tests:
+      - allow: 'pnpm dlx create-vite web'
   - allow: 'yarn [--frozen-lockfile|--immutable] [--silent]'
     guard: installs
     sandbox: install

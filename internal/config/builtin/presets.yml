@@ -123,6 +123,9 @@ definitions:
     cached-run-later:
       - ${npm_config_cache:-~/.npm}/_npx
       - ${OS_CACHE_DIR}/pnpm/dlx
+      # This folder is on PATH. The glob leaves out the store, and the _tmp_ folder by which pnpm picks it.
+      - ${PNPM_HOME:-${XDG_DATA_HOME:-~/.local/share}/pnpm}/{[!s_]*,s{,[!t]*},st{,[!o]*},sto{,[!r]*},stor{,[!e]*,e?*},_{,[!t]*}}
+      - ~/Library/pnpm/{[!s_]*,s{,[!t]*},st{,[!o]*},sto{,[!r]*},stor{,[!e]*,e?*},_{,[!t]*}}
       - ${UV_CACHE_DIR:-${XDG_CACHE_HOME:-~/.cache}/uv}
       - ${GRADLE_USER_HOME:-~/.gradle}/{init.d,init.gradle,init.gradle.kts,gradle.properties}
       - ${GRADLE_USER_HOME:-~/.gradle}/wrapper/dists/*/*/*/init.d/*.gradle{,.kts}
@@ -162,7 +165,7 @@ definitions:
               '${GOLANGCI_LINT_CACHE:-${OS_CACHE_DIR}/golangci-lint}/', '${OS_CACHE_DIR}/goimports']
             cargo: ['${CARGO_HOME:-~/.cargo}/registry/', '${CARGO_HOME:-~/.cargo}/git/']
             npm: ['${npm_config_cache:-~/.npm}/_cacache/', '${OS_CACHE_DIR}/node-gyp/', '${OS_CACHE_DIR}/prisma']
-            pnpm|pnpm-lock.yaml: ['${PNPM_HOME:-${XDG_DATA_HOME:-~/.local/share}/pnpm}/store/', ~/Library/pnpm/store, '${OS_CACHE_DIR}/pnpm/']
+            pnpm|pnpm-lock.yaml: ['${PNPM_HOME:-${XDG_DATA_HOME:-~/.local/share}/pnpm}/', ~/Library/pnpm, '${OS_CACHE_DIR}/pnpm/']
             yarn|yarn.lock: [~/.yarn/berry/, '${OS_CACHE_DIR}/yarn/']
             bun: ['${BUN_INSTALL:-~/.bun}/install/cache/']
             deno: ['${DENO_DIR:-${OS_CACHE_DIR}/deno}/']
@@ -205,6 +208,13 @@ definitions:
       network: {allow: false, loopback: true, local_services: false, registries: true, connect: ['<var:registries>']}
       env: *secret-variables
       exec: {check: true}
+    # pnpm has no variable for its dlx cache alone.
+    install-once:
+      extends: install
+      description: Fetches a program from your registries, and runs it
+      fs:
+        own:
+          XDG_CACHE_HOME: {usual: ~/.cache}
 
     git: &git
       description: Writes the repository, with git's keys and the network
