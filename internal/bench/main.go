@@ -35,6 +35,7 @@ var groups = []group{
 	{"build", 5, (*bench).goBuild},
 	{"status", 15, (*bench).gitStatus},
 	{"unpack", 15, (*bench).unpack},
+	{"connect", 15, (*bench).connect},
 	{"npm", 7, (*bench).npmCI},
 }
 
@@ -46,6 +47,12 @@ type options struct {
 func main() {
 	if os.Args[0] == peakName {
 		os.Exit(reportPeak(os.Args[1], os.Args[2:]))
+	}
+	if len(os.Args) == 2 && os.Args[1] == dialName {
+		if err := dialItself(); err != nil {
+			fmt.Fprintln(os.Stderr, "bench:", err)
+		}
+		return
 	}
 	var names []string
 	for _, g := range groups {

@@ -144,7 +144,7 @@ func (g *Gate) divide(ps *parts, dir string) (shell choices, relayed []*part) {
 	differs := func(p *part) bool {
 		return !p.chosen.same(working[0].chosen) || p.chosen.has(schema.CommandScope, schema.LoginScope) && p.writesFile()
 	}
-	if !slices.ContainsFunc(working, differs) {
+	if !slices.ContainsFunc(working, differs) && !g.mayLendLogin(working[0].chosen) {
 		return working[0].chosen, nil
 	}
 	shell, defined := g.shellRights(working, dir)

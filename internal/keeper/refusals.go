@@ -55,9 +55,11 @@ func (r Refusal) isProbe() bool {
 		compiled := strings.Contains(r.Target+"/", "/__pycache__/") || strings.HasSuffix(name, ".pyc")
 		history := strings.HasPrefix(name, ".") && (strings.Contains(name, "history") || strings.HasPrefix(name, ".lesshs"))
 		updateCheck := strings.HasPrefix(name, "update-notifier-") || strings.HasSuffix(r.Target, "/.config/configstore/")
+		// Go counts its own use in a folder that it makes if it can.
+		counters := strings.HasSuffix(r.Target, "/.config/") || strings.HasSuffix(r.Target, "/.config/go/") || name == "telemetry"
 		// git status refreshes the index if it may.
 		refresh := name == "index.lock" && strings.Contains(r.Target, ".git/")
-		return compiled || history || updateCheck || refresh || name == ".wget-hsts" || under("/proc/", "/sys/", "/dev/tty")
+		return compiled || history || updateCheck || counters || refresh || name == ".wget-hsts" || under("/proc/", "/sys/", "/dev/tty")
 	case RefusedSocket:
 		sessionBus := under("/run/user/") && name == "bus"
 		return sessionBus || under("/dev/log", "/run/systemd/", "/run/nscd/", "/var/run/nscd/", "/run/dbus/", "/run/avahi-daemon/")

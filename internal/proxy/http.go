@@ -24,7 +24,7 @@ func (s *Server) serveHTTP(client *stream) bool {
 	case errors.Is(err, io.EOF):
 	case err != nil:
 		fail(client, badRequest, err)
-	case !isToken(request.start[0]) || request.start[2] != "HTTP/1.1" && request.start[2] != "HTTP/1.0":
+	case !request.isRequest():
 		fail(client, badRequest, errors.New("this proxy speaks HTTP/1 and SOCKS5"))
 	case request.start[0] == "CONNECT":
 		s.serveConnect(client, request.start[1])
@@ -55,13 +55,10 @@ func (s *Server) serveConnect(client *stream, authority string) {
 // kept-alive client can't ride on an earlier check.
 func (s *Server) forward(client *stream, request *head) (keepAlive bool) {
 	target, authority, path, err := splitURL(request.start[1])
-	length, framingErr := request.framing()
+	length, framingErr := request.requestFraming()
 	if err = errors.Join(err, framingErr); err != nil {
 		fail(client, badRequest, err)
 		return false
-	}
-	if length == unframed {
-		length = 0
 	}
 	via := s.upstreams.forHTTP(target)
 	origin, err := s.connect(target, via, false)

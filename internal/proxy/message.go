@@ -133,6 +133,23 @@ func (h *head) framing() (framing, error) {
 	return 0, errors.New("the length of the body is ambiguous")
 }
 
+func (h *head) isRequest() bool {
+	return isToken(h.start[0]) && (h.start[2] == "HTTP/1.1" || h.start[2] == "HTTP/1.0")
+}
+
+// requestFraming is framing for a request, which has no body unless it says so.
+func (h *head) requestFraming() (framing, error) {
+	length, err := h.framing()
+	switch {
+	case length == unframed:
+		return 0, nil
+	case length == chunked && h.start[2] == "HTTP/1.0":
+		// A server would take the chunks for the next request.
+		return 0, errors.New("HTTP/1.0 has no chunks")
+	}
+	return length, err
+}
+
 func copyBody(to io.Writer, from *bufio.Reader, length framing) (err error) {
 	switch length {
 	case chunked:

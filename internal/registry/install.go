@@ -12,21 +12,61 @@ import (
 
 // A loginUse is how one command can have the user's logins and run no package's code.
 type loginUse struct {
-	// file holds the logins.
-	file string
+	// files may hold the logins, or name variables that do. The first is the user's.
+	files []string
 	// flags keep all code from running, whatever the project's settings say.
 	flags []string
 	// after are the arguments of the commands that then run the scripts.
 	after [][]string
 }
 
-// LoginFile returns the file whose grant would give a command logins, or "".
-func (u User) LoginFile(words []string) string {
-	file := settingsFile{path: u.loginUse(words).file}
-	if text, _ := readSettings(file.path); file.withoutLogins(text) == text {
-		return ""
+// Lending says which logins the user has granted.
+type Lending struct {
+	File, Variable func(name string) bool
+}
+
+type logins struct{ files, variables []string }
+
+// logins sorts what a command's settings hold or name of them. A file's grant
+// covers the variables that the user's settings name, never those of a clone's.
+func (use loginUse) logins(granted Lending) (lent, withheld logins) {
+	for i, file := range use.files {
+		text, _ := readSettings(file)
+		inProject, to := i > 0, &withheld
+		if granted.File(file) {
+			to = &lent
+		}
+		if (settingsFile{inProject: inProject}).withoutLogins(text) != text {
+			to.files = append(to.files, file)
+		}
+		for _, after := range strings.Split(text, "${")[1:] {
+			name, _, _ := strings.Cut(after, "}")
+			switch name = strings.TrimSuffix(name, "?"); {
+			case !inProject && to == &lent, inProject && granted.Variable(name):
+				lent.variables = append(lent.variables, name)
+			case inProject && os.Getenv(name) != "":
+				withheld.variables = append(withheld.variables, name)
+			}
+		}
 	}
-	return file.path
+	return lent, withheld
+}
+
+// Withheld returns the files and variables whose grant would give a command logins.
+func (u User) Withheld(words []string, granted Lending) (files, variables []string) {
+	_, words = cutTimeout(words)
+	_, withheld := u.loginUse(words).logins(granted)
+	return withheld.files, withheld.variables
+}
+
+// projectSettings returns the files of npm's that may lie in the project.
+func (u User) projectSettings() (paths []string) {
+	for _, dir := range slices.Compact(slices.Clone(u.Dirs)) {
+		if dir != u.Home {
+			paths = append(paths, dir+"/.npmrc")
+		}
+	}
+	return paths
 }
 
 func (u User) loginUse(words []string) (use loginUse) {
@@ -48,14 +88,20 @@ func (u User) loginUse(words []string) (use loginUse) {
 	}) && (operands[0] != "audit" || slices.Contains(operands, "fix"))
 	// A package from git or from a folder has its scripts run even so.
 	noCode := []string{"--ignore-scripts=true", "--script-shell=/usr/bin/false", "--git=/usr/bin/false"}
+	npmrcs := append([]string{npmrcOf(u.Home)}, u.projectSettings()...)
 	switch program := filepath.Base(words[0]); {
 	case program == "npm" && (installs || asks):
-		use = loginUse{file: npmrcOf(u.Home), flags: noCode}
+		use = loginUse{files: npmrcs, flags: noCode}
+		place := placeFlags(words, "--prefix", "-C")
 		if withScripts {
-			use.after = [][]string{append([]string{"rebuild"}, placeFlags(words, "--prefix", "-C")...)}
+			use.after = [][]string{append([]string{"rebuild"}, place...)}
+		}
+		namesPackage := slices.ContainsFunc(operands[1:], func(word string) bool { return !slices.Contains(place, word) })
+		if withScripts && among("install i ci") && !namesPackage {
+			use.after = append(use.after, append([]string{"run", "--if-present", "prepare"}, place...))
 		}
 	case program == "pnpm" && (installs || asks):
-		use = loginUse{file: npmrcOf(u.Home), flags: []string{"--config.ignore-pnpmfile=true", "--config.manage-package-manager-versions=false"}}
+		use = loginUse{files: npmrcs, flags: []string{"--config.ignore-pnpmfile=true", "--config.manage-package-manager-versions=false"}}
 		for _, flag := range noCode {
 			use.flags = append(use.flags, "--config."+flag[len("--"):])
 		}
@@ -63,7 +109,7 @@ func (u User) loginUse(words []string) (use loginUse) {
 			use.after = [][]string{append([]string{"rebuild", "--pending", "--recursive"}, placeFlags(words, "--dir", "-C")...)}
 		}
 	case program == "go" && among("get mod list"):
-		use = loginUse{file: u.Home + "/.netrc"}
+		use = loginUse{files: []string{u.Home + "/.netrc"}}
 	}
 	return use
 }
@@ -82,37 +128,51 @@ func placeFlags(words []string, names ...string) (flags []string) {
 
 // Steps splits a prepared launch of words in two: the manager fetches with the
 // logins and runs no script, and the scripts follow without them. It returns nil
-// if the command can't be split so, or the logins' file is not granted.
-func (u User) Steps(l Launch, words []string, granted func(path string) bool) []Launch {
+// if the command can't be split so, or no login is granted.
+func (u User) Steps(l Launch, words []string, granted Lending) []Launch {
+	limit, words := cutTimeout(words)
 	use := u.loginUse(words)
-	if use.file == "" || !granted(use.file) {
+	lent, _ := use.logins(granted)
+	files, variables := lent.files, lent.variables
+	if files == nil && variables == nil {
 		return nil
 	}
 	// The line's own PATH may lead to a package's program, or its variables load one.
 	name := filepath.Base(words[0])
 	programs := slices.DeleteFunc(onPath(name), u.Writable)
-	text, readable := readSettings(use.file)
-	if len(programs) == 0 || !readable || words[0] != name && words[0] != programs[0] {
+	if len(programs) == 0 || words[0] != name && words[0] != programs[0] {
 		return nil
 	}
 	fetch := l
 	end := slices.Index(append(slices.Clip(words), "--"), "--")
-	fetch.Command.Args = slices.Concat([]string{programs[0]}, words[1:end], use.flags, words[end:])
+	fetch.Command.Args = slices.Concat(limit, programs[:1], words[1:end], use.flags, words[end:])
 	fetch.Command.Env = u.trustedEnvironment(l.Command.Env)
-	fetch.Policy.Read.Deny = withoutMatches(l.Policy.Read.Deny, use.file, fspath.Real(use.file))
-	fetch.Policy.PassEnv = slices.Clone(l.Policy.PassEnv)
-	for _, after := range strings.Split(text, "${")[1:] {
-		variable, _, _ := strings.Cut(after, "}")
-		fetch.Policy.PassEnv = append(fetch.Policy.PassEnv, strings.TrimSuffix(variable, "?"))
+	for _, file := range files {
+		files = append(files, fspath.Real(file))
 	}
+	for _, standIn := range l.Options.StandIns {
+		if standIn.Path == fspath.Real(npmrcOf(u.Home)) && !slices.Contains(files, standIn.Path) {
+			fetch.setenv(userSettingsVariable, standIn.With)
+		}
+	}
+	fetch.Policy.Read.Deny = withoutMatches(l.Policy.Read.Deny, files...)
+	fetch.Policy.PassEnv = slices.Concat(l.Policy.PassEnv, variables)
 	fetch.Policy.OwnFolders = slices.DeleteFunc(slices.Clone(l.Policy.OwnFolders), func(f sandbox.OwnFolder) bool { return f.Variable == "COREPACK_HOME" })
-	fetch.Options.StandIns = slices.DeleteFunc(slices.Clone(l.Options.StandIns), func(s sandbox.StandIn) bool { return s.Path == fspath.Real(use.file) })
+	fetch.Options.StandIns = slices.DeleteFunc(slices.Clone(l.Options.StandIns), func(s sandbox.StandIn) bool { return slices.Contains(files, s.Path) })
 	steps := []Launch{fetch}
 	for _, args := range use.after {
-		l.Command.Args = append([]string{programs[0]}, args...)
+		l.Command.Args = slices.Concat(limit, programs[:1], args)
 		steps = append(steps, l)
 	}
 	return steps
+}
+
+// cutTimeout splits off the one wrapper that agents put before an install.
+func cutTimeout(words []string) (limit, command []string) {
+	if len(words) > 2 && words[0] == "timeout" && !strings.HasPrefix(words[1], "-") {
+		return words[:2], words[2:]
+	}
+	return nil, words
 }
 
 // trustedEnvironment is runok's own, with no folder on PATH that confined code

@@ -43,7 +43,7 @@ func withoutUserinfo(text string) string {
 // mayHoldLogin spares most settings the regular expressions.
 func mayHoldLogin(text string) bool {
 	lower := strings.ToLower(text)
-	return slices.ContainsFunc([]string{"auth", "token", "pass", "secret", "key", "credential", "__"}, func(cue string) bool {
+	return slices.ContainsFunc([]string{"auth", "token", "pass", "secret", "key", "credential", "<servers", "__"}, func(cue string) bool {
 		return strings.Contains(lower, cue)
 	})
 }
@@ -60,7 +60,9 @@ func (f settingsFile) withoutLogins(text string) string {
 	var kept strings.Builder
 	for line := range strings.Lines(text) {
 		byName := f.logins != "" && !strings.HasPrefix(line, "BUNDLE_BUILD__") && regexp.MustCompile(f.logins).MatchString(strings.TrimSpace(line))
-		if !byName && !loginSetting().MatchString(line) {
+		// A tracked file names a variable, which the sandbox hides by itself.
+		byVariable := f.inProject && strings.Contains(line, "${")
+		if byVariable || !byName && !loginSetting().MatchString(line) {
 			kept.WriteString(line)
 		}
 	}
@@ -74,6 +76,11 @@ func (u User) Prepare(l *Launch, reach bool, hidden func(path string) bool) erro
 	table := managers(u.Home)
 	l.Command.Env = slices.Clone(l.Command.Env)
 	settings := l.cleanEnvironment(table)
+	if l.Policy.Network.Registries == sandbox.AllRegistries {
+		for _, path := range u.projectSettings() {
+			table = append(table, manager{files: []settingsFile{{path: path, inProject: true}}, markers: []marker{{}}})
+		}
+	}
 	read := map[string]string{}
 	for _, m := range table {
 		for _, file := range m.files {
@@ -85,7 +92,7 @@ func (u User) Prepare(l *Launch, reach bool, hidden func(path string) bool) erro
 			if text == "" {
 				continue
 			}
-			if clean := file.withoutLogins(text); clean != text || hidden(file.path) {
+			if clean := file.withoutLogins(text); clean != text || !file.inProject && hidden(file.path) {
 				_, used := m.marker(u.Dirs...)
 				if err := l.substitute(file, clean, used); err != nil && used && l.Options.Warn != nil {
 					l.Options.Warn(fmt.Sprintf("%s is hidden, and a copy without its logins can't be made: %v", file.path, err))

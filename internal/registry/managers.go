@@ -31,7 +31,8 @@ type settingsFile struct {
 	// variable, if set, makes the manager read another file, whose path follows prefix.
 	variable, prefix string
 	// logins matches the lines that hold one although no word says so.
-	logins string
+	logins    string
+	inProject bool
 }
 
 type marker struct{ file, fetch string }
@@ -54,7 +55,7 @@ func managers(home string) []manager {
 	}
 	config, gradle := at("XDG_CONFIG_HOME", home+"/.config"), at("GRADLE_USER_HOME", home+"/.gradle")
 	cargo, library := at("CARGO_HOME", home+"/.cargo"), home+"/Library/Application Support"
-	npmrc := settingsFile{path: npmrcOf(home), variable: "npm_config_userconfig"}
+	npmrc := settingsFile{path: npmrcOf(home), variable: userSettingsVariable}
 	pip := func(path string) settingsFile { return settingsFile{path: path, variable: "PIP_CONFIG_FILE"} }
 	const npmRegistry = `^\s*"?(@[^:]+:)?registry"?\s*[:=]`
 	pypi, central := []string{"pypi.org"}, []string{"repo.maven.apache.org", "repo1.maven.org"}
@@ -140,8 +141,10 @@ func managers(home string) []manager {
 	}}
 }
 
+const userSettingsVariable = "npm_config_userconfig"
+
 func npmrcOf(home string) string {
-	if moved := cmp.Or(os.Getenv("npm_config_userconfig"), os.Getenv("NPM_CONFIG_USERCONFIG")); filepath.IsAbs(moved) {
+	if moved := cmp.Or(os.Getenv(userSettingsVariable), os.Getenv("NPM_CONFIG_USERCONFIG")); filepath.IsAbs(moved) {
 		return moved
 	}
 	return home + "/.npmrc"

@@ -12,8 +12,8 @@ import (
 type withheld struct {
 	// fetch returns the line that fetches from a host, or "" if it is no registry.
 	fetch func(host string) string
-	// logins is the file that holds them.
-	logins string
+	// logins would give an install those.
+	logins grants.List
 }
 
 // WithheldRegistries notes that a sandbox ran without them, for the project's secrets.
@@ -23,11 +23,20 @@ func (n *Notes) WithheldRegistries(fetch func(host string) string) {
 	n.withheld.fetch = fetch
 }
 
-// WithheldLogins notes that an install ran without those of a file.
-func (n *Notes) WithheldLogins(file string) {
+// WithheldLogins notes that an install ran without those of some files and variables.
+func (n *Notes) WithheldLogins(files, variables []string) {
 	n.lock.Lock()
 	defer n.lock.Unlock()
-	n.withheld.logins = file
+	for _, file := range files {
+		n.withheld.logins = append(n.withheld.logins, grants.Grant{Kind: grants.Read, Target: file})
+	}
+	for _, name := range variables {
+		n.withheld.logins = append(n.withheld.logins, grants.Grant{Kind: grants.Env, Target: name})
+	}
+	n.withheld.logins = slices.DeleteFunc(n.withheld.logins, func(grant grants.Grant) bool {
+		// One that was made already has met a deny.
+		return !isQuotable(grant.Target) || slices.ContainsFunc(n.Log.Gate.Grants(), grant.Is)
+	})
 }
 
 // fetchAdvice stands in for a grant, which would give code with secrets a way out.
@@ -46,9 +55,8 @@ func (n *Notes) fetchAdvice(r refused) string {
 func (n *Notes) loginNote() []string {
 	// The proxy's own refusal is a 403 too.
 	byProxy := slices.ContainsFunc(n.refusals, func(r refused) bool { return r.Kind == sandbox.RefusedConnect })
-	if n.withheld.logins == "" || byProxy || !regexp.MustCompile(`\b(E|FETCH_)?40[134]\b|ENEEDAUTH`).MatchString(n.stderr) {
+	if len(n.withheld.logins) == 0 || byProxy || !regexp.MustCompile(`\b(E|FETCH_)?40[134]\b|ENEEDAUTH`).MatchString(n.stderr) {
 		return nil
 	}
-	grant := grants.Grant{Kind: grants.Read, Target: n.withheld.logins}
-	return []string{"the install ran without your registry logins. If it needs them, run: " + GrantCommand(grant)}
+	return []string{"the install ran without your registry logins. If it needs them, run: " + GrantCommand(n.withheld.logins[0])}
 }

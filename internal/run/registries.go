@@ -3,6 +3,7 @@ package run
 import (
 	"cmp"
 	"os"
+	"slices"
 
 	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/grants"
@@ -40,10 +41,13 @@ func (r *Runner) confine(j Job, command sandbox.Command, options sandbox.Options
 	}
 	var steps []registry.Launch
 	if words := j.plainWords(); installs && words != nil {
-		steps = user.Steps(launch, words, func(path string) bool { return r.Gate.LendsLogin(j.sandbox, path) })
-		if file := user.LoginFile(words); file != "" && !r.Gate.Grants().Reads(file) {
-			j.notes.WithheldLogins(file)
+		lending := registry.Lending{
+			File:     func(path string) bool { return r.Gate.LendsLogin(j.sandbox, path) },
+			Variable: func(name string) bool { return r.Gate.LendsVariable(j.sandbox, name) },
 		}
+		steps = user.Steps(launch, words, lending)
+		files, variables := user.Withheld(words, lending)
+		j.notes.WithheldLogins(files, slices.DeleteFunc(variables, func(name string) bool { return !policy.HidesVariable(name) }))
 	}
 	if steps == nil {
 		steps = []registry.Launch{launch}
