@@ -23,7 +23,7 @@ func (a *app) migrateCommand() *cobra.Command {
 	m := migration{app: a}
 	cmd := &cobra.Command{
 		Use:   "migrate",
-		Short: "Rewrite configs from older releases in today's form",
+		Short: "Rewrite configs of an earlier fohte/runok in today's form",
 		Long: `Rewrite your config, the project's, the local files that they extend, and
 Claude Code's hook entry in today's form. Each change is shown and confirmed
 first. Comments are kept, and so is the old file, as FILE.bak.`,

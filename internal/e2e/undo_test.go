@@ -185,8 +185,8 @@ func TestUndoWithoutASupervisor(t *testing.T) {
 	before := w.tree()
 	w.exec("bash -c 'cat README' >/dev/null && ./nope").exits(127)
 	w.outside("ls -A " + undoStore).prints("^$")
-	w.write("~/wipe.sh", "rm -r README dev.db drafts staged")
-	w.exec("bash ~/wipe.sh; mv named other").exits(0).says("removed README, drafts/d, which git")
+	w.write("~/step.sh", "rm -r README dev.db drafts staged")
+	w.exec("bash ~/step.sh; mv named other").exits(0).says("removed README, drafts/d, which git")
 	w.runok("undo", "--list").never("clean")
 	w.runok("undo", "-y").exits(0)
 	w.wantTree(before)
@@ -249,7 +249,7 @@ func TestAFullOrClosedStoreIsReportedAndStopsNothing(t *testing.T) {
 	w.wantText("notes", "work\n")
 	w.wantNoFiles("large", "README")
 
-	w.setUp("chmod 500 " + undoStore)
-	w.exec("rm notes").exits(0).says("can't save changes for undo .*: permission denied")
+	w.setUp("rmdir " + undoStore + "; touch " + undoStore)
+	w.exec("rm notes").exits(0).says("can't save changes for undo .*: not a directory")
 	w.runok("doctor").prints("nothing can be saved")
 }
