@@ -108,18 +108,26 @@ func (l *layout) describe(n *needs, sys system) {
 		n.denyInRoot = frozen[0]
 	}
 	present := fspath.New(escapeAll(frozen), l.fold)
-	writeOnly := fspath.New(l.write.patterns, l.fold)
+	deep := fspath.New(slices.DeleteFunc(slices.Clone(l.write.patterns), func(pattern string) bool { return !strings.Contains(pattern, "**") }), l.fold)
 	for _, root := range l.roots {
-		for _, rest := range l.unwritable.At(root).Rests() {
-			if path, literal := fspath.Unescape(rest); n.newName == "" && (!literal || !present.At(root+path).Matched()) {
-				n.newName = filepath.Join(root, rest)
-			}
+		if n.newName == "" {
+			n.newName = l.newName(root, present)
 		}
-		n.deepDeny = n.deepDeny || slices.ContainsFunc(writeOnly.At(root).Rests(), isDeep)
+		n.deepDeny = n.deepDeny || slices.ContainsFunc(deep.At(root).Rests(), isDeep)
 	}
 	if sys.namespaces != nil {
 		l.findSocket(n, sys.landlock >= abiSockets)
 	}
+}
+
+// newName returns a denied name in root that could be created, or "".
+func (l *layout) newName(root string, present fspath.State) string {
+	for _, rest := range l.unwritable.At(root).Rests() {
+		if path, literal := fspath.Unescape(rest); !literal || !present.At(root+path).Matched() {
+			return filepath.Join(root, rest)
+		}
+	}
+	return ""
 }
 
 func isDeep(rest string) bool {

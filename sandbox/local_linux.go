@@ -67,6 +67,9 @@ func (j *job) reach(sys system, p *plan) {
 	for _, standIn := range j.options.StandIns {
 		p.Reach.Covers = append(p.Reach.Covers, keeper.Cover{Path: standIn.Path, With: standIn.With})
 	}
+	if sys.namespaces == nil && p.Reach.Project != "" {
+		p.Reach.Covers = append(p.Reach.Covers, j.sshCovers(p.Mounts.Hidden)...)
+	}
 	if f.GuardSockets {
 		p.Reach.Sockets = slices.Clone(nameServices)
 		for _, socket := range n.Connect.Sockets {
@@ -100,22 +103,30 @@ func (j *job) resolverCovers() []keeper.Cover {
 	const table = "/etc/hosts"
 	all, _ := os.ReadFile(table)
 	local, changed := localHosts(string(all))
-	if !changed || j.options.Project == "" {
+	if !changed {
 		return covers
 	}
-	sum := sha256.Sum256([]byte(local))
-	file := filepath.Join(j.options.Project, "hosts-"+hex.EncodeToString(sum[:8]))
-	if info, err := os.Stat(file); err != nil || info.Size() != int64(len(local)) {
+	return append(covers, j.coverWith(fspath.Real(table), local)...)
+}
+
+// coverWith shows text in the place of a file. It is nil if text can't be kept.
+func (j *job) coverWith(path, text string) []keeper.Cover {
+	if j.options.Project == "" {
+		return nil
+	}
+	sum := sha256.Sum256([]byte(text))
+	file := filepath.Join(j.options.Project, "cover-"+hex.EncodeToString(sum[:8]))
+	if info, err := os.Stat(file); err != nil || info.Size() != int64(len(text)) {
 		// Whoever writes this file at the same time writes the same bytes.
 		out, err := os.OpenFile(file, os.O_WRONLY|os.O_CREATE, 0o644)
 		if err != nil {
-			return covers
+			return nil
 		}
-		if _, err = out.WriteString(local); cmp.Or(err, out.Close()) != nil {
-			return covers
+		if _, err = out.WriteString(text); cmp.Or(err, out.Close()) != nil {
+			return nil
 		}
 	}
-	return append(covers, keeper.Cover{Path: fspath.Real(table), With: file})
+	return []keeper.Cover{{Path: path, With: file}}
 }
 
 // localHosts drops other machines from a hosts file. The gateway would otherwise

@@ -29,9 +29,15 @@ func (p Policy) writeRoots(o Options) ([]string, error) {
 		}
 	}
 	var roots []string
+	links := fspath.Links{}
 	for _, root := range p.Write.Roots {
 		if !filepath.IsAbs(root) {
 			return nil, fmt.Errorf("write root %q is not an absolute path", root)
+		}
+		// Roots share most of their folders, and few have a link or are missing.
+		if resolved, exists := links.Resolve(root); exists && resolved == root && !fspath.PerProcess(root) {
+			roots = append(roots, root)
+			continue
 		}
 		resolved, err := filepath.EvalSymlinks(root)
 		if errors.Is(err, fs.ErrNotExist) && slices.Contains(p.MakeRoots, root) {

@@ -3,47 +3,105 @@ package fspath
 import (
 	"slices"
 	"strings"
+	"sync"
 )
 
-// node is a position in the patterns, which share their common beginnings.
+// node is a position in the patterns, which share their common beginnings. A
+// process looks at few of them, so each finds its children when first entered.
 type node struct {
 	// segment is the pattern text that leads here; name is the one name that
 	// it matches, if it holds no wildcard.
 	segment, name string
-	next          []*node
-	literals      map[string]*node
-	wild          []*node
+	// rests is what follows in each pattern, until once has turned it into next.
+	rests []string
+	once  sync.Once
+	next  []*node
+	// literals indexes next, if that is long.
+	literals map[string]*node
+	wild     []*node
 	// deep is where a "**" that follows this position leads.
 	deep     *node
 	terminal bool
 }
 
+// mostScanned is how many children are quicker to scan than to index.
+const mostScanned = 64
+
 func (n *node) isDeep() bool { return n.segment == "**" }
+
+func (n *node) expand() { n.once.Do(n.branch) }
+
+func (n *node) branch() {
+	var last *node
+	for i, rest := range n.rests {
+		segment, rest := n.cut(rest)
+		if segment == "" {
+			n.terminal, last = true, nil
+			continue
+		}
+		// A run of patterns with one segment stays in place.
+		n.rests[i] = rest
+		c := n.child(segment)
+		switch size := len(c.rests); {
+		case size == 0:
+			c.rests, last = n.rests[i:i+1:i+1], c
+		case c == last:
+			c.rests = n.rests[i-size : i+1 : i+1]
+		default:
+			c.rests, last = append(c.rests, rest), nil
+		}
+	}
+	n.rests = nil
+}
+
+// cut returns the first segment of rest that leads away from n, if there is one.
+func (n *node) cut(rest string) (segment, after string) {
+	for rest != "" {
+		segment, rest, _ = strings.Cut(rest, "/")
+		if stays := segment == "" || segment == "." || segment == "**" && n.isDeep(); !stays {
+			return segment, rest
+		}
+	}
+	return "", ""
+}
+
+func (n *node) literal(name string) *node {
+	if n.literals != nil {
+		return n.literals[name]
+	}
+	for _, c := range n.next {
+		if c.name == name && name != "" {
+			return c
+		}
+	}
+	return nil
+}
 
 func (n *node) child(segment string) *node {
 	name, literal := Unescape(segment)
-	switch {
-	case segment == "**" && n.isDeep():
-		return n
-	case literal && n.literals[name] != nil:
-		return n.literals[name]
-	case !literal:
+	if c := n.literal(name); c != nil {
+		return c
+	}
+	if !literal {
 		if i := slices.IndexFunc(n.next, func(c *node) bool { return c.segment == segment }); i >= 0 {
 			return n.next[i]
 		}
 	}
-	c := &node{segment: segment}
+	c := &node{segment: segment, name: name}
 	n.next = append(n.next, c)
 	switch {
-	case literal:
-		if n.literals == nil {
-			n.literals = map[string]*node{}
-		}
-		c.name, n.literals[name] = name, c
 	case c.isDeep():
 		n.deep = c
-	default:
+	case !literal:
 		n.wild = append(n.wild, c)
+	case n.literals != nil:
+		n.literals[name] = c
+	case len(n.next) > mostScanned:
+		n.literals = map[string]*node{}
+		for _, c := range n.next {
+			n.literals[c.name] = c
+		}
+		delete(n.literals, "")
 	}
 	return c
 }
@@ -59,18 +117,9 @@ type State struct {
 // New returns the state at "/". The patterns are absolute and hold no braces
 // (see [ExpandBraces]). With fold, letter case is ignored.
 func New(patterns []string, fold bool) State {
-	root := &node{}
-	for _, pattern := range patterns {
-		if fold {
-			pattern = strings.ToLower(pattern)
-		}
-		at := root
-		for segment := range strings.SplitSeq(pattern, "/") {
-			if segment != "" && segment != "." {
-				at = at.child(segment)
-			}
-		}
-		at.terminal = true
+	root := &node{rests: slices.Clone(patterns)}
+	for i := 0; fold && i < len(patterns); i++ {
+		root.rests[i] = strings.ToLower(patterns[i])
 	}
 	s := State{fold: fold}
 	s.enter(root)
@@ -81,6 +130,7 @@ func (s *State) enter(n *node) {
 	if n == nil || slices.Contains(s.nodes, n) {
 		return
 	}
+	n.expand()
 	s.matched = s.matched || n.terminal
 	if n.terminal || len(n.next) > 0 {
 		s.nodes = append(s.nodes, n)
@@ -101,7 +151,7 @@ func (s State) Step(name string) State {
 		if n.isDeep() {
 			next.enter(n)
 		}
-		next.enter(n.literals[name])
+		next.enter(n.literal(name))
 		for _, c := range n.wild {
 			if matchName(c.segment, name) {
 				next.enter(c)
@@ -163,7 +213,7 @@ func (s State) Rests() []string {
 	var rests []string
 	var collect func(n *node, rest string)
 	collect = func(n *node, rest string) {
-		if n.terminal {
+		if n.expand(); n.terminal {
 			rests = append(rests, rest)
 			return
 		}

@@ -22,7 +22,7 @@ func Escape(path string) string {
 
 // Unescape returns the one path that pattern matches, if it has no wildcard.
 func Unescape(pattern string) (path string, literal bool) {
-	if !strings.ContainsAny(pattern, `\*?[`) {
+	if !hasSyntax(pattern) {
 		return pattern, true
 	}
 	var text strings.Builder
@@ -38,9 +38,22 @@ func Unescape(pattern string) (path string, literal bool) {
 	return text.String(), true
 }
 
+// hasSyntax is strings.ContainsAny, which is slow on a short name.
+func hasSyntax(pattern string) bool {
+	for i := range len(pattern) {
+		if c := pattern[i]; c == '\\' || c == '*' || c == '?' || c == '[' {
+			return true
+		}
+	}
+	return false
+}
+
 // ExpandBraces spells out each {a,b} of a valid pattern. It returns false if
 // there are too many alternatives.
 func ExpandBraces(pattern string) ([]string, bool) {
+	if !strings.Contains(pattern, "{") {
+		return []string{pattern}, true
+	}
 	var done []string
 	for pending := []string{pattern}; len(pending) > 0; {
 		next := pending[len(pending)-1]

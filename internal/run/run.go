@@ -115,7 +115,7 @@ func (r *Runner) runSomeForm(j Job) (status int, err error) {
 	defer r.beginUndo(&j)()
 	var result sandbox.Result
 	var notStarted *exec.Error
-	for _, j = range j.forms() {
+	for _, j = range r.forms(j) {
 		if result, err = r.launch(j); !errors.As(err, &notStarted) {
 			break
 		}
@@ -143,7 +143,7 @@ func (r *Runner) runSomeForm(j Job) (status int, err error) {
 
 // forms returns the ways to run a job, each for when the one before can't start.
 // A confined line that only names a program and its arguments needs no bash.
-func (j Job) forms() []Job {
+func (r *Runner) forms(j Job) []Job {
 	if j.sandbox == nil || j.Words != nil || j.Steps != nil || len(j.Line) > maxArgument {
 		return []Job{j}
 	}
@@ -152,7 +152,7 @@ func (j Job) forms() []Job {
 		return []Job{j}
 	}
 	// A sandbox trusts its first program in these three matters.
-	if p := j.sandbox.Policy(); p.Exec.Check || p.Exec.Programs.Allow != nil || p.Read.Limited {
+	if p := j.sandbox.Policy(); p.Exec.Programs.Allow != nil || p.Read.Limited || p.Exec.Check && !r.passesExecCheck(direct) {
 		return []Job{j, direct}
 	}
 	return []Job{direct, j}
