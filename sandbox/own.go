@@ -31,19 +31,18 @@ func (p Policy) ownVariables() (entries []string) {
 // furnish brings what the folder takes over. Confined code writes Root, so no
 // link in it is followed out.
 func (f OwnFolder) furnish() error {
-	if !path.IsAbs(f.Usual) {
+	// A tool may count on its usual folder being there.
+	if _, err := os.Lstat(f.Usual); err != nil || !path.IsAbs(f.Usual) {
 		return nil
 	}
 	links, copies := f.matches(f.Link), f.matches(f.Copy)
-	if len(links)+len(copies) == 0 {
-		return nil
-	}
 	root, err := os.OpenRoot(f.Root)
 	if err != nil {
 		// Without the folder, as in a read-only home, the tool says what it can't write.
 		return nil
 	}
 	defer func() { _ = root.Close() }()
+	_ = root.Mkdir(f.Variable, 0o700)
 	var errs []error
 	for _, name := range links {
 		if _, err := root.Lstat(path.Join(f.Variable, name)); errors.Is(err, fs.ErrNotExist) {

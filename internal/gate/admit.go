@@ -86,6 +86,8 @@ type Admission struct {
 	Args []string
 	// Sandbox is nil for none.
 	Sandbox *Confinement
+	// Script, if set, holds the sandboxes of the last argument, which is run as a line.
+	Script *Sandboxes
 	// Only, if it is not nil, names all the variables that the command may take
 	// from the line. It gains rights that nobody has looked at.
 	Only []string
@@ -120,6 +122,9 @@ func (r *Relay) Admit(index int, args []string, dir string, lookUp func(name str
 			admission.Unset = append(admission.Unset, assignedBy(cmd)...)
 		}
 	}
+	if relayed.script {
+		return r.admitScript(admission, relayed, dir)
+	}
 	if relayed.asked {
 		return admission, d, nil
 	}
@@ -131,6 +136,23 @@ func (r *Relay) Admit(index int, args []string, dir string, lookUp func(name str
 	admission.InPlace = slices.ContainsFunc(again.asOne(), func(c choice) bool {
 		return c.layer == r.gate.layers[0] && c.scope() != schema.ReaderScope && !granted.holds(c)
 	})
+	return admission, d, nil
+}
+
+func (r *Relay) admitScript(admission Admission, relayed Relayed, dir string) (Admission, Decision, error) {
+	in := Input{Line: admission.Args[len(admission.Args)-1], Dir: dir}
+	if relayed.sandbox != nil {
+		in.Limits = relayed.sandbox.limits
+	}
+	d := r.gate.Line(in)
+	if approved := d.action == schema.Ask && relayed.asked; d.action != schema.Allow && !approved {
+		return Admission{}, d, fmt.Errorf("its script gets %s (%s); send that as a line", d.action, d.Cause())
+	}
+	admission.Script = &d.sandboxes
+	hasUnconfined := len(d.sandboxes.All()) <= len(d.sandboxes.relayed)
+	if !relayed.asked && (hasUnconfined || slices.ContainsFunc(d.sandboxes.All(), (*Confinement).HasLogin)) {
+		admission.Only = append([]string{}, r.assigned...)
+	}
 	return admission, d, nil
 }
 

@@ -30,8 +30,10 @@ func (g *Gate) confine(d *Decision, ps *parts, in Input) {
 	namesOnly := in.NamesOnly && !in.Limits.Given()
 	d.sandboxes = Sandboxes{line: g.sandboxOf(d, shell, namesOnly)}
 	for _, p := range relayed {
-		own := g.sandboxOf(d, p.chosen, namesOnly)
-		d.sandboxes.relayed = append(d.sandboxes.relayed, Relayed{at: p.cmd.NameAt, asked: p.asked, brief: Abridge(p.cmd, 60), sandbox: own})
+		d.sandboxes.relayed = append(d.sandboxes.relayed, Relayed{
+			at: p.cmd.NameAt, asked: p.asked, script: p.isMixedScript(), brief: Abridge(p.cmd, 60),
+			sandbox: g.sandboxOf(d, p.chosen, namesOnly),
+		})
 	}
 }
 

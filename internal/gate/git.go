@@ -9,7 +9,7 @@ import (
 	"github.com/runok/runok/schema"
 )
 
-// The built-in presets for git. The second leaves .git/config writable.
+// The built-in presets for git. The second is another name for the first.
 const (
 	gitPreset       = "git"
 	gitConfigPreset = "git-config"
@@ -19,7 +19,7 @@ func (c choice) isGit() bool {
 	return (c.name == gitPreset || c.name == gitConfigPreset) && c.builtin()
 }
 
-// adaptToGit changes the presets of a line that runs in a built-in git preset,
+// adaptToGit adds exceptions to the presets of a sandbox with a built-in git preset,
 // so that git does not stop half way at a protected file.
 func (g *Gate) adaptToGit(d *Decision, chosen choices, in Input) choices {
 	first := slices.IndexFunc(chosen, choice.isGit)
@@ -29,10 +29,6 @@ func (g *Gate) adaptToGit(d *Decision, chosen choices, in Input) choices {
 	work := g.gitWorkOf(d.verdicts, in.Dir)
 	outlook := g.outlookOf(work, in)
 	onlyGit := !slices.ContainsFunc(chosen, func(c choice) bool { return !c.isGit() && c.layer == chosen[first].layer })
-	if outlook.tracksBranch || slices.ContainsFunc(chosen, func(c choice) bool { return c.isGit() && c.name == gitConfigPreset }) {
-		widened := choice{layer: chosen[first].layer, name: gitConfigPreset, by: chosen[first].by}
-		chosen = append(slices.DeleteFunc(chosen, choice.isGit), widened)
-	}
 	if work.pushes && !in.Hypothetical && len(g.remotes.Get("", g.localRemotes)) > 0 {
 		chosen = append(chosen, choice{name: mayPushLocally})
 	}

@@ -12,8 +12,6 @@ import (
 type gitOutlook struct {
 	// changed are the protected files that may change, relative to the root.
 	changed []string
-	// tracksBranch says that a checkout will record a new branch's upstream.
-	tracksBranch bool
 }
 
 func (g *Gate) outlookOf(work gitWork, in Input) gitOutlook {
@@ -41,9 +39,6 @@ func (g *Gate) foresee(work gitWork) (outlook gitOutlook) {
 	repository, files := places.Git(worktree), g.trackable()
 	objects := repository.Objects(objectNames(work.steps, files))
 	isCommit := func(revision string) bool { return objects[revision+"^{commit}"] != "" }
-	for _, branch := range work.branches {
-		outlook.tracksBranch = outlook.tracksBranch || (!isCommit(branch) && isCommit("origin/"+branch))
-	}
 	for _, file := range files {
 		differs := slices.ContainsFunc(work.steps, func(step gitStep) bool {
 			if !isCommit(step.to) {

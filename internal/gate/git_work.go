@@ -16,14 +16,15 @@ type gitWork struct {
 	// steps are those replacements. unforeseeable says that there may be others.
 	steps         []gitStep
 	unforeseeable bool
-	// branches are the names given to checkout or switch.
-	branches []string
 	// dropsEdits and dropsUntracked hold the absolute paths below which such
 	// files are put away or lost. dropsIgnored says that ignored ones go too.
 	dropsEdits, dropsUntracked []string
 	dropsIgnored, pushes       bool
 	dir                        string
 }
+
+// noCommit names none, so no file is in it.
+const noCommit = "HEAD^99"
 
 // A gitStep changes the files that differ between two commits.
 type gitStep struct{ from, to string }
@@ -56,7 +57,6 @@ func (work *gitWork) add(git *effects.Git, dir string) bool {
 	revisions := slices.Clone(git.Operands)
 	switch git.Subcommand {
 	case "checkout", "switch":
-		work.branches = append(work.branches, revisions...)
 		if git.InForce("-f") {
 			work.dropsEdits = append(work.dropsEdits, "/")
 		} else if git.Subcommand == "checkout" && len(revisions)+len(git.Paths) > 0 {
@@ -143,6 +143,8 @@ func (work *gitWork) addStash(git *effects.Git, dir string) bool {
 			}
 		}
 		work.addStep(entry+"^", entry)
+		// Its untracked files are in a commit of their own.
+		work.addStep(noCommit, entry+"^3")
 	default:
 		return false
 	}

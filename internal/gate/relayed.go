@@ -17,15 +17,20 @@ type Choice struct {
 	Relay []string
 }
 
-// wasAsked stands among a relayed command's names if a person had to approve it.
-const wasAsked = "+asked"
+// These stand among a relayed command's names.
+const (
+	// wasAsked says that a person had to approve it.
+	wasAsked = "+asked"
+	// isScript says that its script is run as a line of its own.
+	isScript = "+script"
+)
 
 // Relayed is a command that has other rights than its line, and so is started
 // by the runok process outside.
 type Relayed struct {
 	// at is [shparse.Command.NameAt].
-	at    int
-	asked bool
+	at            int
+	asked, script bool
 	// brief is the start of its text, where the line has been judged.
 	brief   string
 	sandbox *Confinement
@@ -36,6 +41,9 @@ func (r Relayed) NameAt() int { return r.at }
 
 // String is the start of the command's text.
 func (r Relayed) String() string { return r.brief }
+
+// IsScript reports whether each command of its script gets a sandbox of its own.
+func (r Relayed) IsScript() bool { return r.script }
 
 // Sandbox is nil if the command runs with none.
 func (r Relayed) Sandbox() *Confinement { return r.sandbox }
@@ -73,6 +81,9 @@ func (s Sandboxes) Choice() (named Choice) {
 		}
 		if r.asked {
 			names = append(names, wasAsked)
+		}
+		if r.script {
+			names = append(names, isScript)
 		}
 		for _, name := range names {
 			named.Relay = append(named.Relay, strconv.Itoa(r.at)+":"+name)
@@ -115,8 +126,8 @@ func (g *Gate) Sandboxes(named Choice) (s Sandboxes, err error) {
 	}
 	for i := range s.relayed {
 		r := &s.relayed[i]
-		r.asked = slices.Contains(names[r.at], wasAsked)
-		presets := slices.DeleteFunc(names[r.at], func(name string) bool { return name == wasAsked || name == schema.NoSandbox })
+		r.asked, r.script = slices.Contains(names[r.at], wasAsked), slices.Contains(names[r.at], isScript)
+		presets := slices.DeleteFunc(names[r.at], func(name string) bool { return name == wasAsked || name == isScript || name == schema.NoSandbox })
 		if r.sandbox, err = g.confineByNames(presets); err != nil {
 			return Sandboxes{}, err
 		}
@@ -140,7 +151,7 @@ func (s Sandboxes) ofAsk() (texts []string) {
 	var described choices
 	for _, r := range s.relayed {
 		switch {
-		case !r.asked:
+		case !r.asked, r.script:
 		case r.sandbox == nil:
 			texts = append(texts, "`"+r.brief+"` would run with no sandbox")
 		default:

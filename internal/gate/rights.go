@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/runok/runok/internal/config"
-	"github.com/runok/runok/internal/toolspec"
 	"github.com/runok/runok/rules"
 	"github.com/runok/runok/schema"
 	"github.com/runok/runok/shparse"
@@ -15,16 +14,6 @@ const (
 	readPreset  = "read"
 	buildPreset = "build"
 )
-
-// A part is a command that the line's bash starts, with all that it runs in turn.
-type part struct {
-	cmd *shparse.Command
-	// chosen are its own presets and exceptions. With none it needs no sandbox.
-	chosen choices
-	asked  bool
-	// cleared says that its presets are only a second defence.
-	cleared bool
-}
 
 // parts are the rights that a line asks for.
 type parts struct {
@@ -52,7 +41,11 @@ func (ps *parts) collect(l *layer, verdicts []*rules.Verdict) {
 		p := ps.partOf(v.Command)
 		p.asked = p.asked || v.Action == schema.Ask
 		rules.Walk([]*rules.Verdict{v}, func(v *rules.Verdict) {
-			for _, c := range l.choicesFor(v) {
+			chosen := l.choicesFor(v)
+			if l.Name == "" && v.Own != 0 && !chosen.has(schema.ReaderScope) {
+				p.kinds[chosen.key()] = true
+			}
+			for _, c := range chosen {
 				if l.Name == config.AdminLayer && c.scope() == schema.LineScope {
 					ps.everywhere.add(c)
 					continue
@@ -73,10 +66,14 @@ func (ps *parts) partOf(cmd *shparse.Command) *part {
 		ps.index = map[partKey]*part{}
 	}
 	if ps.index[key] == nil {
-		ps.index[key] = &part{cmd: cmd, cleared: true}
+		ps.index[key] = &part{cmd: cmd, cleared: true, kinds: map[string]bool{}}
 		ps.list = append(ps.list, ps.index[key])
 	}
-	return ps.index[key]
+	p := ps.index[key]
+	if !slices.Contains(p.uses, cmd) {
+		p.uses = append(p.uses, cmd)
+	}
+	return p
 }
 
 // choicesFor returns the presets of one command, and the paths that it asks for.
@@ -142,7 +139,8 @@ func (g *Gate) divide(ps *parts, dir string) (shell choices, relayed []*part) {
 		return ps.asOne(), nil
 	}
 	differs := func(p *part) bool {
-		return !p.chosen.same(working[0].chosen) || p.chosen.has(schema.CommandScope, schema.LoginScope) && p.writesFile()
+		needsShell := p.isMixedScript() || p.writesFile() && p.chosen.has(schema.CommandScope, schema.LoginScope)
+		return needsShell || !p.chosen.same(working[0].chosen)
 	}
 	if !slices.ContainsFunc(working, differs) && !g.mayLendLogin(working[0].chosen) {
 		return working[0].chosen, nil
@@ -155,7 +153,7 @@ func (g *Gate) divide(ps *parts, dir string) (shell choices, relayed []*part) {
 	plainShell := len(shell) > 0 && !slices.ContainsFunc(shell, choice.isOpening) && !shell.has(schema.CommandScope, schema.LoginScope)
 	for _, p := range working {
 		staysAsReader := plainShell && p.isReader()
-		if p.relayable() && !p.chosen.same(shell) && !staysAsReader {
+		if p.isMixedScript() || p.relayable() && !p.chosen.same(shell) && !staysAsReader {
 			relayed = append(relayed, p)
 		}
 	}
@@ -165,12 +163,13 @@ func (g *Gate) divide(ps *parts, dir string) (shell choices, relayed []*part) {
 // shellRights covers what bash does itself, which takes in every redirect, and
 // the commands that are meant to run beside it.
 func (g *Gate) shellRights(working []*part, dir string) (shell choices, defined bool) {
+	reachesOut := func(cmd *shparse.Command) bool { return !g.redirectsStayInside(cmd, dir) }
 	var leaves, approvedToLeave, runsCode, writes bool
 	for _, p := range working {
 		inShell := !p.relayable()
 		writes = writes || p.writesFile()
 		switch {
-		case len(p.chosen) == 0 && (inShell || !g.redirectsStayInside(p.cmd, dir)):
+		case len(p.chosen) == 0 && (inShell || slices.ContainsFunc(p.uses, reachesOut)):
 			leaves, approvedToLeave = true, approvedToLeave || p.asked
 		case inShell:
 			shell.add(p.chosen...)
@@ -197,43 +196,6 @@ func (g *Gate) shellRights(working []*part, dir string) (shell choices, defined 
 		shell = append(choices{usual}, slices.DeleteFunc(shell, func(c choice) bool { return c.layer == usual.layer })...)
 	}
 	return shell.withoutIdleReaders(), true
-}
-
-// relayable reports whether the part is a program, at a place in the line that is known.
-func (p *part) relayable() bool {
-	words := commandWords(p.cmd.Words)
-	isProgram := len(words) > 0 && !toolspec.IsBuiltin(words[0].Text)
-	return p.cmd.NameAt > 0 && p.cmd.Kind != shparse.Opaque && isProgram
-}
-
-// commandWords drops the builtin that only says to look for a program.
-func commandWords(words []shparse.Word) []shparse.Word {
-	if len(words) > 1 && words[0].Text == "command" && !words[1].Unknown && words[1].Text != "" && words[1].Text[0] != '-' {
-		return words[1:]
-	}
-	return words
-}
-
-func (p *part) isReader() bool {
-	return len(p.chosen) > 0 && !slices.ContainsFunc(p.chosen, func(c choice) bool { return c.scope() != schema.ReaderScope })
-}
-
-// idle reports whether the part does the same with any rights, as `cd src` does.
-func (p *part) idle() bool {
-	words := p.cmd.Words
-	mayRead := func(word shparse.Word) bool { return word.Unknown || word.Pattern != "" }
-	isQuiet := len(words) > 0 && slices.Contains([]string{"cd", "pushd", "popd", "echo", "true", "false", ":", "exit"}, words[0].Text)
-	return isQuiet && p.isReader() && !p.asked && !p.opensFile() && !slices.ContainsFunc(words, mayRead)
-}
-
-func namesFile(r shparse.Redirect) bool {
-	return (r.Reads || r.Writes) && r.Target.Base != shparse.Stream && !slices.Contains([]string{"/dev/null", "/dev/stdout", "/dev/stderr", "/dev/stdin"}, r.Target.Text)
-}
-
-func (p *part) opensFile() bool { return slices.ContainsFunc(p.cmd.Redirects, namesFile) }
-
-func (p *part) writesFile() bool {
-	return slices.ContainsFunc(p.cmd.Redirects, func(r shparse.Redirect) bool { return r.Writes && namesFile(r) })
 }
 
 // redirectsStayInside reports whether a confined bash could open a command's

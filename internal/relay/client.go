@@ -65,8 +65,11 @@ func Ask(door *os.File, r *Request) (reply Reply, err error) {
 	defer conn.Close()
 	err = sendFiles(door, []byte{0}, int(theirs.Fd()))
 	theirs.Close()
-	if err != nil || r.send(conn) != nil {
+	if err != nil {
 		return reply, errClosed
+	}
+	if err := r.send(conn); err != nil {
+		return reply, err
 	}
 	defer passSignals(conn)()
 	message := make([]byte, 2)
@@ -128,9 +131,12 @@ func endWithCaller(caller int) {
 // inherited returns the descriptors that a program started from here would get.
 func inherited() []*os.File {
 	files := []*os.File{os.Stdin, os.Stdout, os.Stderr}
-	for fd := len(files); fd < maxDescriptor; fd++ {
-		if flags, err := unix.FcntlInt(uintptr(fd), unix.F_GETFD, 0); err == nil && flags&unix.FD_CLOEXEC == 0 {
-			files = append(append(files, make([]*os.File, fd-len(files))...), os.NewFile(uintptr(fd), "inherited"))
+	open, _ := os.ReadDir("/dev/fd")
+	for _, entry := range open {
+		fd, _ := strconv.Atoi(entry.Name())
+		if flags, err := unix.FcntlInt(uintptr(fd), unix.F_GETFD, 0); fd > 2 && err == nil && flags&unix.FD_CLOEXEC == 0 {
+			files = append(files, make([]*os.File, max(0, fd+1-len(files)))...)
+			files[fd] = os.NewFile(uintptr(fd), "inherited")
 		}
 	}
 	return files

@@ -18,8 +18,8 @@ import (
 const (
 	// maxRequest is above what a kernel passes to a program.
 	maxRequest = 8 << 20
-	// maxDescriptor bounds the numbers, and so the count, of a request's files.
-	maxDescriptor = 128
+	// maxFiles bounds the count of a request's descriptors, and maxDescriptor their numbers.
+	maxFiles, maxDescriptor = 64, 1024
 )
 
 var errMalformed = errors.New("the request to the relay is malformed or too long")
@@ -57,14 +57,17 @@ type Reply struct {
 
 // send writes the length with the descriptors, and then the fields, each ended by NUL.
 func (r *Request) send(conn *os.File) error {
-	var numbers []byte
+	var numbers []string
 	var fds []int
 	for number, file := range r.Files {
 		if file != nil {
-			numbers, fds = append(numbers, byte(number+1)), append(fds, int(file.Fd()))
+			numbers, fds = append(numbers, strconv.Itoa(number)), append(fds, int(file.Fd()))
 		}
 	}
-	head := []string{string(r.Kind), r.Key, r.Dir, strconv.Itoa(r.Umask), string(numbers), strconv.Itoa(len(r.Args))}
+	if len(fds) > maxFiles || len(r.Files) > maxDescriptor {
+		return errMalformed
+	}
+	head := []string{string(r.Kind), r.Key, r.Dir, strconv.Itoa(r.Umask), strings.Join(numbers, " "), strconv.Itoa(len(r.Args))}
 	body := strings.Join(slices.Concat(head, r.Args, r.Env), "\x00")
 	if err := sendFiles(conn, binary.BigEndian.AppendUint32(nil, uint32(len(body))), fds...); err != nil {
 		return err
@@ -96,7 +99,7 @@ func decode(fields []string, files []*os.File) (*Request, error) {
 	if len(fields) < head {
 		return nil, errMalformed
 	}
-	numbers, rest := fields[4], fields[head:]
+	numbers, rest := strings.Fields(fields[4]), fields[head:]
 	umask, umaskErr := strconv.Atoi(fields[3])
 	count, countErr := strconv.Atoi(fields[5])
 	hasArgs := countErr == nil && 0 < count && count <= len(rest)
@@ -105,8 +108,8 @@ func decode(fields []string, files []*os.File) (*Request, error) {
 	}
 	r := &Request{Kind: Kind(fields[0]), Key: fields[1], Dir: fields[2], Umask: umask & 0o777, Args: rest[:count:count], Env: rest[count:]}
 	for i, file := range files {
-		number := int(numbers[i]) - 1
-		if number < len(r.Files) || number >= maxDescriptor {
+		number, err := strconv.Atoi(numbers[i])
+		if err != nil || number < len(r.Files) || number >= maxDescriptor {
 			return nil, errMalformed
 		}
 		r.Files = append(append(r.Files, make([]*os.File, number-len(r.Files))...), file)
@@ -142,7 +145,7 @@ func sendFiles(conn *os.File, data []byte, fds ...int) error {
 
 // receiveFiles fills data, and returns the descriptors that came with it.
 func receiveFiles(conn *os.File, data []byte) (files []*os.File, err error) {
-	control := make([]byte, unix.CmsgSpace(4*maxDescriptor))
+	control := make([]byte, unix.CmsgSpace(4*maxFiles))
 	var n, controlLength int
 	for err = unix.EINTR; err == unix.EINTR; {
 		n, controlLength, _, _, err = unix.Recvmsg(int(conn.Fd()), data, control, receiveCloseOnExec)

@@ -38,6 +38,10 @@ func Explain(g *gate.Gate, d gate.Decision, s terminal.Style) string {
 	if d.Action() != schema.Deny && !d.OfCall() {
 		e.sandbox("sandbox", d.Sandbox(), g.SelfProtection())
 		for _, r := range d.Sandboxes().Relayed() {
+			if r.IsScript() {
+				e.line("", sandboxOf(r)+": for each command its own")
+				continue
+			}
 			e.sandbox(sandboxOf(r), r.Sandbox(), g.SelfProtection())
 		}
 	}

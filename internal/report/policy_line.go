@@ -148,6 +148,9 @@ func Relayed(d gate.Decision) (lines []string) {
 		if r.Sandbox() != nil {
 			names = strings.Join(r.Sandbox().Names(), " + ")
 		}
+		if r.IsScript() {
+			names = "for each command its own"
+		}
 		lines = append(lines, terminal.Printable(sandboxOf(r)+": "+names))
 	}
 	return lines

@@ -2,14 +2,13 @@ package report
 
 import (
 	"cmp"
-	"errors"
 	"os"
 	"strings"
-	"syscall"
 	"time"
 
 	"github.com/runok/runok/internal/audit"
 	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/grants"
 	"github.com/runok/runok/internal/terminal"
 	"github.com/runok/runok/rules"
 	"github.com/runok/runok/sandbox"
@@ -56,8 +55,8 @@ func (l Log) Started(line, dir string) func(status int) {
 }
 
 func (l Log) write(write func(audit.Log) error) {
-	if settings := l.Gate.Config().Base.Config.Audit; settings.Enabled.Or(true) {
-		if err := write(audit.New(settings)); err != nil && !protectedBySandbox(err) {
+	if settings := l.Gate.Config().Base.Config.Audit; settings.Enabled.Or(true) && !closedBySandbox(audit.Dir(settings)) {
+		if err := write(audit.New(settings)); err != nil {
 			l.Console.Warnf("cannot write the audit log: %v", err)
 		}
 	}
@@ -66,16 +65,6 @@ func (l Log) write(write func(audit.Log) error) {
 // Recheck is a decision as `audit --recheck` shows it beside a record.
 func Recheck(d gate.Decision) *audit.Recheck {
 	return &audit.Recheck{Outcome: outcomeOf(d), Evaluations: evaluationsOf(d), ByDefault: d.ByDefault()}
-}
-
-// protectedBySandbox reports whether err is only what runok's own sandbox does
-// to the log on purpose.
-func protectedBySandbox(err error) bool {
-	if !errors.Is(err, os.ErrPermission) && !errors.Is(err, syscall.EROFS) {
-		return false
-	}
-	_, inside := sandbox.Enclosing()
-	return inside
 }
 
 func outcomeOf(d gate.Decision) audit.Outcome {
@@ -147,4 +136,11 @@ func spell(word shparse.Word) string {
 		return word.Text
 	}
 	return shparse.Quote(word.Text)
+}
+
+// closedBySandbox reports whether this runs in a sandbox of runok's, which keeps
+// it from the log on purpose. To try would count as a refusal there.
+func closedBySandbox(dir string) bool {
+	outer, inside := sandbox.Enclosing()
+	return inside && !grants.Permits(outer, sandbox.Refusal{Kind: sandbox.RefusedWrite, Target: dir + "/audit-0.jsonl"})
 }

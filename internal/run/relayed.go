@@ -126,6 +126,9 @@ func (l *lineRelay) answer(call *relay.Call, env *environment) relay.Reply {
 	if admitted.Only != nil {
 		j.env = changes.only(admitted.Only).applyTo(without(env.outer, admitted.Unset))
 	}
+	if admitted.Script != nil {
+		j.Line, j.Words, j.Sandboxes, j.sandbox = j.Words[len(j.Words)-1], nil, *admitted.Script, admitted.Script.Line()
+	}
 	return l.runner.runFor(call, j)
 }
 
@@ -170,6 +173,16 @@ func (r *Runner) runCall(call *relay.Call, j Job) (result sandbox.Result, err er
 	command := sandbox.Command{
 		Args: j.Words, Env: withTruePWD(withoutShellHooks(slices.Clone(j.env)), j.Dir), Dir: j.Dir,
 		Stdin: call.Files[0], Stdout: call.Files[1], Stderr: call.Files[2], Files: call.Files[firstFile:],
+	}
+	if j.Words == nil {
+		shell := shellCall{inherited: command.Files, prelude: fmt.Sprintf("umask %o; ", call.Umask)}
+		defer shell.close()
+		var relayed *lineRelay
+		if command.Args, relayed, err = r.callShell(j, &shell); err != nil {
+			return result, err
+		}
+		command.Files = slices.Concat(shell.inherited, shell.files)
+		return r.start(j, command, relayed)
 	}
 	if j.sandbox != nil && call.Umask == ownUmask() {
 		result, err = r.start(j, command, nil)

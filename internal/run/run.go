@@ -144,7 +144,8 @@ func (r *Runner) runSomeForm(j Job) (status int, err error) {
 // forms returns the ways to run a job, each for when the one before can't start.
 // A confined line that only names a program and its arguments needs no bash.
 func (r *Runner) forms(j Job) []Job {
-	if j.sandbox == nil || j.Words != nil || j.Steps != nil || len(j.Line) > maxArgument {
+	needsShell := j.Steps != nil || j.Sandboxes.Relayed() != nil || len(j.Line) > maxArgument
+	if j.sandbox == nil || j.Words != nil || needsShell {
 		return []Job{j}
 	}
 	direct := j
