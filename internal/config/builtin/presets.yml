@@ -21,7 +21,8 @@ definitions:
       - ~/Library/Application Support/{pypoetry/auth.toml,dart/pub-credentials.json}
     home-secrets:
       - ~/.{aws,azure,kube,oci,vault-token,pgpass,my.cnf,s3cfg,password-store,env}
-      - ~/.{bash,zsh,python,psql,mysql,node_repl}_history
+      - ~/.{boto,databrickscfg,terraformrc,sentryclirc,mylogin.cnf,fly/config.yml,pulumi/credentials.json,supabase/access-token}
+      - ~/.{bash,zsh,python,psql,mysql,sqlite,rediscli,node_repl}_history
       - ~/.docker/config.json
       - ~/.gem/credentials
       - ~/.terraform.d/credentials.tfrc.json
@@ -32,24 +33,29 @@ definitions:
       - ~/.mozilla
       - /etc/shadow{,-}
       - ${XDG_CONFIG_HOME:-~/.config}/{gcloud,github-copilot,op,sops,rclone,doctl,google-chrome,chromium}
-      - ${XDG_DATA_HOME:-~/.local/share}/{keyrings,opencode/auth.json}
+      - ${XDG_CONFIG_HOME:-~/.config}/{stripe,netlify,ngrok,hcloud,.wrangler/config,containers/auth.json,configstore/firebase-tools.json}
+      - ${XDG_DATA_HOME:-~/.local/share}/{keyrings,opencode/auth.json,com.vercel.cli,fish/fish_history}
+      - ${XDG_CACHE_HOME:-~/.cache}/huggingface/{token,stored_tokens}
       - ~/Library/Application Support/{Google/Chrome,Firefox,Chromium,BraveSoftware,Microsoft Edge,Arc}
       - ~/Library/Application Support/{sops,doctl,com.vercel.cli,ngrok,1Password,Bitwarden,Bitwarden CLI}
       - ~/Library/{Cookies,Preferences/netlify,Preferences/.wrangler}
-    # The glob leaves out .env.example, .env.sample, .env.template, .env.dist and .env.test.
+    # The glob leaves out .env.example, .sample, .template, .dist, .defaults, .schema and .test,
+    # their kin such as sample.env, and the words process.env and import.meta.env.
     project-secrets:
-      - '**/.env{,.[!dest]*,.dev*,.db*,.docker*,.sec*,.st*,.test.local}'
-    # Finding them at any depth would cost each build a walk of the whole project.
+      - '**/{.env{,rc,rc.local,.[!dest]*,.d[!ei]*,.de[!f]*,.e[!x]*,.s[!ac]*,.sa[!m]*,.test?*},.dev.vars,{[!.eipst]*,p[!r]*,pr[!o]*,prod*,s[!a]*,test*}.env}'
+    # Finding them at any depth would cost each install a walk of the whole project.
     # The packages in node_modules are left out: some ship a .env.
     shallow-project-secrets:
-      - '{,*/,{[!n]*,n[!o]*,no[!d]*}/*/}.env{,.[!dest]*,.dev*,.db*,.docker*,.sec*,.st*,.test.local}'
+      - '{,*/,{[!n]*,n[!o]*,no[!d]*}/*/}{.env{,rc,rc.local,.[!dest]*,.d[!ei]*,.de[!f]*,.e[!x]*,.s[!ac]*,.sa[!m]*,.test?*},.dev.vars,{[!.eipst]*,p[!r]*,pr[!o]*,prod*,s[!a]*,test*}.env}'
     # A command that names one of these asks. No sandbox searches for them.
     named-secrets:
-      - '/**/.env{,.[!dest]*,.dev*,.db*,.docker*,.sec*,.st*,.test.local}'
+      - '/**/{.env{,rc,rc.local,.[!dest]*,.d[!ei]*,.de[!f]*,.e[!x]*,.s[!ac]*,.sa[!m]*,.test?*},.dev.vars,{[!.eipst]*,p[!r]*,pr[!o]*,prod*,s[!a]*,test*}.env}'
       - '/**/{.ssh,.gnupg,.aws,.netrc,.git-credentials,.pgpass,.pypirc}'
       - '/**/id_{rsa,dsa,ecdsa,ed25519}'
-      - '/**/{credentials.json,secrets.json,secrets.yml,secrets.yaml,*.tfstate}'
-      - '/**/*.{pem,key,p12,pfx,jks,kdbx}'
+      - '/**/{credentials.json,secrets.{json,yml,yaml,toml},service{-a,_a,A}ccount*.json,client_secret*.json,kubeconfig,.vault_pass*}'
+      - '/**/*.{pem,key,p8,p12,pfx,ppk,jks,keystore,kdbx,tfstate,tfstate.backup}'
+      # Builds need these, so they are only masked.
+      - ~/.{m2/settings.xml,m2/settings-security.xml,gradle/gradle.properties}
       - '/proc/**/{environ,mem,kcore,root,cwd}'
       - /dev/{mem,sd*,vd*,xvd*,nvme*,disk*,rdisk*,mapper}
       - /etc/{gshadow,ssl/private}
@@ -138,7 +144,7 @@ definitions:
       grants: all
       fs:
         read:
-          deny: ['<path:home-secrets>', '<path:registry-secrets>', '<path:git-secrets>', '<path:shallow-project-secrets>', '<path:service-sockets>']
+          deny: ['<path:home-secrets>', '<path:registry-secrets>', '<path:git-secrets>', '<path:service-sockets>']
         write: &only-temp
           allow: ['<path:scratch>']
           # The project or the home folder may lie in a temp folder.
@@ -146,7 +152,10 @@ definitions:
       network: {allow: false, project_servers: true}
       signals: {allow_project: true}
       env: &secret-variables
-        deny: ['*_TOKEN', '*_SECRET', '*_SECRET_*', '*_API_KEY', '*_APIKEY', '*_ACCESS_KEY', '*_PRIVATE_KEY', '*PASSWORD', '*_PASSPHRASE']
+        deny: ['*_TOKEN', '*_SECRET', '*_SECRET_*', '*_API_KEY', '*_APIKEY', '*_ACCESS_KEY', '*_PRIVATE_KEY', '*PASSWORD', '*_PASSPHRASE',
+          TOKEN, SECRET, 'SECRET_*', API_KEY, APIKEY, ACCESS_KEY, PRIVATE_KEY, '*_PASS', '*_PASSWD', '*_PAT', '*_AUTHTOKEN', MYSQL_PWD,
+          '*_{MASTER,ENCRYPTION,SERVICE_ROLE,ADMIN,DEPLOY,SSH,AGE,OPENAI}_KEY', '{OPENAI,ANTHROPIC,STRIPE,SENDGRID,MAILGUN}_KEY',
+          BW_SESSION, 'OP_SESSION_*']
 
     build:
       description: Writes the project and the tools' caches, and reaches the project's servers
@@ -154,7 +163,7 @@ definitions:
       grants: all
       fs:
         read:
-          deny: ['<path:home-secrets>', '<path:registry-secrets>', '<path:git-secrets>', '<path:shallow-project-secrets>', '<path:service-sockets>']
+          deny: ['<path:home-secrets>', '<path:registry-secrets>', '<path:git-secrets>', '<path:service-sockets>']
         <<: &project-code
           write:
             allow: ['<path:workspace>']
