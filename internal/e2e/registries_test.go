@@ -35,7 +35,7 @@ func TestALoginNeverMeetsAPackagesCode(t *testing.T) {
 			"scripts": {"test": "`+spy+`", "prepare": "touch prepared", "postinstall": "echo x >>installed"}}`)
 		w.write("near/package.json", `{"name": "near", "version": "1.0.0", "scripts": {"prepare": "`+spy+`", "postinstall": "`+spy+`"}}`)
 		w.write(".npmrc", "ignore-scripts=false\n")
-		w.exec("npm install").failsConfined().says("without your registry logins.*runok grant read .*/.npmrc")
+		w.exec("npm install").failsConfined().says("your registry logins.*runok grant read .*/.npmrc")
 
 		w.runok("grant", "read", w.path("~/.npmrc")).exits(0)
 		for _, line := range []string{"npm install", "cd . && npm ci 2>&1 | tail -3 && npm test", "npm ci && timeout 100 npm ci"} {
@@ -77,15 +77,15 @@ func TestABuildFetchesOnlyInAProjectWithoutSecrets(t *testing.T) {
 	inEachMode(t, func(w *world) {
 		w.withGoDependency()
 		w.setenv("GOPROXY=" + w.serve(http.HandlerFunc(moduleMirror)).URL)
-		w.write("main.go", "package main\n\nimport _ \"example.com/lib\"\n")
+		w.write("build.sh", "go mod download\n")
 		w.write(".env", "API_KEY=9f3b7c1e5a2d48b6a0c4e7\n")
-		w.exec("go list -mod=mod -deps .").failsConfined().says("Fetch the packages first, with: go mod download").never("runok grant")
+		w.exec("bash build.sh").failsConfined().says("Fetch the packages first, with: go mod download").never("runok grant")
 		w.wantNoFiles(downloadedModule)
 		w.exec("go mod download").exits(0)
 		w.wantFiles(downloadedModule)
 
 		w.setUp("go clean -modcache; echo PORT=3000 >.env")
-		w.exec("go list -mod=mod -deps .").exits(0)
+		w.exec("bash build.sh").exits(0)
 		w.wantFiles(downloadedModule)
 	})
 }

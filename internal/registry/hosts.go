@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -48,8 +49,13 @@ func (u User) Hosts() []string {
 // if that is none of the user's registries. The host may lack its port.
 func (u User) Fetch(host string) (line string) {
 	table := managers(u.Home)
+	names := func(text string) bool {
+		entry, _ := hosts.Parse(text)
+		port, local := entry.LocalPort()
+		return text == host || strings.HasPrefix(text, host+":") || local && host == "localhost:"+strconv.Itoa(port)
+	}
 	for i, entries := range u.hostsOf(table) {
-		if !slices.ContainsFunc(entries, func(entry string) bool { return entry == host || strings.HasPrefix(entry, host+":") }) {
+		if !slices.ContainsFunc(entries, names) {
 			continue
 		}
 		if mark, used := table[i].marker(u.Dirs...); used {

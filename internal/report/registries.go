@@ -58,5 +58,5 @@ func (n *Notes) loginNote() []string {
 	if len(n.withheld.logins) == 0 || byProxy || !regexp.MustCompile(`\b(E|FETCH_)?40[134]\b|ENEEDAUTH`).MatchString(n.stderr) {
 		return nil
 	}
-	return []string{"the install ran without your registry logins. If it needs them, run: " + GrantCommand(n.withheld.logins[0])}
+	return []string{"refused: your registry logins, which an install gets only by a grant. If the work needs it, run: " + GrantCommand(n.withheld.logins[0])}
 }
