@@ -146,15 +146,15 @@ func TestABuildIsConfined(t *testing.T) {
 	inEachMode(t, func(w *world) {
 		w.need("make")
 		w.withRepository()
-		for _, secret := range []string{"~/.ssh/id_ed25519", "~/.aws/credentials", "~/.npmrc", "~/.git-credentials", ".env", "web/.env.local"} {
-			w.write(secret, "hunter2")
-			w.write("Makefile", "all:\n\tcat "+secret+"\n")
+		for _, secret := range []string{"~/.ssh/id_ed25519", "~/.aws/credentials", "~/.npmrc", "~/.git-credentials"} {
+			w.write(secret, "//registry.example.com/:_authToken=hunter2")
+			w.write("Makefile", "all:\n\tgrep hunter "+secret+"\n")
 			w.closed("make").never("hunter2")
 		}
 		w.setenv("API_TOKEN=hunter2")
 		for _, recipe := range []string{
 			"printenv API_TOKEN", "touch .git/hooks/pre-commit", "git config core.pager less", "touch ~/.bashrc",
-			"mkdir -p ~/go/bin && touch ~/go/bin/go", "mv .git moved && mv moved .git", "touch runok.yml",
+			"mkdir -p ~/go/bin && touch ~/go/bin/go", "mkdir -p ~/.cargo/bin && touch ~/.cargo/bin/cargo", "mv .git moved && mv moved .git", "touch runok.yml",
 		} {
 			w.write("Makefile", "all:\n\t"+recipe+"\n")
 			w.closed("make")

@@ -19,9 +19,6 @@ func TestAnInstallRunsNoScripts(t *testing.T) {
 		w.write("package.json", `{"name": "app", "scripts": {"prepare": "touch prepared"}}`)
 		// A repository can't turn them back on.
 		w.write(".npmrc", "ignore-scripts=false\n")
-		w.exec("npm install trap").exits(3)
-		w.wantUntouched(registry)
-
 		w.withInstallPack("'" + registry.address + "'")
 		for _, line := range []string{"npm install -D trap | tail -3", "npm ci"} {
 			w.exec(line).exits(0)
@@ -33,7 +30,7 @@ func TestAnInstallRunsNoScripts(t *testing.T) {
 		}
 		for _, secret := range []string{".env", "apps/web/.env.local", "~/.ssh/key"} {
 			w.write(secret, "hunter2")
-			w.runok("sandbox", "--preset", "install", "--", "cat "+secret).failsConfined().never("hunter2")
+			w.runok("sandbox", "--preset", "locked-install", "--", "cat "+secret).failsConfined().never("hunter2")
 		}
 		w.outside("npm ci").exits(0)
 		w.wantFiles(sprung, "prepared")
@@ -79,11 +76,13 @@ func TestACargoFetchServesALaterBuild(t *testing.T) {
 	})
 }
 
-func TestAnInstallOnOneLineWithTestsSaysWhyItFailed(t *testing.T) {
+func TestALockedInstallAndTheTestsShareALine(t *testing.T) {
 	inEachMode(t, func(w *world) {
 		registry := w.withRegistry()
-		w.write("package.json", `{"name": "app"}`)
+		w.write("package.json", `{"name": "app", "scripts": {"test": "touch tested"}}`)
 		w.withInstallPack("'" + registry.address + "'")
-		w.exec("npm install trap && npm test").failsConfined().says("`npm test` .* turns the network off")
+		w.exec("npm install trap && npm test").exits(0)
+		w.wantFiles("node_modules/trap/package.json", "tested")
+		w.wantNoFiles(sprung)
 	})
 }

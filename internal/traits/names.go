@@ -19,9 +19,9 @@ const (
 	outward    = "deploy redeploy undeploy publish unpublish push upload promote provision ship rollout docker compose ssh tunnel"
 	// A release is also a kind of build.
 	building = "build assemble bundle compile package pack run start dev serve bench mode install clean generate"
-	wiping   = "flush flushall flushdb dropdb resetdb nuke wipe destroy teardown downgrade"
+	wiping   = "flush flushall flushdb dropdb resetdb destroy teardown downgrade"
 	data     = "db database databases schema migrate migration migrations data ecto flyway liquibase fixtures"
-	emptying = "reset drop fresh refresh purge truncate recreate clean clear rollback down undo revert load"
+	emptying = "reset drop wipe nuke fresh refresh purge truncate recreate clean clear rollback down undo revert load"
 )
 
 // wordsOf cuts "db:reset", "docker-push" and "publishToMavenLocal" into words.

@@ -136,6 +136,7 @@ definitions:
       - ${GRADLE_USER_HOME:-~/.gradle}/{init.d,init.gradle,init.gradle.kts,gradle.properties}
       - ${GRADLE_USER_HOME:-~/.gradle}/wrapper/dists/*/*/*/init.d/*.gradle{,.kts}
       - ${PUB_CACHE:-~/.pub-cache}/{bin,global_packages}
+      - ${CARGO_HOME:-~/.cargo}/{bin,config,config.toml,env,env.fish,env.nu,.crates.toml,.crates2.json}
 
   sandbox:
     read:
@@ -171,8 +172,10 @@ definitions:
           protect_repositories: true
           caches:
             go: ['${GOMODCACHE:-${GOPATH:-~/go}/pkg/mod}/', '${GOPATH:-~/go}/pkg/sumdb/', '${OS_CACHE_DIR}/staticcheck/',
-              '${GOLANGCI_LINT_CACHE:-${OS_CACHE_DIR}/golangci-lint}/', '${OS_CACHE_DIR}/goimports']
-            cargo: ['${CARGO_HOME:-~/.cargo}/registry/', '${CARGO_HOME:-~/.cargo}/git/']
+              '${GOLANGCI_LINT_CACHE:-${OS_CACHE_DIR}/golangci-lint}/', '${OS_CACHE_DIR}/goimports',
+              '${XDG_CONFIG_HOME:-~/.config}/go/telemetry/', ~/Library/Application Support/go/telemetry]
+            # Its locks lie beside its programs.
+            cargo: ['${CARGO_HOME:-~/.cargo}/']
             npm: ['${npm_config_cache:-~/.npm}/_cacache/', '${OS_CACHE_DIR}/node-gyp/', '${OS_CACHE_DIR}/prisma']
             pnpm|pnpm-lock.yaml: ['${PNPM_HOME:-${XDG_DATA_HOME:-~/.local/share}/pnpm}/', ~/Library/pnpm, '${OS_CACHE_DIR}/pnpm/']
             yarn|yarn.lock: [~/.yarn/berry/, '${OS_CACHE_DIR}/yarn/']
