@@ -152,6 +152,8 @@ func init() {
 // serveGateway returns when the keeper has ended.
 func serveGateway() {
 	keeper.CloseStrays(gatewayLookupsFD + 1)
+	// This is the name that ss and lsof show beside its port.
+	_ = os.WriteFile("/proc/self/comm", []byte(gatewayName), 0)
 	var config gatewayConfig
 	parent := os.NewFile(gatewayReportsFD, "reports")
 	defer parent.Close()

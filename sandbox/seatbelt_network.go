@@ -129,6 +129,7 @@ func startSeatbeltProxy(p Policy, env []string, o Options) (*seatbeltProxy, erro
 	defer file.Close()
 	s := &seatbeltProxy{port: listener.Addr().(*net.TCPAddr).Port}
 	config := p.proxyConfig(env)
+	config.More = o.Registries
 	config.Grant = o.GrantHost
 	config.LimitHit = func() {
 		s.lock.Lock()

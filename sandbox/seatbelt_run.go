@@ -57,6 +57,9 @@ func (s seatbelt) run(p Policy, c Command, o Options) (result Result, err error)
 		}
 		defer way.stop(&result)
 		plan.proxyPort, env = way.port, setenv(env, proxy.Env(way.port, p.Network.Off)...)
+		if p.Network.Off {
+			env = withJavaProxy(env, way.port)
+		}
 	}
 	profile, err := plan.compile()
 	if err != nil {

@@ -142,11 +142,13 @@ func CanTake() error {
 
 // take returns a descriptor of the open file that the caller knows as fd.
 func (s *supervisor) take(r *request, fd int) (int, error) {
-	leader, err := s.leader(r)
+	// From Linux 6.9 a thread needs no lookup of its process, which is slow.
+	const anyThread = unix.O_EXCL
+	holder, err := unix.PidfdOpen(int(r.thread), anyThread)
 	if err != nil {
-		return -1, err
+		leader, _ := s.leader(r)
+		holder, err = unix.PidfdOpen(leader.id(), 0)
 	}
-	holder, err := unix.PidfdOpen(leader.id(), 0)
 	if err != nil {
 		return -1, err
 	}

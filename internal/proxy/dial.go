@@ -60,7 +60,7 @@ func (s *Server) check(t hosts.Target, proxied bool) ([]netip.Addr, error) {
 	if limit := s.config.MaxDownload; limit > 0 && s.downloaded.Load() > limit {
 		return nil, &refusal{t, errDownloadLimit}
 	}
-	rules := s.rules
+	rules := s.rules()
 	addrs, err := rules.Admit(t)
 	if errors.Is(err, hosts.ErrUnlisted) && s.granted(t) {
 		rules = rules.Granting(t)

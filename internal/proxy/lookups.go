@@ -85,7 +85,7 @@ func (s *Server) answer(query []byte) (answer []byte, refused string) {
 	}
 	t, err := hosts.NewTarget(q.Name.String(), 0)
 	address, known := [4]byte{127, 0, 0, 1}, t.IsLocalhost()
-	if err == nil && !known && s.rules.MayReach(t.Name) {
+	if err == nil && !known && s.rules().MayReach(t.Name) {
 		address, known = s.standIns.address(t.Name)
 	}
 	switch {

@@ -36,7 +36,7 @@ func (r *rig) divert(t *testing.T, address netip.Addr, port byte) byte {
 }
 
 func TestOnlyNamesInReachAreLookedUp(t *testing.T) {
-	r := newRig(t, Config{Only: []string{"a.test:80", "b.test"}, Deny: []string{"b.test"}})
+	r := newRig(t, Config{Only: []string{"b.test"}, More: func() []string { return []string{"a.test:80"} }, Deny: []string{"b.test"}})
 	resolver := r.resolver(t)
 	for _, closed := range []string{"secret.c.test.", "b.test.", "secret.c.test.corp.", "nothing.invalid."} {
 		if found, err := resolver.LookupNetIP(t.Context(), "ip", closed); err == nil {

@@ -14,6 +14,7 @@ import (
 	"net"
 	"net/netip"
 	"os"
+	"slices"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -30,6 +31,8 @@ type Config struct {
 	Deny  []string
 	// Only, unless nil, lists the exceptions to a closed network.
 	Only []string
+	// More adds to Only, when the first connection needs an answer.
+	More func() []string `json:"-"`
 	// MaxDownload caps the bytes received over all connections; 0 is no cap.
 	MaxDownload int64
 	// Env is the environment that may name an upstream proxy.
@@ -46,7 +49,7 @@ type Config struct {
 // Server is a running proxy.
 type Server struct {
 	config    Config
-	rules     hosts.Rules
+	rules     func() hosts.Rules
 	upstreams upstreams
 	listener  net.Listener
 	network   network
@@ -96,9 +99,18 @@ func start(listener net.Listener, c Config, way network) (*Server, error) {
 		return nil, fmt.Errorf("network.hosts: %w", err)
 	}
 	s := &Server{
-		config: c, rules: rules, upstreams: upstreamsOf(c.Env),
+		config: c, upstreams: upstreamsOf(c.Env),
 		listener: listener, network: way, grants: make(map[hosts.Target]bool),
 	}
+	s.rules = sync.OnceValue(func() hosts.Rules {
+		if c.Only == nil || c.More == nil {
+			return rules
+		}
+		if more, err := rules.Only(append(slices.Clip(c.Only), c.More()...)); err == nil {
+			return more
+		}
+		return rules
+	})
 	s.open, s.shut = context.WithCancel(context.Background())
 	go s.accept()
 	return s, nil

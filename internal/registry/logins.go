@@ -94,6 +94,7 @@ func (u User) Prepare(l *Launch, reach bool, hidden func(path string) bool) erro
 			}
 			if clean := file.withoutLogins(text); clean != text || !file.inProject && hidden(file.path) {
 				_, used := m.marker(u.Dirs...)
+				used = used || m.namedIn(l.Command.Args)
 				if err := l.substitute(file, clean, used); err != nil && used && l.Options.Warn != nil {
 					l.Options.Warn(fmt.Sprintf("%s is hidden, and a copy without its logins can't be made: %v", file.path, err))
 				}
@@ -186,4 +187,9 @@ func (l *Launch) adoptProxy(npmrc string) {
 			l.setenv(variable, value)
 		}
 	}
+}
+
+// namedIn says whether a command, which may be a shell with its line, mentions m's program.
+func (m manager) namedIn(args []string) bool {
+	return len(m.programs) > 0 && slices.ContainsFunc(args, func(arg string) bool { return strings.Contains(arg, m.programs[0]) })
 }
