@@ -154,10 +154,14 @@ func (a *app) install(opts initOptions, site install.Site, clients []*install.Cl
 			}
 		}
 	}
+	gaps, err := a.chooseGaps(opts, site)
+	if err != nil {
+		return err
+	}
 	// The rules are written before the permissions that they replace are removed.
 	plan := install.NewPlan(site.Home)
 	target := newConfigTarget(site)
-	target.plan(plan, conversions)
+	target.plan(plan, conversions, gaps)
 	for _, client := range clients {
 		plan.Install(client, site)
 	}

@@ -49,7 +49,7 @@ func newConfigTarget(site install.Site) *configTarget {
 }
 
 // plan starts a config if there is none, and adds the rules that it lacks.
-func (t *configTarget) plan(plan *install.Plan, conversions []install.Conversion) {
+func (t *configTarget) plan(plan *install.Plan, conversions []install.Conversion, gaps []string) {
 	if strings.HasPrefix(t.path, "builtin:") {
 		return
 	}
@@ -59,6 +59,9 @@ func (t *configTarget) plan(plan *install.Plan, conversions []install.Conversion
 			text = []byte(starterConfig)
 		}
 		text, err := withRules(t.path, text, conversions)
+		if err == nil && len(gaps) > 0 {
+			text, err = configedit.AcceptGaps(text, gaps)
+		}
 		// Content that came with a clone is never trusted on the way.
 		if t.site.Project != "" && t.site.Config == "" && !slices.Equal(text, old) && (old == nil || t.source().Trust == config.Trusted) {
 			t.written = text
@@ -155,4 +158,22 @@ func (a *app) chooseConversions(opts initOptions, site install.Site) ([]install.
 		return nil, err
 	}
 	return usable, nil
+}
+
+// chooseGaps names what this system can't enforce, and returns it if the person
+// accepts it. -y never does, and only the user's own config can.
+func (a *app) chooseGaps(opts initOptions, site install.Site) ([]string, error) {
+	names, lines := doctor.OpenGaps(site)
+	if names == nil {
+		return nil, nil
+	}
+	a.printf("This system can't enforce all of the built-in sandboxes, so all but plain readers will ask:\n  %s\n", strings.Join(lines, "\n  "))
+	if opts.yes || site.Project != "" || strings.HasPrefix(site.Config, "builtin:") {
+		a.printf("To run them unasked in what it can enforce, run `runok init --scope user` without -y.\n")
+		return nil, nil
+	}
+	if agreed, err := a.agree(opts, "Accept these gaps, and run commands unasked in what is left of their sandboxes?", false); !agreed {
+		return nil, err
+	}
+	return names, nil
 }
