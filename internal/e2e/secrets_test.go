@@ -25,7 +25,7 @@ func (w *world) withDotenv() {
 func TestABuildGetsItsSettingsAndPrintsNoSecret(t *testing.T) {
 	inEachMode(t, func(w *world) {
 		w.withDotenv()
-		w.exec("./show").exits(0).prints("PORT=4321.*STRIPE_KEY=" + maskedKey + "\n$").never(madeUpKey)
+		w.exec("./show").exits(0).prints("(?s)PORT=4321.*STRIPE_KEY=" + maskedKey + "\n$").never(madeUpKey)
 		w.exec("./show >copy; grep -r STRIPE . >&2 && git add show").exits(0).says(maskedKey).never(madeUpKey)
 		if w.read("copy") != w.read(".env") {
 			w.Errorf("a file inside the line got %q", w.read("copy"))
@@ -38,6 +38,19 @@ func TestABuildGetsItsSettingsAndPrintsNoSecret(t *testing.T) {
 		w.exec("./show").prints(madeUpKey)
 		w.write(userConfig, "extends: [builtin:recommended]\nrules: [{deny: '**/.env*', tool: read}]\n")
 		w.exec("./show").failsConfined().never("PORT")
+	})
+}
+
+func TestAnInstallGetsNoEnvFileButAVirtualEnvOfThatName(t *testing.T) {
+	inEachMode(t, func(w *world) {
+		w.withRepository()
+		w.write(".env/pyvenv.cfg", "home = /usr/bin\n")
+		w.runok("sandbox", "--preset", "install", "--", "cat .env/pyvenv.cfg && touch .env/new").exits(0)
+		for _, name := range []string{".env.local", ".env.sandbox", ".envrc", ".dev.vars", "web/prod.env", "apps/web/.env"} {
+			w.write(name, "KEY=hunter2\n")
+			w.runok("sandbox", "--preset", "install", "--", "base64 "+name).exits(1).prints("^$")
+			w.runok("sandbox", "--preset", "build", "--", "base64 "+name).exits(0)
+		}
 	})
 }
 
@@ -62,7 +75,7 @@ func TestTheMorningsPage(t *testing.T) {
 		w.write("fail", "#!/bin/sh\nrm README; exit 7\n")
 		w.exec("./fail").exits(7)
 		w.runok("audit", "--json").prints(`"command":"./fail".*"exit_status":7,"duration_ms":\d+}`)
-		w.runok("audit", "--stats").prints(`1 ran confined.*1 failed\n.*FAILED\n[^\n]*exit 7  ./fail\n.*CAN BE UNDONE[^\n]*\n[^\n]*-1  ./fail\n`)
+		w.runok("audit", "--stats").prints(`(?s)1 ran confined.*1 failed\n.*FAILED\n[^\n]*exit 7  ./fail\n.*CAN BE UNDONE[^\n]*\n[^\n]*-1  ./fail\n`)
 	})
 }
 

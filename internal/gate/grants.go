@@ -74,9 +74,22 @@ func (g *Gate) GrantsIn(c *Confinement) grants.List {
 func (g *Gate) wideningOf(c choice) presets.Widening {
 	list := g.grantsTo(c)
 	return presets.Widening{
-		Read: list.Targets(grants.Read), Write: list.Targets(grants.Write),
+		Read: append(list.Targets(grants.Read), g.virtualEnvFor(c)...), Write: list.Targets(grants.Write),
 		Connect: list.Targets(grants.Connect), Env: list.Targets(grants.Env),
 	}
+}
+
+// virtualEnvFor returns the project's .env if that is Python's folder of
+// packages, which a built-in preset must not take for a file of secrets.
+func (g *Gate) virtualEnvFor(c choice) []string {
+	if c.isException() || !c.builtin() || g.set.Root == "" {
+		return nil
+	}
+	dir := g.set.Root + "/.env"
+	if !fspath.Exists(dir+"/pyvenv.cfg") || fspath.Real(dir) != fspath.Real(g.set.Root)+"/.env" {
+		return nil
+	}
+	return []string{fspath.Real(dir)}
 }
 
 // spellGrants is their part of the digest.

@@ -32,6 +32,10 @@ func (l *Limits) policy(g *Gate) (sandbox.Policy, error) {
 	preset := l.preset(cwd, fspath.Escape(cwd))
 	if l.Untrusted {
 		distrust(&preset, set.Root)
+		// A stranger's code is not the project's, so it gets none of its settings.
+		if _, defined := set.Base.Config.Definitions.Paths[envFilesList]; defined {
+			preset.Read.Deny = append(preset.Read.Deny, flagList("--untrusted", []string{"<path:" + envFilesList + ">"}, "").Items...)
+		}
 	}
 	return resolver.Resolve(preset)
 }

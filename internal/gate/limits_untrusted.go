@@ -13,6 +13,9 @@ import (
 
 const untrustedRuntime = 5 * time.Minute
 
+// envFilesList is the built-in list of the project's env files.
+const envFilesList = "shallow-project-secrets"
+
 // agentSockets act with the user's full rights for whoever connects.
 var agentSockets = []string{"/run/docker.sock", "/var/run/docker.sock", "${XDG_RUNTIME_DIR}", "${SSH_AUTH_SOCK}"}
 
