@@ -121,11 +121,15 @@ func mayTakeValue(args []shparse.Word, i int) bool {
 	return i >= 0 && isFlag(args[i].Text) && !strings.Contains(args[i].Text, "=")
 }
 
-// startedCommand drops the version of "tool@1.2", and the "--" of "npm run tool -- x".
+// startedCommand drops the version of "tool@1.2" and the "--" of "npm run tool -- x",
+// and takes "@tool/cli" for tool.
 func startedCommand(words []shparse.Word) []shparse.Word {
 	words = slices.Clone(words)
 	if at := strings.LastIndexByte(words[0].Text, '@'); at > 0 && !strings.Contains(words[0].Text, " ") {
 		words[0].Text = words[0].Text[:at]
+	}
+	if scope, isCLI := strings.CutSuffix(words[0].Text, "/cli"); isCLI && strings.HasPrefix(scope, "@") {
+		words[0].Text = scope[1:]
 	}
 	if at := slices.IndexFunc(words, func(word shparse.Word) bool { return word.Text == "--" }); at > 0 {
 		words = slices.Delete(words, at, at+1)

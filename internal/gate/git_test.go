@@ -42,11 +42,12 @@ func withBranches(t *testing.T) (*world, *gate.Gate) {
 
 func TestGitDoesNotStopHalfWayAtAProtectedFile(t *testing.T) {
 	w, g := withBranches(t)
-	w.expect(g, "allow in git +tracked-config", "git switch plain", "git switch rules")
-	w.expect(g, "allow in git-config +tracked-config", "git checkout remote-only")
+	w.expect(g, "allow in git +tracked-config", "git switch plain", "git switch rules", "git checkout remote-only")
 	w.expect(g, "ask in git +tracked-config +tracked-hooks", "git switch hooks", "git merge hooks", "git pull")
-	w.expect(g, "allow in git build", "git switch plain && make")
-	w.expect(g, "deny", "git switch rules && make")
+	d := g.Line(gate.Input{Line: "git switch rules && make", Dir: w.project})
+	if relayed := d.Sandboxes().Relayed(); len(relayed) != 1 || !slices.Equal(relayed[0].Sandbox().Names(), []string{"git", "+tracked-config"}) {
+		t.Errorf("beside a build, git does not get a sandbox of its own: %s %v", d.Action(), d.Sandboxes().Choice())
+	}
 }
 
 func TestAPushMayWriteARemoteOnThisMachine(t *testing.T) {

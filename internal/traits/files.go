@@ -23,7 +23,7 @@ const outputNames = "node_modules dist build out output target obj bin _build de
 // losesFiles holds for an rm that takes a folder, all of one, or files that the
 // line doesn't name, unless all of that is scratch or a build's output.
 func losesFiles(s *Subject) bool {
-	recursive := s.hasFlag("-r")
+	recursive := s.hasFlag("-r") || s.Base == "rimraf"
 	return slices.ContainsFunc(s.operands(), func(word *shparse.Word) bool {
 		paths, known := s.Paths(word, nil)
 		name := path.Base(word.Text)

@@ -16,11 +16,13 @@ import (
 const (
 	// These only try or describe what the rest of the name says.
 	rehearsing = "test tests spec specs lint check validate verify dry help docs notes pre local"
-	outward    = "deploy redeploy undeploy publish unpublish push upload promote provision ship rollout docker compose ssh tunnel"
+	outward    = "deploy redeploy undeploy publish unpublish push upload promote provision ship rollout " +
+		"docker compose jib ssh tunnel terraform helm kubectl ansible"
 	// A release is also a kind of build.
 	building = "build assemble bundle compile package pack run start dev serve bench mode install clean generate"
 	wiping   = "flush flushall flushdb dropdb resetdb destroy teardown downgrade"
-	data     = "db database databases schema migrate migration migrations data ecto flyway liquibase fixtures"
+	data     = "db database databases schema migrate migration migrations data fixtures " +
+		"ecto flyway liquibase dbmate sqlx diesel prisma knex sequelize typeorm"
 	emptying = "reset drop wipe nuke fresh refresh purge truncate recreate clean clear rollback down undo revert load"
 )
 
@@ -72,11 +74,11 @@ func hasRiskyName(s *Subject) bool {
 	if slices.ContainsFunc(name, func(word string) bool { return listed(rehearsing, word) }) {
 		return false
 	}
-	// Of the name, only "db" of "db reset" counts on.
-	words := slices.DeleteFunc(name, func(word string) bool { return !listed(data, word) })
+	// Of the name, only "db" of "db reset" and "build" of "build release" count on.
+	words := slices.DeleteFunc(name, func(word string) bool { return !listed(data, word) && word != "build" })
 	taken := 0
-	for _, item := range s.Scan().Items {
-		if item.Kind != toolspec.Operand {
+	for i, item := range s.Scan().Items {
+		if item.Kind != toolspec.Operand || s.followsNamingOption(i) {
 			continue
 		}
 		if taken++; taken > mostSubcommands || !isTaskName(s.word(item)) {
@@ -96,16 +98,23 @@ func hasRiskyName(s *Subject) bool {
 	return false
 }
 
+// followsNamingOption reports whether item i of the scan is the value of an option
+// that names a filter, a folder or a kind of build in most programs.
+func (s *Subject) followsNamingOption(i int) bool {
+	const naming = "-C -P -F -f -k -p -pl -x --file --filter --grep --label --mode --name --profile --projects --tag --tests " +
+		"--exclude-task --configuration"
+	items := s.Scan().Items
+	return i > 0 && items[i-1].Kind == toolspec.Flag && listed(naming, s.word(items[i-1]).Text)
+}
+
 // hasRiskyTask looks at each operand of a program that takes a list of tasks.
 func hasRiskyTask(s *Subject) bool {
-	const takeNames = "-C -P -f -p -pl -x -F --file --filter --profile --projects --tests --exclude-task --configuration"
-	items := s.Scan().Items
-	for i, item := range items {
+	for i, item := range s.Scan().Items {
 		if item.Kind == toolspec.Separator {
 			break
 		}
-		isValue := i > 0 && items[i-1].Kind == toolspec.Flag && listed(takeNames, s.word(items[i-1]).Text)
-		if item.Kind == toolspec.Operand && !isValue && isTaskName(s.word(item)) && isRisky(wordsOf(item.Text)) {
+		isTask := item.Kind == toolspec.Operand && !s.followsNamingOption(i) && isTaskName(s.word(item))
+		if isTask && isRisky(wordsOf(item.Text)) {
 			return true
 		}
 	}

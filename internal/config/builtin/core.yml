@@ -152,7 +152,7 @@ rules:
       - ask: 'cp .env /tmp/copy'
       - ask: 'mv build/app /usr/local/bin/'
       - ask: 'mv .git /tmp/old'
-  - ask: 'rm *'
+  - ask: 'rm|rimraf *'
     given: loses-files
     message: This removes a whole folder, or files that the line does not name
     sandbox: build

@@ -45,7 +45,7 @@ rules:
       - allow: 'npx playwright test deploy'
 
   - ask: >-
-      "npm|pnpm|yarn|bun|deno install|i|add|update|upgrade|uninstall|remove|rm -g"|"npm|pnpm|yarn|bun link|unlink|global|setup|self-update"|"npm|pnpm|yarn config set|delete"|"bun|deno upgrade"|"corepack enable|disable|prepare|install|use"|"nvm|fnm|volta install|uninstall"|"playwright|cypress install|install-deps" *
+      "npm|pnpm|yarn|bun|deno install|i|add|update|upgrade|uninstall|remove|rm -g|--location"|"npm|pnpm|yarn|bun link|unlink|global|setup|self-update"|"npm|pnpm|yarn config set|delete"|"bun|deno upgrade"|"corepack enable|disable|prepare|install|use"|"nvm|fnm|volta install|uninstall"|"playwright|cypress install|install-deps" *
     message: This changes programs or settings for all projects
     tests:
       - ask: 'npm install --global left-pad'

@@ -27,7 +27,7 @@ rules:
       - allow: '.venv/bin/python -m pip install -r requirements.txt'
       - allow: 'uv add requests'
 
-  - ask: 'pip|pip3 install|uninstall *'
+  - ask: 'pip|pip3|setup.py install|uninstall|develop *'
     unless: project-python
     message: &global This changes programs or settings for all projects
     tests:
