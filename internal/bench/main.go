@@ -35,6 +35,8 @@ var groups = []group{
 	{"build", 5, (*bench).goBuild},
 	{"status", 15, (*bench).gitStatus},
 	{"unpack", 15, (*bench).unpack},
+	{"undo", 15, (*bench).undo},
+	{"idle", 100, (*bench).undoIdle},
 	{"connect", 15, (*bench).connect},
 	{"npm", 7, (*bench).npmCI},
 }

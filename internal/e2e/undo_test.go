@@ -130,6 +130,8 @@ func TestOnlyWorkThatGitLacksGetsANote(t *testing.T) {
 		w.setUp("echo edit >>README")
 		w.script(": >README").exits(0).says("emptied README, which git")
 		w.runok("undo", "-y").exits(0)
+		w.script("rm -rf .git").says(`removed \.git/, which git`)
+		w.runok("undo", "-y").exits(0)
 		w.exec("git stash -q").exits(0).says("^$")
 		// Git refreshes its index whenever it looks, which is no later work.
 		w.setUp("touch tracked; git status")

@@ -22,8 +22,9 @@ func lossNote(e *store.Entry) string {
 	for _, c := range e.Changes {
 		removed := c.After.Kind == store.Absent || c.After.Kind == store.File && c.After.Size == 0
 		switch {
-		case removed && c.Before.Kind == store.Folder && path.Base(c.Path) == ".git":
-			lost = append(lost, c)
+		case removed && c.Before.Kind == store.File && strings.HasSuffix(c.Path, "/.git/HEAD"):
+			// The folder itself outlives most attempts, as its hooks and config are protected.
+			lost = append(lost, &store.Change{Path: path.Dir(c.Path), Before: store.State{Kind: store.Folder}, After: store.State{Kind: store.Absent}})
 		case removed && c.Before.Size > 0 && e.Content(c) != "" && !strings.Contains(c.Path, "/.git/"):
 			gone = append(gone, c)
 		}

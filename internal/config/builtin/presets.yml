@@ -54,6 +54,7 @@ definitions:
       - '/**/id_{rsa,dsa,ecdsa,ed25519}'
       - '/**/{credentials.json,secrets.{json,yml,yaml,toml},service{-a,_a,A}ccount*.json,client_secret*.json,kubeconfig,.vault_pass*}'
       - '/**/*.{pem,key,p8,p12,pfx,ppk,jks,keystore,kdbx,tfstate,tfstate.backup}'
+      - ${XDG_STATE_HOME:-~/.local/state}/runok/undo
       # Builds need these, so they are only masked.
       - ~/.{m2/settings.xml,m2/settings-security.xml,gradle/gradle.properties}
       - '/proc/**/{environ,mem,kcore,root,cwd}'
