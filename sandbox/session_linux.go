@@ -57,6 +57,10 @@ func (s *session) reserveProxy(sys system) (int, error) {
 		return namespacedProxyPort, nil
 	}
 	listener, err := keeper.ListenOnLoopback(0)
+	if n.gateway && errors.Is(err, unix.EPERM) {
+		// A sandbox around ours, such as Codex's, has no network: there is no host to reach.
+		return 0, nil
+	}
 	if err != nil {
 		return 0, fmt.Errorf("starting the proxy: %w", err)
 	}

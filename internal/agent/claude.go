@@ -19,14 +19,15 @@ const (
 
 // Claude is Claude Code.
 var Claude = &Client{
-	Name:     claudeName,
-	Title:    "Claude Code",
-	Programs: []string{"claude"},
-	decode:   decodeClaude,
-	encode:   encodeClaude,
-	asking:   func(*Request, bool) Asking { return AskByReply },
-	rules:    claudeRules,
-	shell:    func() string { return cmp.Or(os.Getenv("CLAUDE_CODE_SHELL"), os.Getenv("SHELL")) },
+	Name:         claudeName,
+	Title:        "Claude Code",
+	Programs:     []string{"claude"},
+	decode:       decodeClaude,
+	encode:       encodeClaude,
+	asking:       func(*Request, bool) Asking { return AskByReply },
+	rules:        claudeRules,
+	shell:        func() string { return cmp.Or(os.Getenv("CLAUDE_CODE_SHELL"), os.Getenv("SHELL")) },
+	screensPlans: true,
 	tools: []tool{
 		{name: "Bash", form: runs, fields: "command"},
 		{name: "Monitor", form: runs, fields: "command", unpublished: true},

@@ -49,6 +49,9 @@ type Client struct {
 	// promptsForUnlisted says that it prompts, also after the hook's allow, for
 	// all that none of its own allow rules covers.
 	promptsForUnlisted bool
+	// screensPlans says that in plan mode it checks a command that it does not
+	// know for a reader, also after the hook's allow.
+	screensPlans bool
 	// hasTicketRule reports whether init's rule is in force, which runs a rewrite
 	// that has a ticket with no prompt.
 	hasTicketRule func(r *Request) bool

@@ -12,10 +12,9 @@ import (
 func (r *Request) OnlyRewriteStops(w Rewrite, commands []*shparse.Command) bool {
 	set, _ := r.rules()
 	byRule := len(set) > 0 && set.winner(plainSubject(w.String())).action > schema.Allow
-	if !byRule && (!r.Client.promptsForUnlisted || r.SkipsPromptForTicket() || !r.listsAll(commands)) {
-		return false
-	}
-	return r.Objection(commands, w.Line).Action == 0
+	byMode := r.Client.screensPlans && r.Mode() == Planning
+	unlisted := r.Client.promptsForUnlisted && !r.SkipsPromptForTicket() && r.listsAll(commands)
+	return (byRule || byMode || unlisted) && r.Objection(commands, w.Line).Action == 0
 }
 
 // listsAll reports whether each command has one of the client's own allow rules.

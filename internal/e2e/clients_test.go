@@ -291,10 +291,13 @@ func TestRealClientsInTheirOwnSandbox(t *testing.T) {
 		} else {
 			flags = []string{"--arg=-c", `--arg=sandbox_mode="workspace-write"`}
 		}
-		results := m.drive(flags, "make", "cd src && touch moved", "cat /proc/self/status")
+		// This program gets no sandbox from runok, so what it shows is the client's.
+		m.put(m.project+"/status", "#!/bin/sh\ngrep NoNewPrivs /proc/self/status\n")
+		m.check(os.Chmod(m.project+"/status", 0o755))
+		m.put(m.home+"/.config/runok/runok.yml", "extends: [builtin:recommended]\nrules: [{allow: "+m.project+"/status, sandbox: none}]")
+		results := m.drive(flags, "make", "cd src && touch moved", m.project+"/status")
 		m.wantConfinedBuild(results[0])
 		m.wantFiles("src/moved")
-		// The last line gets no sandbox from runok, so this one is the client's.
 		m.wantOutput(results[2], "NoNewPrivs:\t1")
 	}, "claude", "codex")
 }
@@ -361,7 +364,7 @@ func TestRealClientsRunReadersUnasked(t *testing.T) {
 		m.withBuiltinPolicy()
 		// Each is set to prompt for all but these readers.
 		m.put(m.project+"/opencode.json", `{"permission":{"bash":{"*":"ask","ls *":"allow","cat *":"allow","git status *":"allow"}}}`)
-		flags := map[string][]string{"codex": {"--arg=-c", `--arg=approval_policy="untrusted"`}}[m.client]
+		flags := map[string][]string{"codex": {"--arg=-c", `--arg=sandbox_mode="read-only"`}}[m.client]
 		if m.client != "gemini" {
 			flags = append(flags, "--answer", "no")
 		}
@@ -399,16 +402,15 @@ func TestRealClientsLeaveTheirSandboxForATicket(t *testing.T) {
 		testenv.Need(m, "bwrap")
 		m.withBuiltinPolicy()
 		var flags []string
-		mark := "CODEX_SANDBOX"
 		if m.client == "claude" {
 			testenv.Need(m, "socat")
-			mark = "SANDBOX_RUNTIME"
 			m.put(m.project+"/.claude/settings.json", `{"sandbox":{"enabled":true,"excludedCommands":["`+agent.ClaudeExclusion(m.runok)+`"]}}`)
 		} else {
 			flags = []string{"--arg=-c", `--arg=sandbox_mode="workspace-write"`}
 			m.put(m.home+"/.codex/rules/mac.rules", `prefix_rule(["`+m.runok+`", "sandbox", "--allowed"], "allow")`)
 		}
-		m.put(m.project+"/where", "echo marks: $(env | grep -c ^"+mark+") $1")
+		// Claude Code's sandbox sets this variable, and Codex's would refuse the commit.
+		m.put(m.project+"/where", "echo marks: $(env | grep -c ^SANDBOX_RUNTIME) $1")
 		results := m.drive(flags, "make", "sh where", "sh where \"$(echo 100%)\" `echo`", "cd src && sh ../where", "git add where && git commit -qm first; git log")
 		m.wantConfinedBuild(results[0])
 		for i, want := range []string{"marks: 0", "marks: 0 100%", "marks: 0", "first"} {

@@ -33,11 +33,14 @@ func TestAPlanModeStaysOn(t *testing.T) {
 	u.put(u.site.Home+record, changed("plan")+filler)
 	copilot := hookPayloads[4]
 	for _, caller := range [][2]string{claudeIn("plan"), copilot} {
-		for line, want := range map[string]string{"touch a": "ask", "ls && rm src/a": "ask", "ls src": "allow", "own-tool": "none"} {
+		for line, want := range map[string]string{"touch a": "ask", "ls && rm src/a": "ask", "ls $X": "allow", "own-tool": "none"} {
 			if reply := u.send(caller, line); answerOf(reply) != want {
 				t.Errorf("%s, %s: %s, want %s", caller[0], line, reply, want)
 			}
 		}
+	}
+	if reply := u.send(claudeIn("plan"), "ls src"); reply != "" {
+		t.Errorf("a plain reader: %s", reply)
 	}
 	if reply := u.send(toolRequest(`copilot create {"path":"a"}`), ""); reply != "" {
 		t.Errorf("a write that a rule allows: %s", reply)
