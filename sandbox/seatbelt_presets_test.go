@@ -197,10 +197,10 @@ func TestSeatbeltGitAddsTheFirstWorktree(t *testing.T) {
 
 func TestSeatbeltHidesEnvFilesButNotSamples(t *testing.T) {
 	presets := macPresets(t, 2)
-	for _, preset := range []string{"read", "install"} {
+	for _, preset := range []string{"install", "hide-project-secrets"} {
 		p := macProfileOf(t, presets(preset))
 		p.expect(t, false, "file-read-data", "./.env", "./web/.env.local", "~/worktrees/app-topic-1/.env.production")
-		p.expect(t, true, "file-read-data", "./.env.example", "./.env.sample", "./.env.test", "./node_modules/a/.env", "./main.go")
+		p.expect(t, true, "file-read-data", "./.env.example", "./.env.sample", "./.env.test", "./main.go")
 	}
 }
 

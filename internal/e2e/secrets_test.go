@@ -34,6 +34,8 @@ func TestABuildGetsItsSettingsAndPrintsNoSecret(t *testing.T) {
 		w.exec("echo '[runok-masked" + ":STRIPE_KEY]' >settings").exits(3).says("in place of a secret")
 
 		w.approved("cat .env").exits(0).prints(madeUpKey)
+		w.approved("grep STRIPE <.env && ./show >/dev/null").exits(0).prints(madeUpKey)
+		w.approved("cp .env .env.bak && ./show").exits(0).never(madeUpKey)
 		w.write(userConfig, "extends: [builtin:recommended]\nenforcement: {masking: false}\n")
 		w.exec("./show").prints(madeUpKey)
 		w.write(userConfig, "extends: [builtin:recommended]\nrules: [{deny: '**/.env*', tool: read}]\n")

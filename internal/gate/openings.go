@@ -12,11 +12,17 @@ import (
 const (
 	opensForReading = "+read:"
 	opensForWriting = "+write:"
+	// opensForShowing is for a reader, whose output is the point of asking.
+	opensForShowing = "+show:"
 )
 
-func openings(opens guard.Opens) (chosen choices) {
+func openings(opens guard.Opens, byReader bool) (chosen choices) {
+	reading := opensForReading
+	if byReader && len(opens.Write) == 0 {
+		reading = opensForShowing
+	}
 	for _, path := range opens.Read {
-		chosen.add(choice{name: opensForReading + path})
+		chosen.add(choice{name: reading + path})
 	}
 	for _, path := range opens.Write {
 		chosen.add(choice{name: opensForWriting + path})
@@ -25,27 +31,29 @@ func openings(opens guard.Opens) (chosen choices) {
 }
 
 func (c choice) isOpening() bool {
-	return c.isException() && (strings.HasPrefix(c.name, opensForReading+"/") || strings.HasPrefix(c.name, opensForWriting+"/"))
+	return slices.ContainsFunc([]string{opensForReading, opensForWriting, opensForShowing}, c.opensFor)
+}
+
+func (c choice) opensFor(start string) bool {
+	return c.isException() && strings.HasPrefix(c.name, start+"/")
 }
 
 func (cs choices) opened() presets.Widening {
 	widening := presets.Widening{Whole: true}
 	for _, c := range slices.DeleteFunc(slices.Clone(cs), not(choice.isOpening)) {
-		if path, found := strings.CutPrefix(c.name, opensForReading); found {
-			widening.Read = append(widening.Read, path)
+		if _, path, _ := strings.Cut(c.name, ":"); c.opensFor(opensForWriting) {
+			widening.Write = append(widening.Write, path)
 		} else {
-			widening.Write = append(widening.Write, strings.TrimPrefix(c.name, opensForWriting))
+			widening.Read = append(widening.Read, path)
 		}
 	}
 	return widening
 }
 
-// ShowsSecret reports whether a person has let the line read a secret file, for
-// another end than to change or to copy it.
+// ShowsSecret reports whether a person has let the line show a secret file.
 func (s Sandboxes) ShowsSecret() bool {
 	return slices.ContainsFunc(s.All(), func(c *Confinement) bool {
-		opened := c.chosen.opened()
-		return len(opened.Read) > 0 && len(opened.Write) == 0
+		return slices.ContainsFunc(c.chosen, func(c choice) bool { return c.opensFor(opensForShowing) })
 	})
 }
 

@@ -91,7 +91,8 @@ func (l *layer) choicesFor(v *rules.Verdict) (chosen choices) {
 	}
 	// A layer that only tightens opens nothing.
 	if l.Name == "" && slices.ContainsFunc(names, perCommand) {
-		chosen = append(chosen, openings(v.Opens)...)
+		mayWrite := func(c choice) bool { return c.scope() != schema.ReaderScope }
+		chosen = append(chosen, openings(v.Opens, !slices.ContainsFunc(chosen, mayWrite))...)
 	}
 	return chosen
 }

@@ -86,9 +86,8 @@ func (s *Secrets) startsCue(tail []byte) bool {
 }
 
 func (c cue) match(b []byte, i int) match {
-	n := shared(b[i:], c.text)
-	end := i + n
-	complete, cutShort := n == len(c.text), n < len(c.text) && end == len(b)
+	n, end, cutShort := sharedInColour(b, i, c.text)
+	complete := n == len(c.text)
 	switch {
 	case c.kind == byPrefix && n >= minPrefix, c.kind == whole && complete:
 		return match{start: i, end: end, open: cutShort}
@@ -112,12 +111,53 @@ func (c cue) match(b []byte, i int) match {
 	return match{}
 }
 
+// sharedInColour returns how many first bytes of text stand at start, and where
+// they end. A search tool may have coloured some of them. cutShort says that b
+// ends where more could follow.
+func sharedInColour(b []byte, start int, text string) (n, end int, cutShort bool) {
+	for end = start; ; {
+		same := shared(b[start:], text[n:])
+		if n += same; same > 0 {
+			end = start + same
+		}
+		if n == len(text) {
+			return n, end, false
+		}
+		after, cutShort := skipColours(b, end)
+		if same == 0 || after == end || cutShort {
+			return n, end, cutShort
+		}
+		start = after
+	}
+}
+
+// skipColours steps over the few escape sequences that set a colour or clear a line.
+func skipColours(b []byte, at int) (end int, cutShort bool) {
+	const escape, maxCodes, maxNumbers = 0x1b, 4, 24
+	for range maxCodes {
+		if at == len(b) || b[at] != escape {
+			break
+		}
+		last := at + len("\x1b[")
+		for last < min(len(b), at+maxNumbers) && (is(b[last], digit) || b[last] == ';') {
+			last++
+		}
+		if last >= len(b) {
+			return at, true
+		}
+		if b[at+1] != '[' || b[last] != 'm' && b[last] != 'K' {
+			break
+		}
+		at = last + 1
+	}
+	return at, at == len(b)
+}
+
 // matchWord matches value at start, unless the word goes on after it.
 func matchWord(b []byte, start int, value string) match {
-	n := shared(b[start:], value)
-	end := start + n
+	n, end, cutShort := sharedInColour(b, start, value)
 	if n < len(value) || end < len(b) && is(b[end], wordByte) {
-		return match{open: end == len(b)}
+		return match{open: cutShort}
 	}
 	return match{start: start, end: end, open: end == len(b)}
 }
@@ -126,6 +166,10 @@ func matchWord(b []byte, start int, value string) match {
 func matchBeside(b []byte, nameEnd int, value string) match {
 	open := false
 	for start := nameEnd; start <= min(len(b), nameEnd+maxGap); start++ {
+		var cutShort bool
+		if start, cutShort = skipColours(b, start); cutShort {
+			return match{open: true}
+		}
 		m := matchWord(b, start, value)
 		if open = open || m.open; m.end > 0 {
 			m.open = open

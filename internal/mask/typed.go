@@ -28,6 +28,7 @@ func InLine(line string, known func() *Secrets) *Typed {
 	}
 	t.settings(line)
 	t.options(words)
+	t.stored(words)
 	for _, word := range words {
 		t.unnamed(word)
 	}
@@ -92,7 +93,8 @@ func (t *Typed) add(lead, value string) {
 func (t *Typed) settings(line string) {
 	eachSetting(line, func(found setting) {
 		// Not the parameter of "func login(password: string)".
-		if found.tight || !isPlain(found.value) {
+		isHeader := strings.Contains(found.name, "-") || classesOf(found.name)&lower == 0
+		if found.tight || isHeader || !isPlain(found.value) {
 			t.Variable(found.name, found.value)
 			t.assigned[found.name] = found.value
 		}
@@ -127,9 +129,35 @@ func (t *Typed) options(words []string) {
 			if !isPlain(word) {
 				t.add("authorization", word)
 			}
-		case len(before) > maxName || !only(strings.TrimSuffix(before, ":"), nameByte):
-		case strings.HasPrefix(before, "--") && !strings.HasPrefix(before, "--no-"), len(word) >= minPrefix && looksGenerated(word):
+		case before == "" || len(before) > maxName || !only(strings.TrimSuffix(before, ":"), nameByte):
+		case before[0] == '-' && !strings.HasPrefix(before, "--no-"), i > 1 && words[i-2] == "set" && before != "secret",
+			len(word) >= minPrefix && looksGenerated(word):
 			t.Variable(before, word)
+		}
+	}
+}
+
+// stored finds the value in a line whose point is to hand one over, as in
+// "gh secret set NAME --body VALUE" and "echo VALUE | docker login --password-stdin".
+func (t *Typed) stored(words []string) {
+	handsOver := false
+	for i, word := range words {
+		stores := i > 0 && hasAnyPrefix(words[i-1]+" "+word, "secret set", "secrets set", "secret put", "create secret", "secret create")
+		handsOver = handsOver || stores || word == "--password-stdin" || word == "--with-token" || word == "--secret-string"
+	}
+	for i := 1; handsOver && i < len(words); i++ {
+		option, value := words[i-1], words[i]
+		if name, attached, ok := strings.Cut(value, "="); ok && strings.HasPrefix(name, "--") {
+			option, value = name, attached
+		}
+		switch option {
+		case "echo", "printf", "-n", "%s", "--body", "-b", "--value", "--secret-string", "--from-literal":
+			if _, literal, ok := strings.Cut(value, "="); ok && option == "--from-literal" {
+				value = literal
+			}
+			if isNamespace := option == "-n" && (i < 2 || words[i-2] != "echo"); !isNamespace && !hasAnyPrefix(value, "-", "%") {
+				t.add("secret", value)
+			}
 		}
 	}
 }
