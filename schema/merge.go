@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strings"
 )
 
 // Merge joins configs, the weakest first. Rules, wrappers and path lists add
@@ -87,11 +88,17 @@ func replace[T any](entries *map[string]T, stronger map[string]T) {
 	}
 }
 
+// withoutRepeats keeps the first of equal entries. A built-in one takes the
+// position of a config's repeat, since no grant lifts what a config wrote.
 func withoutRepeats(list []Text) []Text {
-	seen := make(map[string]bool, len(list))
-	return slices.DeleteFunc(list, func(text Text) bool {
-		repeated := seen[text.Value]
-		seen[text.Value] = true
-		return repeated
-	})
+	at, kept := make(map[string]int, len(list)), list[:0]
+	for _, text := range list {
+		i, repeated := at[text.Value]
+		if !repeated {
+			at[text.Value], kept = len(kept), append(kept, text)
+		} else if strings.HasPrefix(kept[i].Pos.File, "builtin:") {
+			kept[i] = text
+		}
+	}
+	return kept
 }

@@ -156,7 +156,7 @@ func (cs choices) key() string {
 
 // lookUp is the inverse of [choice.String].
 func (g *Gate) lookUp(name string) (choice, error) {
-	if c := (choice{name: name}); c.isOpening() || slices.Contains([]string{mayChangeConfig, mayChangeHooks, mayPushLocally, mayRunBare}, name) {
+	if c := (choice{name: name}); c.isOpening() || c.isPendingGrant() || slices.Contains([]string{mayChangeConfig, mayChangeHooks, mayPushLocally, mayRunBare}, name) {
 		return c, nil
 	}
 	for _, l := range g.layers {

@@ -51,15 +51,17 @@ func (g *Gate) CheckGrant(grant grants.Grant) error {
 }
 
 // grantsTo returns the grants that a preset takes.
-func (g *Gate) grantsTo(c choice) grants.List {
+func (g *Gate) grantsTo(c choice) grants.List { return c.takes(g.grants) }
+
+func (c choice) takes(list grants.List) grants.List {
 	if c.layer == nil {
 		return nil
 	}
 	switch preset, _ := c.preset(); preset.Grants {
 	case schema.AllGrants:
-		return g.grants
+		return list
 	case schema.HostGrants:
-		return slices.DeleteFunc(slices.Clone(g.grants), func(grant grants.Grant) bool { return !grant.IsHost() })
+		return slices.DeleteFunc(slices.Clone(list), func(grant grants.Grant) bool { return !grant.IsHost() })
 	}
 	return nil
 }
@@ -71,8 +73,8 @@ func (g *Gate) GrantsIn(c *Confinement) grants.List {
 	})
 }
 
-func (g *Gate) wideningOf(c choice) presets.Widening {
-	list := g.grantsTo(c)
+func (g *Gate) wideningOf(c choice, chosen choices) presets.Widening {
+	list := c.takes(g.withPending(chosen))
 	return presets.Widening{
 		Read: append(list.Targets(grants.Read), g.virtualEnvFor(c)...), Write: list.Targets(grants.Write),
 		Connect: list.Targets(grants.Connect), Env: list.Targets(grants.Env),

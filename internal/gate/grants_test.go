@@ -76,6 +76,21 @@ func TestALineWritesAGrantedFolderAsItDoesTheProject(t *testing.T) {
 	w.expect(g, "ask", "rm -r ~/out", "echo x > ~/out/.git/config", "echo x > ~/out/../a")
 }
 
+func TestNoGrantLiftsADenyThatTheUserRepeats(t *testing.T) {
+	for paths, want := range map[string]bool{"[]": true, "[~/.ssh]": false} {
+		w := newWorld(t, map[string]string{
+			".config/runok/runok.yml": "extends: [builtin:recommended]\ndefinitions: {paths: {git-secrets: " + paths + "}}", ".ssh/key": "",
+		})
+		grant := grants.Grant{Kind: grants.Read, Target: w.home + "/.ssh/key"}
+		if _, err := grants.StoreOf(w.project).Add(grants.List{grant}); err != nil {
+			t.Fatal(err)
+		}
+		if g := w.load(""); grant.HoldsIn(w.confine(g, "build").Policy()) != want || (g.WhyIdle(grant) == "") != want {
+			t.Errorf("with %s the grant should hold: %t; %s", paths, want, g.WhyIdle(grant))
+		}
+	}
+}
+
 func TestARemedyIsOneThatWouldWork(t *testing.T) {
 	w := newWorld(t, map[string]string{".config/runok/runok.yml": withOwnPresets})
 	g := w.load("")
@@ -109,14 +124,41 @@ func TestAnAgentCannotGrantOrLeaveUnasked(t *testing.T) {
 	}
 }
 
+func TestAGrantIsSpelledOutAndHoldsInItsOwnLine(t *testing.T) {
+	w := newWorld(t, map[string]string{".ssh/id_ed25519": "", "project/notes": "-> ../.ssh/id_ed25519"})
+	g := w.load("")
+	if reason := g.Line(gate.Input{Line: "runok grant read notes", Dir: w.project}).Reason(); !strings.Contains(reason, "read "+w.home+"/.ssh/id_ed25519 (") {
+		t.Errorf("the reason is %q", reason)
+	}
+	for line, want := range map[string]bool{
+		"runok grant connect localhost:5432 && make test":             true,
+		"cd sub && runok grant connect localhost:5432 && make test":   false,
+		"runok grant connect localhost:5432 --project .. ; make test": false,
+		"runok grant --revoke connect localhost:5432 && make test":    false,
+		"echo runok grant connect localhost:5432 && make test":        false,
+	} {
+		// As `runok sandbox` gets it.
+		again, err := g.Sandboxes(g.Line(gate.Input{Line: line, Dir: w.project}).Sandboxes().Choice())
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := slices.ContainsFunc(again.All(), func(c *gate.Confinement) bool {
+			return grants.Permits(c.Policy(), sandbox.Refusal{Kind: sandbox.RefusedConnect, Target: "localhost:5432"})
+		})
+		if got != want {
+			t.Errorf("%s: the port is open: %t", line, got)
+		}
+	}
+}
+
 func TestUnconfinedLiftsOnlyTheBuiltInSandbox(t *testing.T) {
 	w := newWorld(t, map[string]string{".config/runok/runok.yml": withOwnPresets})
 	g := w.load("")
 	w.expect(g, "ask in none", "runok unconfined -- 'make test'", "runok unconfined make test")
 	w.expect(g, "ask in box", "runok unconfined -- 'make test && boxed'")
 	w.expect(g, "deny", "runok unconfined -- 'make && wipe all'", "runok unconfined -- wipe all", "runok unconfined 'rm -rf ~'")
-	for line, want := range map[string]schema.Action{"ls": schema.Ask, "make test | cat": schema.Ask, "wipe all": schema.Deny} {
-		if d := g.Line(gate.Input{Line: line, Dir: w.project, Unconfined: true}); d.Action() != want || d.Sandbox() != nil {
+	for line, want := range map[string]schema.Action{"ls": schema.Ask, "make test | cat": schema.Ask, "cat ~/.ssh/id_ed25519": schema.Ask, "git push -f": schema.Ask, "wipe all": schema.Deny} {
+		if d := g.Line(gate.Input{Line: line, Dir: w.project, Unconfined: true}); d.Action() != want || len(d.Sandboxes().All()) > 0 {
 			t.Errorf("%s: got %s in %v", line, d.Action(), d.Sandbox())
 		}
 	}

@@ -31,6 +31,7 @@ func (g *Gate) Line(in Input) (d Decision) {
 	if d.action != schema.Deny && ps.confined() {
 		g.confine(&d, ps, in)
 	}
+	g.foreseeGrants(&d, line, in)
 	g.applyLimits(&d, in, line)
 	if in.Foresee && d.action != schema.Deny {
 		g.foreseeGaps(&d)

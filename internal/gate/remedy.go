@@ -89,13 +89,17 @@ func (g *Gate) WhyIdle(grant grants.Grant) string {
 	}
 	trial.grants = grants.List{grant}
 	taken := false
-	for _, name := range slices.Sorted(maps.Keys(g.set.Base.Config.Definitions.Sandbox)) {
-		if len(trial.grantsTo(choice{layer: trial.layers[0], name: name})) == 0 {
-			continue
-		}
-		taken = true
-		if c, err := trial.Confine(Choice{Presets: []string{name}}); err == nil && !grant.HoldsIn(c.policy) {
-			return "a deny in the config still closes " + grant.Target + " in sandbox '" + name + "', and no grant beats one"
+	for _, l := range trial.layers {
+		for _, name := range slices.Sorted(maps.Keys(l.Config.Definitions.Sandbox)) {
+			preset := choice{layer: l, name: name}
+			takes := len(trial.grantsTo(preset)) > 0
+			taken = taken || takes
+			if !takes && (l.Name != config.AdminLayer || preset.builtin()) {
+				continue
+			}
+			if r := trial.resolve(choices{preset}); r.err == nil && !grant.HoldsIn(r.merged) {
+				return "a deny in the config still closes " + grant.Target + " in sandbox '" + preset.String() + "', and no grant beats one"
+			}
 		}
 	}
 	if !taken {

@@ -70,7 +70,7 @@ func (g *Gate) resolveEach(chosen choices) ([]*sandbox.Policy, error) {
 		}
 		policy, err := resolvers[c.layer].Resolve(preset)
 		if err == nil {
-			err = resolvers[c.layer].Widen(&policy, preset, g.wideningOf(c))
+			err = resolvers[c.layer].Widen(&policy, preset, g.wideningOf(c, chosen))
 		}
 		if slices.ContainsFunc(chosen, choice.isOpening) && err == nil && c.scope() != schema.LineScope && !c.byFlag {
 			err = resolvers[c.layer].Widen(&policy, preset, chosen.opened())

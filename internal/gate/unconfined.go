@@ -22,6 +22,7 @@ func (l *layer) unconfine(verdicts []*rules.Verdict, all bool) (asks bool) {
 		leaves := all || isUnconfinedCall(v.Command)
 		if leaves {
 			v.Presets = slices.DeleteFunc(slices.Clone(v.Presets), isBuiltin)
+			v.Usual = slices.DeleteFunc(slices.Clone(v.Usual), isBuiltin)
 			v.WantsDefault = v.WantsDefault && !isBuiltin(l.Config.Defaults.Sandbox.Value)
 		}
 		asks = l.unconfine(v.Inner, leaves) || leaves || asks

@@ -231,7 +231,10 @@ func (n *Notes) advice(remedy gate.Remedy) string {
 	}
 	command := GrantCommand(*remedy.Grant)
 	root := n.Log.Gate.Config().Root
-	if here, err := config.Load(config.Request{Dir: n.Dir, Unattended: true}); err != nil || places.Key(here.Root) != places.Key(root) {
+	here, err := config.Load(config.Request{Dir: n.Dir, Unattended: true})
+	// Outside a repository, a folder to which the line has gone would pass for the project.
+	mayHaveLeft := places.Top(root) == "" && strings.Contains(n.Line, "cd ")
+	if err != nil || mayHaveLeft || places.Key(here.Root) != places.Key(root) {
 		command += " --project " + shparse.Quote(root)
 	}
 	return ifNeeded + command
