@@ -35,6 +35,9 @@ func Find(root, dir string) *Secrets {
 	}
 	s := Shapes()
 	eachProjectFile(root, dir, s.learnProjectFile)
+	if worktree := places.Top(dir); worktree != "" && !fspath.SameFile(worktree, root) {
+		eachProjectFile(worktree, dir, s.learnProjectFile)
+	}
 	s.learnEnvironment(os.Environ())
 	for _, path := range settingsFiles(root) {
 		s.learnSettings(readFile(path), false)
@@ -170,7 +173,11 @@ func eachProjectFile(root, dir string, visit func(path string)) {
 		}
 		return subfolders
 	}
-	for depth, level := 0, []string{root}; len(level) > 0; depth++ {
+	level := list(root)
+	if fspath.Dir(root).Holds(places.Home()) {
+		level = nil // It is no project, and macOS asks before anyone lists ~/Documents.
+	}
+	for depth := 1; len(level) > 0; depth++ {
 		var below []string
 		for _, folder := range level {
 			if len(listed) < spareFolders || depth <= sureDepth && len(listed) < maxFolders {

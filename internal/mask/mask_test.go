@@ -157,6 +157,15 @@ func TestFind(t *testing.T) {
 	}
 }
 
+func TestFindInAnotherWorktree(t *testing.T) {
+	home, root := scratch(t)
+	put(t, home+"/topic/.git", "gitdir: elsewhere")
+	put(t, home+"/topic/web/.env", "A_TOKEN="+unknown)
+	if Find(root, home+"/topic").In(unknown) != "A_TOKEN" || Find(home, home).In(unknown) != "" {
+		t.Error("the worktree is not searched, or all of the home folder is")
+	}
+}
+
 func TestSettingsThatAreNoSecret(t *testing.T) {
 	_, root := scratch(t)
 	settings := "PORT=4321\nAPI_KEY=\nSECRET=changeme\nTOKEN=${CI_TOKEN}\nUSE_AUTH=true\nCLIENT_ID=" + unknown +

@@ -110,7 +110,7 @@ func (p *pump) patience(leaveAt time.Time) int {
 		}
 	}
 	if p.terminal != nil {
-		shorten(terminalCheck)
+		shorten(p.terminal.check)
 	}
 	if p.scanner.held() > 0 {
 		shorten(holdTime - time.Since(p.heldSince))

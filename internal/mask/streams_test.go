@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"syscall"
 	"testing"
@@ -195,6 +196,22 @@ func TestATerminalStaysOne(t *testing.T) {
 	if status, outcome := l.finish(); status != 0 || outcome.Err != nil || !echoes() {
 		t.Errorf("status %d, %+v, echo %v", status, outcome, echoes())
 	}
+}
+
+func TestAPagerGetsKeysFromStderr(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("only Linux shows that a terminal has a reader")
+	}
+	screen, real, err := pty.Open()
+	check(t, err)
+	defer screen.Close()
+	defer real.Close()
+	l := start(t, real, real, `stty -icanon -echo <&2; echo more; echo "got $(head -c1 <&2)"`)
+	expect(t, screen, "more\r\n")
+	_, err = screen.WriteString("q")
+	check(t, err)
+	expect(t, screen, "got q\r\n")
+	l.finish()
 }
 
 // BenchmarkFilter sends this package's source through the pipes and the filter,

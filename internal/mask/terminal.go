@@ -11,8 +11,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// terminalCheck is how often the two terminals are compared while nothing is printed.
-const terminalCheck = 50 * time.Millisecond
+// How often the two terminals are compared while nothing is printed, and how
+// often once a program has waited for keys on ours.
+const terminalCheck, keyCheck = 50 * time.Millisecond, 10 * time.Millisecond
 
 // A terminal is a second one that takes only a line's output. The real one stays
 // its input and its controlling terminal, so keys, job control and password
@@ -23,6 +24,7 @@ type terminal struct {
 	size       unix.Winsize
 	// translates is the real terminal's own choice for line ends.
 	translates bool
+	check      time.Duration
 }
 
 // openTerminal returns the pump's end and the line's end of a terminal like real.
@@ -36,14 +38,14 @@ func openTerminal(real int) (source, end *os.File, t *terminal, err error) {
 		return nil, nil, nil, fmt.Errorf("opening a terminal: %w", err)
 	}
 	defer named.Close()
-	t = &terminal{real: real, ours: int(source.Fd()), modes: *modes, translates: modes.Oflag&unix.OPOST != 0}
+	t = &terminal{real: real, ours: int(source.Fd()), modes: *modes, translates: modes.Oflag&unix.OPOST != 0, check: terminalCheck}
 	t.modes.Oflag &^= unix.OPOST
-	// No key ever comes from it. A pager that can't read it turns to /dev/tty.
-	fd, err := syscall.Open(named.Name(), syscall.O_WRONLY|syscall.O_NOCTTY|syscall.O_CLOEXEC, 0)
+	fd, err := syscall.Open(named.Name(), endAccess|syscall.O_NOCTTY|syscall.O_CLOEXEC, 0)
 	if err != nil {
 		return nil, nil, nil, errors.Join(err, source.Close())
 	}
 	end = os.NewFile(uintptr(fd), named.Name())
+	// A pager that can't open it to read turns to /dev/tty.
 	if err := errors.Join(end.Chmod(0o200), unix.IoctlSetTermios(fd, setModes, &t.modes)); err != nil {
 		return nil, nil, nil, errors.Join(err, source.Close(), end.Close())
 	}
@@ -55,7 +57,7 @@ func openTerminal(real int) (source, end *os.File, t *terminal, err error) {
 }
 
 // follow gives the real terminal the modes that a program set on its output, as
-// curses does, and gives ours the real one's size. A nil t does nothing.
+// curses does, and gives ours the real one's size and keys. A nil t does nothing.
 func (t *terminal) follow() {
 	if t == nil {
 		return
@@ -69,6 +71,21 @@ func (t *terminal) follow() {
 	if t.copySize() {
 		// The line has had this signal, but may have looked too early.
 		_ = syscall.Kill(0, syscall.SIGWINCH)
+	}
+	if t.hasReader() {
+		t.check = keyCheck
+		t.passKeys()
+	}
+}
+
+// passKeys serves a program that reads its keys from stderr, as more does.
+func (t *terminal) passKeys() {
+	if ready, _ := unix.Poll([]unix.PollFd{{Fd: int32(t.real), Events: unix.POLLIN}}, 0); ready <= 0 {
+		return
+	}
+	var keys [256]byte
+	if n, _ := unix.Read(t.real, keys[:]); n > 0 {
+		_, _ = unix.Write(t.ours, keys[:n])
 	}
 }
 
