@@ -51,8 +51,8 @@ type Options struct {
 	// An error refuses it, and is shown on its stderr.
 	CheckProgram func(args []string, dir string) error
 	// LateChecker is a program and its arguments, started outside the sandbox
-	// when the command ends and leaves processes behind. It must call
-	// [ServeChecks]. Without one, those processes soon can't start programs.
+	// when the command ends and leaves processes behind. It is for runok's own
+	// use, as it speaks the keeper's protocol. Without one, those processes soon can't start programs.
 	LateChecker []string
 	// GrantHost, if set, may admit a host that no allow list names.
 	GrantHost func(hostPort string) bool

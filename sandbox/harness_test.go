@@ -17,6 +17,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/runok/runok/internal/keeper"
 	"github.com/runok/runok/internal/sandboxtest"
 	"github.com/runok/runok/internal/testenv"
 )
@@ -30,7 +31,7 @@ func TestMain(m *testing.M) {
 	case "confine":
 		os.Exit(confineMain(os.Args[1], os.Args[2:]))
 	case "late-checker":
-		if ServeChecks(refuseForbidden) != nil {
+		if keeper.ServeChecks(refuseForbidden) != nil {
 			os.Exit(1)
 		}
 	case "try":

@@ -145,11 +145,11 @@ func probe() Support {
 	if sys.namespaces != nil {
 		support.Mode, support.Cause, support.Fix = ModeLandlock, sys.namespaces.cause, sys.namespaces.fix
 		if binary, err := os.Executable(); err == nil && sys.namespaces.appArmor {
-			support.AppArmorProfile = appArmorProfile(binary)
+			support.Fix = "install this AppArmor profile\n\n" + appArmorProfile(binary)
 		}
 	}
 	if !errors.Is(err, os.ErrNotExist) {
-		return Support{Mode: ModeNone, Cause: fmt.Sprint(err), Nested: sys.nested, AppArmorProfile: support.AppArmorProfile}
+		return Support{Mode: ModeNone, Cause: fmt.Sprint(err), Fix: support.Fix, Nested: sys.nested}
 	}
 	_, support.Gaps = sys.fit(everyNeed(sys))
 	return support

@@ -289,7 +289,7 @@ func (s *session) answerChecks() {
 		if _, err := unix.Poll(fds, -1); err == unix.EINTR {
 			continue
 		}
-		if fds[0].Revents != 0 || answerCheck(s.keeper.Checks, s.options.CheckProgram) != nil {
+		if fds[0].Revents != 0 || s.keeper.Checks.AnswerCheck(s.options.CheckProgram) != nil {
 			return
 		}
 	}
@@ -304,7 +304,7 @@ func (s *session) handOverChecks() {
 	fds := []unix.PollFd{{Fd: int32(s.keeper.Checks), Events: unix.POLLIN}}
 	for deadline := time.Now().Add(settleAtMost); time.Now().Before(deadline); {
 		n, err := unix.Poll(fds, int(settleQuiet.Milliseconds()))
-		if err != unix.EINTR && (n <= 0 || answerCheck(s.keeper.Checks, s.options.CheckProgram) != nil) {
+		if err != unix.EINTR && (n <= 0 || s.keeper.Checks.AnswerCheck(s.options.CheckProgram) != nil) {
 			return
 		}
 	}

@@ -28,7 +28,4 @@ type Support struct {
 	Nested bool
 	// Gaps are those that some policy would meet here.
 	Gaps []Shortfall
-	// AppArmorProfile, when AppArmor is what refuses namespaces, is the text
-	// of a profile that lets this program use them.
-	AppArmorProfile string
 }

@@ -38,6 +38,7 @@ var groups = []group{
 	{"undo", 15, (*bench).undo},
 	{"idle", 100, (*bench).undoIdle},
 	{"connect", 15, (*bench).connect},
+	{"signals", 5, (*bench).interrupted},
 	{"npm", 7, (*bench).npmCI},
 }
 

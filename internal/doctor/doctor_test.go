@@ -76,7 +76,7 @@ func TestAProbeSeesAnActionThatIsNotStopped(t *testing.T) {
 
 func TestDoctorPrintsTheAppArmorProfile(t *testing.T) {
 	var report Report
-	report.Add("Sandbox", systemFindings(sandbox.Support{Mode: sandbox.ModeLandlock, Cause: "refused", AppArmorProfile: "profile runok {\n  userns,\n}\n"})...)
+	report.Add("Sandbox", systemFindings(sandbox.Support{Mode: sandbox.ModeLandlock, Cause: "refused", Fix: "install this profile\n\nprofile runok {\n  userns,\n}\n"})...)
 	if !strings.Contains(report.Text(false), "        profile runok {\n          userns,\n        }\n") || report.Failed() {
 		t.Errorf("report:\n%s", report.Text(false))
 	}

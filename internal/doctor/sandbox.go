@@ -33,10 +33,6 @@ func systemFindings(support sandbox.Support) []install.Finding {
 		mode.Level, mode.Text = install.Warn, mode.Text+": "+support.Cause
 	}
 	findings := []install.Finding{mode}
-	if support.AppArmorProfile != "" {
-		findings = append(findings, install.Finding{Level: install.Warn, Text: "AppArmor refuses runok the namespaces of the full mode",
-			Fix: "install this profile\n\n" + support.AppArmorProfile})
-	}
 	if support.Nested {
 		findings = append(findings, install.Finding{Level: install.Warn, Text: "this is already inside a runok sandbox", Fix: "run `runok doctor` in a terminal of your own"})
 	}

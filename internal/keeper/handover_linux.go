@@ -21,16 +21,69 @@ func (s *supervisor) hand(r *request, fd int, closeOnExec bool) reply {
 	// The kernel would wake it on an idle processor, and then wake this thread on
 	// another, which costs more than all else in an open. The caller is set free
 	// before it returns to its own code.
-	var here unix.CPUSet
-	here.Set(currentProcessor())
-	caller, self := pin(int(r.thread), &here), pin(0, &here)
-	defer caller.release()
-	defer self.release()
+	if r == &s.current {
+		caller := pin(int(r.thread), s.stay.begin(r.thread))
+		defer caller.release()
+		defer s.stay.keepForARun()
+	}
 	number, err := s.ioctl(unix.SECCOMP_IOCTL_NOTIF_ADDFD, unsafe.Pointer(&add))
 	if err != nil {
 		return result(err)
 	}
 	return reply{value: int64(number)}
+}
+
+// stay is the supervisor's time on one processor. Moving costs two calls, so it
+// lasts while one thread opens file after file, as when it unpacks an archive.
+type stay struct {
+	self   pinned
+	here   unix.CPUSet
+	caller uint32
+	// left counts the calls until it ends, and is 0 outside a stay.
+	left int
+	run  bool
+}
+
+// longestStay lets the kernel move both threads off a processor that has become busy.
+const longestStay = 32
+
+func (s *stay) begin(caller uint32) *unix.CPUSet {
+	s.run, s.caller = caller == s.caller, caller
+	if s.left == 0 {
+		s.here.Zero()
+		s.here.Set(currentProcessor())
+		s.self, s.left = pin(0, &s.here), longestStay
+	}
+	return &s.here
+}
+
+func (s *stay) keepForARun() {
+	if !s.run {
+		s.end()
+	}
+}
+
+// count is told of every call.
+func (s *stay) count(caller uint32) {
+	if s.left == 1 || caller != s.caller {
+		s.end()
+	}
+	s.left = max(s.left-1, 0)
+}
+
+func (s *stay) end() {
+	s.self.release()
+	s.self, s.left = pinned{}, 0
+}
+
+// askForShortTurns has Linux 6.12 and later run the calling thread as soon as it
+// wakes. Until the supervisor has taken a call, a signal can fail it with EINTR.
+func askForShortTurns() {
+	const shortestTurn = 100_000 // nanoseconds
+	if attr, err := unix.SchedGetAttr(0, 0); err == nil && attr.Policy == unix.SCHED_NORMAL {
+		attr.Runtime = shortestTurn
+		_ = unix.SchedSetAttr(0, attr, 0)
+	}
 }
 
 func currentProcessor() int {

@@ -19,6 +19,9 @@ type supervisor struct {
 	*keeper
 	listener                     int
 	writeDeny, readDeny, anchors fspath.State
+	// current is the call that the supervisor's own thread answers.
+	current request
+	stay    stay
 	// folder is the one in /proc of the latest caller, the thread folderOf.
 	folder   int
 	folderOf uint32
@@ -97,12 +100,14 @@ func (s *supervisor) serve() {
 	// From Linux 6.6, caller and supervisor hand one processor back and forth.
 	const syncWakeUp = 1
 	_, _, _ = unix.RawSyscall(unix.SYS_IOCTL, uintptr(s.listener), unix.SECCOMP_IOCTL_NOTIF_SET_FLAGS, syncWakeUp)
-	r := new(request)
+	askForShortTurns()
+	r := &s.current
 	for {
 		*r = request{}
 		switch _, err := s.ioctl(unix.SECCOMP_IOCTL_NOTIF_RECV, unsafe.Pointer(r)); err {
 		case nil:
 			r.modernise()
+			s.stay.count(r.thread)
 			s.send(r.id, s.handle(r))
 		case unix.ENOENT:
 			listener := []unix.PollFd{{Fd: int32(s.listener), Events: unix.POLLIN}}

@@ -43,10 +43,13 @@ func (s *supervisor) openSaved(t *target, flags int, mode uint32, changes bool) 
 		fd, err = openAt(t.dir, t.name, flags, mode)
 		return err
 	}
-	if changes {
-		err = s.undo.Write(t.path, open)
-	} else {
+	switch {
+	case !changes:
 		err = open()
+	case t.exists:
+		err = s.undo.Write(t.path, open)
+	default:
+		err = s.undo.CreateNew(t.path, open)
 	}
 	return fd, err
 }

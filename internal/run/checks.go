@@ -10,10 +10,10 @@ import (
 
 	"github.com/runok/runok/internal/audit"
 	"github.com/runok/runok/internal/gate"
+	"github.com/runok/runok/internal/keeper"
 	"github.com/runok/runok/internal/relay"
 	"github.com/runok/runok/internal/report"
 	"github.com/runok/runok/internal/terminal"
-	"github.com/runok/runok/sandbox"
 	"github.com/runok/runok/schema"
 )
 
@@ -29,7 +29,7 @@ func init() {
 	g, err := gate.Open(gate.Request{File: os.Args[2], Dir: os.Args[3], Unattended: os.Args[4] == "true"})
 	if err == nil {
 		r := Runner{Gate: g, Console: terminal.Console{Writer: os.Stderr}}
-		err = sandbox.ServeChecks(r.programChecker())
+		err = keeper.ServeChecks(r.programChecker())
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "runok:", err)

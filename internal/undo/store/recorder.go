@@ -78,6 +78,15 @@ func (r *Recorder) Create(file string, do func() error) error {
 	return r.around(do, func() { r.note(file) })
 }
 
+// CreateNew is Create for a caller who has just seen that nothing lies at file.
+func (r *Recorder) CreateNew(file string, do func() error) error {
+	return r.around(do, func() {
+		if r.covers(file) {
+			r.noteAs(file, State{Kind: Absent})
+		}
+	})
+}
+
 // Link gives the file at from the further name to.
 func (r *Recorder) Link(from, to string, do func() error) error {
 	return r.around(do, func() {

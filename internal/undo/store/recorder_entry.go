@@ -2,6 +2,10 @@ package store
 
 import (
 	"cmp"
+	"iter"
+	"maps"
+	"path"
+	"slices"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -44,8 +48,7 @@ func (r *Recorder) finish(step func()) error {
 // differs from that later is someone else's work.
 func (r *Recorder) checkpoint() {
 	var records []byte
-	for file := range r.touched {
-		s := r.disk.stateOf(file)
+	for file, s := range r.disk.statesOf(slices.Sorted(maps.Keys(r.touched))) {
 		records = record{afterWord, file, s}.appendTo(records)
 		if r.settled != nil {
 			r.settled[file] = s
@@ -142,4 +145,30 @@ func (r *Recorder) write(records []byte) bool {
 		r.failure = cmp.Or(r.failure, err, error(unix.ENOSPC))
 	}
 	return n == len(records)
+}
+
+// statesOf is stateOf for sorted files, and opens a folder once for a run of its own.
+func (d disk) statesOf(files []string) iter.Seq2[string, State] {
+	return func(yield func(string, State) bool) {
+		dir, opened := -1, ""
+		defer func() { unix.Close(dir) }()
+		for _, file := range files {
+			above, name := path.Split(file)
+			if above != opened {
+				unix.Close(dir)
+				var err error
+				if dir, err = d.folder(above); err != nil {
+					dir = -1
+				}
+				opened = above
+			}
+			s, err := stateAt(dir, name)
+			if err != nil {
+				s = d.stateOf(file)
+			}
+			if !yield(file, s) {
+				return
+			}
+		}
+	}
 }

@@ -1,25 +1,22 @@
 //go:build unix
 
-package sandbox
+package keeper
 
 import (
 	"errors"
 	"path/filepath"
 	"slices"
 	"syscall"
-
-	"github.com/runok/runok/internal/keeper"
 )
 
-// lateChecksFD is where an [Options.LateChecker] finds its sandbox.
+// lateChecksFD is where a late checker finds [Process.Checks].
 const lateChecksFD = 3
 
-// ServeChecks is the work of an [Options.LateChecker]: it judges, as
-// [Options.CheckProgram] did, the programs that background processes start. It
-// returns when the last of them has ended.
+// ServeChecks is the work of a late checker, which judges the programs that
+// background processes start once runok has ended. It returns after the last of them.
 func ServeChecks(check func(args []string, dir string) error) error {
 	for {
-		switch err := answerCheck(lateChecksFD, check); err {
+		switch err := Conn(lateChecksFD).AnswerCheck(check); err {
 		case nil:
 		case syscall.EPIPE:
 			return nil
@@ -29,9 +26,10 @@ func ServeChecks(check func(args []string, dir string) error) error {
 	}
 }
 
-func answerCheck(conn keeper.Conn, check func(args []string, dir string) error) error {
-	var q keeper.Question
-	if _, err := conn.Receive(&q); err != nil {
+// AnswerCheck waits for one [Question], and refuses the program if check fails.
+func (c Conn) AnswerCheck(check func(args []string, dir string) error) error {
+	var q Question
+	if _, err := c.Receive(&q); err != nil {
 		return err
 	}
 	if len(q.Args) == 0 {
@@ -43,7 +41,7 @@ func answerCheck(conn keeper.Conn, check func(args []string, dir string) error) 
 		refusal = check(append([]string{q.Target}, q.Args[1:]...), q.Dir)
 	}
 	if refusal != nil {
-		return conn.Send(&keeper.Answer{Reason: refusal.Error()})
+		return c.Send(&Answer{Reason: refusal.Error()})
 	}
-	return conn.Send(&keeper.Answer{Allow: true})
+	return c.Send(&Answer{Allow: true})
 }
