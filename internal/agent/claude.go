@@ -60,16 +60,6 @@ func decodeClaude(r *Request) {
 	}
 }
 
-func claudeMode(r *Request) Mode {
-	switch r.payload.Get("permission_mode").Str() {
-	case "plan":
-		return Planning
-	case "auto":
-		return Screening
-	}
-	return Working
-}
-
 func replaceClaudeResult(result wire.Value) wire.Value {
 	return hookSpecific(nil, "PostToolUse", wire.Object{}.With("updatedToolOutput", result))
 }

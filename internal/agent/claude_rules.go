@@ -126,6 +126,14 @@ func ClaudeSandbox(dir, binary string) (on, left bool) {
 	return claudeSandbox(&Request{Client: Claude, Start: dir, Binary: binary, process: &process{}})
 }
 
+// ClaudeSandboxWrites reports whether that sandbox is set to let a folder be written.
+func ClaudeSandboxWrites(dir, folder string) bool {
+	sources, _ := (&Request{Client: Claude, Start: dir, process: &process{}}).claudeSources()
+	return slices.ContainsFunc(sources, func(source claudeSettings) bool {
+		return slices.Contains(source.root.Get("sandbox", "filesystem", "allowWrite").Strings(), folder)
+	})
+}
+
 func claudeSandbox(r *Request) (on, left bool) {
 	sources, _ := r.claudeSources()
 	for _, source := range sources {

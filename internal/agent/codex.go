@@ -26,6 +26,7 @@ var Codex = &Client{
 	asking: codexAsking,
 	rules:  codexRules,
 	edits:  codexPatch,
+	mode:   codexMode,
 	tools: []tool{
 		{name: "Bash", form: runs, fields: "command"},
 		{name: "view_image", form: reads, fields: "path"},

@@ -114,26 +114,6 @@ func Decode(text string, named *Client) (*Request, error) {
 // protocol returns the client whose names the payload uses.
 func (r *Request) protocol() *Client { return cmp.Or(r.borrowed, r.Client) }
 
-// Mode is what a session is set to do, where that bears on the hook's allow.
-type Mode uint8
-
-// The modes.
-const (
-	Working Mode = iota
-	// Planning is a mode in which the agent is to change nothing.
-	Planning
-	// Screening is a mode in which the client has a model check each call.
-	Screening
-)
-
-// Mode returns the mode that the session is in.
-func (r *Request) Mode() Mode {
-	if r.Client.mode == nil {
-		return Working
-	}
-	return r.Client.mode(r)
-}
-
 func eventNamed(name string) Event {
 	switch name {
 	case "PreToolUse", "preToolUse", "BeforeTool", cursorShellEvent, cursorReadEvent:

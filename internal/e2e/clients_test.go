@@ -288,6 +288,7 @@ func TestRealClientsInTheirOwnSandbox(t *testing.T) {
 		if m.client == "claude" {
 			testenv.Need(m, "socat")
 			m.put(m.project+"/.claude/settings.json", `{"sandbox":{"enabled":true}}`)
+			m.run("init", "-y", "--agent", m.agentName())
 		} else {
 			flags = []string{"--arg=-c", `--arg=sandbox_mode="workspace-write"`}
 		}
@@ -295,7 +296,13 @@ func TestRealClientsInTheirOwnSandbox(t *testing.T) {
 		m.put(m.project+"/status", "#!/bin/sh\ngrep NoNewPrivs /proc/self/status\n")
 		m.check(os.Chmod(m.project+"/status", 0o755))
 		m.put(m.home+"/.config/runok/runok.yml", "extends: [builtin:recommended]\nrules: [{allow: "+m.project+"/status, sandbox: none}]")
-		results := m.drive(flags, "make", "cd src && touch moved", m.project+"/status")
+		results := m.drive(flags, "make", "cd src && touch moved", m.project+"/status", "rm "+m.project+"/src/kept")
+		m.wantFiles("!src/kept")
+		m.run("undo", "-y")
+		m.wantFiles("src/kept")
+		if strings.Contains(results[1].Output, "runok") {
+			m.Errorf("an ordinary line gets a note: %s", results[1].Output)
+		}
 		m.wantConfinedBuild(results[0])
 		m.wantFiles("src/moved")
 		m.wantOutput(results[2], "NoNewPrivs:\t1")
@@ -415,6 +422,10 @@ func TestRealClientsLeaveTheirSandboxForATicket(t *testing.T) {
 		m.wantConfinedBuild(results[0])
 		for i, want := range []string{"marks: 0", "marks: 0 100%", "marks: 0", "first"} {
 			m.wantOutput(results[i+1], want)
+		}
+		if m.client == "codex" {
+			m.wantOutput(m.drive([]string{"--arg=-c", `--arg=sandbox_mode="read-only"`}, "touch made")[0], "read-only mode")
+			m.wantFiles("!made")
 		}
 	}, "claude", "codex")
 }

@@ -54,7 +54,7 @@ func (c *call) Objection(commands []*shparse.Command, soFar gate.Decision) (sche
 	case objection.Action == schema.Ask && r.PromptsFor(rewrite):
 		return 0, ""
 	case objection.Action == 0 && wraps(rewrite) && !onlyReads(soFar) && r.Mode() == agent.Planning:
-		return schema.Ask, r.Client.Title + " is in plan mode, and this line may change files"
+		return schema.Ask, r.Client.Title + " is in plan or read-only mode, and this line may change files"
 	}
 	return objection.Action, objection.Reason
 }

@@ -130,3 +130,15 @@ func TestALineThatLeavesClaudesSandboxIsPlainWords(t *testing.T) {
 		t.Errorf("a lone cd becomes %s", command)
 	}
 }
+
+func TestATicketTakesNoWriterOutOfCodexsReadOnlySandbox(t *testing.T) {
+	u := newHookUser(t, "extends: [builtin:recommended]")
+	u.put(u.site.Home+"/.codex/rules/mac.rules", `prefix_rule(["/bin/runok", "sandbox", "--allowed"], "allow")`)
+	codex := [2]string{"codex", strings.Replace(hookPayloads[1][1], `"transcript_path":"t","cwd":"/"`, `"transcript_path":"ROOT/t","cwd":"ROOT"`, 1)}
+	for access, want := range map[string]string{"read": "ask", "write": "allow"} {
+		u.put("t", `{"type":"turn_context","payload":{"permission_profile":{"file_system":{"type":"restricted","entries":[{"access":"`+access+`"}]}}}}`)
+		if writer, reader := u.send(codex, "touch a"), u.send(codex, "ls"); answerOf(writer) != want || !strings.Contains(reader, "sandbox --allowed") {
+			t.Errorf("with %s access: %s, and %s", access, writer, reader)
+		}
+	}
+}

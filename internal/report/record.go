@@ -2,8 +2,10 @@ package report
 
 import (
 	"cmp"
+	"errors"
 	"os"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/runok/runok/internal/audit"
@@ -28,7 +30,7 @@ type Log struct {
 
 // Decision logs the decision on a line.
 func (l Log) Decision(line string, d gate.Decision, meta audit.Metadata) {
-	l.write(func(log audit.Log) error {
+	l.writeOrWarn(func(log audit.Log) error {
 		r := audit.Record{Time: time.Now(), Command: line, Outcome: outcomeOf(d), Metadata: meta, Evaluations: evaluationsOf(d)}
 		if c := d.Sandbox(); c != nil && len(c.Presets()) == 1 {
 			r.Preset = c.Presets()[0]
@@ -54,7 +56,18 @@ func (l Log) Started(line, dir string) func(status int) {
 	}
 }
 
+// write adds to a decision's record. It is silent about a closed log, as in a
+// client's own sandbox: were it closed to the hook too, that would have warned.
 func (l Log) write(write func(audit.Log) error) {
+	l.writeOrWarn(func(log audit.Log) error {
+		if err := write(log); !errors.Is(err, syscall.EROFS) && !errors.Is(err, os.ErrPermission) {
+			return err
+		}
+		return nil
+	})
+}
+
+func (l Log) writeOrWarn(write func(audit.Log) error) {
 	if settings := l.Gate.Config().Base.Config.Audit; settings.Enabled.Or(true) && !closedBySandbox(audit.Dir(settings)) {
 		if err := write(audit.New(settings)); err != nil {
 			l.Console.Warnf("cannot write the audit log: %v", err)

@@ -70,9 +70,7 @@ func installClaude(p *Plan, s Site) {
 		} else {
 			s.setHooks(d, "PostToolUse", group(matcher(agent.Claude, fileTools...), after))
 		}
-		if !sandboxesNest {
-			s.setClaudeExclusion(d, agent.ClaudeExclusion(s.Binary))
-		}
+		s.fitClaudeSandbox(p, d)
 	})
 }
 
@@ -80,7 +78,7 @@ func removeClaude(p *Plan, s Site) {
 	for _, path := range claudeFiles(s) {
 		p.restoreJSON(path, func(d *settings.Document) {
 			s.dropHooks(d)
-			s.setClaudeExclusion(d)
+			s.keepInClaudeSandbox(d, "", "")
 		})
 	}
 }
@@ -104,6 +102,8 @@ func inspectClaude(s Site) []Finding {
 	if len(findings) > 0 {
 		if on, left := agent.ClaudeSandbox(s.Here, s.Binary); on && !left && !sandboxesNest {
 			findings = append(findings, s.cannotNest(agent.Claude))
+		} else if on && !left && !agent.ClaudeSandboxWrites(s.Here, places.Undo.In(s.Home)) {
+			findings = append(findings, cannotUndo(agent.Claude, s.reinstall()))
 		}
 		everywhere := slices.Concat(claudeFiles(Site{Home: s.Home}), agent.ClaudeProjectFiles(s.Here))
 		findings = append(findings, switchedOff(&rd, everywhere, "true", "disableAllHooks")...)

@@ -38,6 +38,9 @@ func installCodex(p *Plan, s Site) {
 		s.setHooks(d, "PermissionRequest", group(codexMatcher, handler))
 		s.setHooks(d, "PostToolUse", group(matcher(agent.Codex, schema.WriteTool), afterHook(command)))
 	})
+	if sandboxesNest {
+		p.setCodexUndoTable(s, true)
+	}
 	p.syncCodexTrust(s, before)
 	p.write(codexRulesFile(s), "# "+writtenByInit+"\n"+
 		"# A hook can't ask in Codex, so runok rewrites a command to this prefix.\n"+
@@ -48,10 +51,11 @@ func installCodex(p *Plan, s Site) {
 func removeCodex(p *Plan, s Site) {
 	before := p.text(codexHooks(s))
 	p.restoreJSON(codexHooks(s), s.dropHooks)
-	p.syncCodexTrust(s, before)
 	if !s.sharesUserFiles(codexHooks) {
+		p.setCodexUndoTable(s, false)
 		p.delete(codexRulesFile(s))
 	}
+	p.syncCodexTrust(s, before)
 }
 
 func inspectCodex(s Site) []Finding {
@@ -67,8 +71,12 @@ func inspectCodex(s Site) []Finding {
 	}
 	config := rd.TOML(codexConfig(s))
 	findings = append(findings, s.codexRivals(&rd)...)
-	if !sandboxesNest && !agent.CodexTakesTickets(s.Home, s.Binary) && config.Get("sandbox_mode").Str() != "danger-full-access" {
+	switch store := places.Undo.In(s.Home); {
+	case config.Get("sandbox_mode").Str() == "danger-full-access", agent.CodexTakesTickets(s.Home, s.Binary):
+	case !sandboxesNest:
 		findings = append(findings, s.cannotNest(agent.Codex))
+	case !slices.Contains(config.Get("sandbox_workspace_write", "writable_roots").Strings(), store):
+		findings = append(findings, cannotUndo(agent.Codex, "add "+store+" to sandbox_workspace_write.writable_roots in "+codexConfig(s)))
 	}
 	state := config.Get("hooks", "state", codexTrustKey(path, "PreToolUse", hooks[0]))
 	switch {

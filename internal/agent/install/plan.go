@@ -9,15 +9,16 @@ import (
 
 	"github.com/runok/runok/internal/agent/settings"
 	"github.com/runok/runok/internal/fileedit"
+	"github.com/runok/runok/internal/places"
 )
 
 // Plan is a set of edits to show before any is made. After the first error it
 // is good for nothing.
 type Plan struct {
-	home       string
-	changes    []*Change
-	uninstalls bool
-	err        error
+	home                       string
+	changes                    []*Change
+	uninstalls, needsUndoStore bool
+	err                        error
 }
 
 // Change is the text of one file, now and as planned. Nil means no file.
@@ -74,6 +75,11 @@ func (p *Plan) Apply() (backups []string, err error) {
 	for _, c := range changes {
 		if now, _, err := readText(c.Path); err != nil || !same(now, c.Before) {
 			return nil, fmt.Errorf("%s has changed since it was read; nothing was written, so run this again", c.Path)
+		}
+	}
+	if p.needsUndoStore {
+		if err := os.MkdirAll(places.Undo.In(p.home), 0o700); err != nil {
+			return nil, err
 		}
 	}
 	var made []string
