@@ -3,7 +3,9 @@
 package e2e
 
 import (
+	"encoding/pem"
 	"net/http"
+	"net/http/httptest"
 	"strings"
 	"testing"
 )
@@ -46,6 +48,14 @@ func TestALoginNeverMeetsAPackagesCode(t *testing.T) {
 				w.Errorf("%s: a script saw the login", line)
 			}
 		}
+		// npm copies a tarball into its cache before it looks at it.
+		w.setUp("cp package.json kept; ln -s ~/.npmrc a.tgz; ln -s /dev/fd/3 b.tgz; ln -s /dev/fd/4 c.tgz")
+		for _, link := range []string{"a", "b", "c"} {
+			w.write("package.json", `{"dependencies": {"link": "file:`+link+`.tgz"}}`)
+			w.exec("npm install")
+		}
+		w.outside("mv kept package.json; grep -rl hunter2 ~/.npm ~/.cache .").exits(1)
+
 		w.write(userConfig, "extends: [builtin:recommended]\nrules: [{deny: ~/.npmrc, tool: read}]\n")
 		w.exec("npm view trap --prefer-online").failsConfined()
 	})
@@ -95,5 +105,25 @@ func TestAManagerWithoutAVariableGetsItsSettings(t *testing.T) {
 		w.write("~/.gradle/gradle.properties", "org.gradle.daemon=false\nrepoPassword=hunter2\n")
 		w.write("gradlew", "#!/bin/sh\ncat ~/.gradle/gradle.properties\n")
 		w.exec("./gradlew test").exits(0).prints(`^org.gradle.daemon=false\n$`)
+	})
+}
+
+func TestGoBorrowsItsLogin(t *testing.T) {
+	inEachMode(t, func(w *world) {
+		w.withGoDependency()
+		mirror := httptest.NewTLSServer(http.HandlerFunc(func(reply http.ResponseWriter, request *http.Request) {
+			if _, password, _ := request.BasicAuth(); password != "hunter2" {
+				http.Error(reply, "who are you?", http.StatusUnauthorized)
+				return
+			}
+			moduleMirror(reply, request)
+		}))
+		w.Cleanup(mirror.Close)
+		w.write("~/mirror.crt", string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: mirror.Certificate().Raw})))
+		w.setenv("GOPROXY="+mirror.URL, "SSL_CERT_FILE="+w.path("~/mirror.crt"))
+		w.write("~/.netrc", "machine "+mirror.Listener.Addr().String()+" login me password hunter2\n")
+		w.follow(w.exec("go mod download").failsConfined().says("runok grant read .*/.netrc"))
+		w.exec("go mod download").exits(0)
+		w.wantFiles(downloadedModule)
 	})
 }

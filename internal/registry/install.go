@@ -4,9 +4,9 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
-	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/sandbox"
 )
 
@@ -14,59 +14,12 @@ import (
 type loginUse struct {
 	// files may hold the logins, or name variables that do. The first is the user's.
 	files []string
+	// variable, and option if it is set, name the file of the user's settings.
+	variable, option string
 	// flags keep all code from running, whatever the project's settings say.
 	flags []string
 	// after are the arguments of the commands that then run the scripts.
 	after [][]string
-}
-
-// Lending says which logins the user has granted.
-type Lending struct {
-	File, Variable func(name string) bool
-}
-
-type logins struct{ files, variables []string }
-
-// logins sorts what a command's settings hold or name of them. A file's grant
-// covers the variables that the user's settings name, never those of a clone's.
-func (use loginUse) logins(granted Lending) (lent, withheld logins) {
-	for i, file := range use.files {
-		text, _ := readSettings(file)
-		inProject, to := i > 0, &withheld
-		if granted.File(file) {
-			to = &lent
-		}
-		if (settingsFile{inProject: inProject}).withoutLogins(text) != text {
-			to.files = append(to.files, file)
-		}
-		for _, after := range strings.Split(text, "${")[1:] {
-			name, _, _ := strings.Cut(after, "}")
-			switch name = strings.TrimSuffix(name, "?"); {
-			case !inProject && to == &lent, inProject && granted.Variable(name):
-				lent.variables = append(lent.variables, name)
-			case inProject && os.Getenv(name) != "":
-				withheld.variables = append(withheld.variables, name)
-			}
-		}
-	}
-	return lent, withheld
-}
-
-// Withheld returns the files and variables whose grant would give a command logins.
-func (u User) Withheld(words []string, granted Lending) (files, variables []string) {
-	_, words = cutTimeout(words)
-	_, withheld := u.loginUse(words).logins(granted)
-	return withheld.files, withheld.variables
-}
-
-// projectSettings returns the files of npm's that may lie in the project.
-func (u User) projectSettings() (paths []string) {
-	for _, dir := range slices.Compact(slices.Clone(u.Dirs)) {
-		if dir != u.Home {
-			paths = append(paths, dir+"/.npmrc")
-		}
-	}
-	return paths
 }
 
 func (u User) loginUse(words []string) (use loginUse) {
@@ -91,7 +44,7 @@ func (u User) loginUse(words []string) (use loginUse) {
 	npmrcs := append([]string{npmrcOf(u.Home)}, u.projectSettings()...)
 	switch program := filepath.Base(words[0]); {
 	case program == "npm" && (installs || asks):
-		use = loginUse{files: npmrcs, flags: noCode}
+		use = loginUse{files: npmrcs, variable: userSettingsVariable, option: "--userconfig=", flags: noCode}
 		place := placeFlags(words, "--prefix", "-C")
 		if withScripts {
 			use.after = [][]string{append([]string{"rebuild"}, place...)}
@@ -101,7 +54,8 @@ func (u User) loginUse(words []string) (use loginUse) {
 			use.after = append(use.after, append([]string{"run", "--if-present", "prepare"}, place...))
 		}
 	case program == "pnpm" && (installs || asks):
-		use = loginUse{files: npmrcs, flags: []string{"--config.ignore-pnpmfile=true", "--config.manage-package-manager-versions=false"}}
+		use = loginUse{files: npmrcs, variable: userSettingsVariable, option: "--config.userconfig="}
+		use.flags = []string{"--config.ignore-pnpmfile=true", "--config.manage-package-manager-versions=false"}
 		for _, flag := range noCode {
 			use.flags = append(use.flags, "--config."+flag[len("--"):])
 		}
@@ -109,7 +63,7 @@ func (u User) loginUse(words []string) (use loginUse) {
 			use.after = [][]string{append([]string{"rebuild", "--pending", "--recursive"}, placeFlags(words, "--dir", "-C")...)}
 		}
 	case program == "go" && among("get mod list"):
-		use = loginUse{files: []string{u.Home + "/.netrc"}}
+		use = loginUse{files: []string{u.Home + "/.netrc"}, variable: "NETRC"}
 	}
 	return use
 }
@@ -133,8 +87,7 @@ func (u User) Steps(l Launch, words []string, granted Lending) []Launch {
 	limit, words := cutTimeout(words)
 	use := u.loginUse(words)
 	lent, _ := use.logins(granted)
-	files, variables := lent.files, lent.variables
-	if files == nil && variables == nil {
+	if lent.files == nil && lent.variables == nil {
 		return nil
 	}
 	// The line's own PATH may lead to a package's program, or its variables load one.
@@ -144,21 +97,18 @@ func (u User) Steps(l Launch, words []string, granted Lending) []Launch {
 		return nil
 	}
 	fetch := l
+	pipe := "/dev/fd/" + strconv.Itoa(firstFile+len(l.Command.Files))
+	if use.option != "" {
+		use.flags = append(use.flags, use.option+pipe)
+	}
 	end := slices.Index(append(slices.Clip(words), "--"), "--")
 	fetch.Command.Args = slices.Concat(limit, programs[:1], words[1:end], use.flags, words[end:])
 	fetch.Command.Env = u.trustedEnvironment(l.Command.Env)
-	for _, file := range files {
-		files = append(files, fspath.Real(file))
-	}
-	for _, standIn := range l.Options.StandIns {
-		if standIn.Path == fspath.Real(npmrcOf(u.Home)) && !slices.Contains(files, standIn.Path) {
-			fetch.setenv(userSettingsVariable, standIn.With)
-		}
-	}
-	fetch.Policy.Read.Deny = withoutMatches(l.Policy.Read.Deny, files...)
-	fetch.Policy.PassEnv = slices.Concat(l.Policy.PassEnv, variables)
+	fetch.cleanEnvironment(managers(u.Home))
+	fetch.setenv(use.variable, pipe)
+	fetch.login = use.settings(lent)
+	fetch.Policy.PassEnv = slices.Concat(l.Policy.PassEnv, lent.variables)
 	fetch.Policy.OwnFolders = slices.DeleteFunc(slices.Clone(l.Policy.OwnFolders), func(f sandbox.OwnFolder) bool { return f.Variable == "COREPACK_HOME" })
-	fetch.Options.StandIns = slices.DeleteFunc(slices.Clone(l.Options.StandIns), func(s sandbox.StandIn) bool { return slices.Contains(files, s.Path) })
 	steps := []Launch{fetch}
 	for _, args := range use.after {
 		l.Command.Args = slices.Concat(limit, programs[:1], args)
@@ -188,19 +138,4 @@ func (u User) trustedEnvironment(line []string) []string {
 		}
 	}
 	return trusted.Command.Env
-}
-
-// withoutMatches takes out of patterns the alternatives that spell out one of paths.
-func withoutMatches(patterns []string, paths ...string) (kept []string) {
-	for _, pattern := range patterns {
-		alternatives, ok := fspath.ExpandBraces(pattern)
-		if !ok {
-			alternatives = []string{pattern}
-		}
-		kept = append(kept, slices.DeleteFunc(alternatives, func(alternative string) bool {
-			path, literal := fspath.Unescape(alternative)
-			return literal && slices.Contains(paths, path)
-		})...)
-	}
-	return kept
 }

@@ -20,6 +20,8 @@ type Launch struct {
 	Policy  sandbox.Policy
 	Command sandbox.Command
 	Options sandbox.Options
+	// login holds the settings with the logins that are lent to it.
+	login string
 }
 
 var (

@@ -131,8 +131,9 @@ func TestSettingsLoseOnlyTheirLogins(t *testing.T) {
 func TestStepsOfAnInstallWithLogins(t *testing.T) {
 	u := newUser(t, "npm", "npx")
 	u.put(t, ".npmrc", "_authToken=${REGISTRY_TOKEN}\n")
+	t.Setenv("REGISTRY_TOKEN", "hunter2")
 	u.put(t, "project/bin/npm", "#!/bin/sh\n")
-	const off = " --ignore-scripts=true --script-shell=/usr/bin/false --git=/usr/bin/false"
+	const off = " --ignore-scripts=true --script-shell=/usr/bin/false --git=/usr/bin/false --userconfig=/dev/fd/3"
 	all := Lending{File: func(string) bool { return true }, Variable: func(string) bool { return true }}
 	for line, want := range map[string]string{
 		"npm i --ignore-scripts=false a -- b": "i --ignore-scripts=false a" + off + " -- b; rebuild",
@@ -144,7 +145,7 @@ func TestStepsOfAnInstallWithLogins(t *testing.T) {
 		var got []string
 		for i, step := range u.Steps(Launch{}, strings.Fields(line), all) {
 			got = append(got, strings.Join(step.Command.Args[1:], " "))
-			if lent := slices.Contains(step.Policy.PassEnv, "REGISTRY_TOKEN"); lent != (i == 0) || step.Command.Args[0] != u.Home+"/bin/npm" {
+			if lent := strings.Contains(step.login, "_authToken=hunter2\n"); lent != (i == 0) || step.Command.Args[0] != u.Home+"/bin/npm" {
 				t.Errorf("%s: step %d is %+v", line, i, step)
 			}
 		}

@@ -54,7 +54,7 @@ func (r *Runner) confine(j Job, command sandbox.Command, options sandbox.Options
 	}
 	var refusals []sandbox.Refusal
 	for _, step := range steps {
-		result, err = sandbox.Run(step.Policy, step.Command, step.Options)
+		result, err = step.Run()
 		refusals = append(refusals, result.Refusals...)
 		if result.Refusals = refusals; err != nil || result.Status != 0 {
 			break
