@@ -1,0 +1,3 @@
+# Serves Debian's Maven repository.
+mkdir -p www
+ln -sfn /usr/share/maven-repo www/maven
