@@ -73,6 +73,8 @@ func TestProgramBuildsItsOwnSandbox(t *testing.T) {
 	w.supervise()
 	const inner = "unshare --user --map-root-user --pid --net --fork "
 	w.asBare(inner + "sh -c 'id -u; sleep 30 & prlimit --pid $! --nofile=100' && " +
+		// Chromium makes one in another.
+		inner + "unshare --user --map-user=7 --map-group=8 sh -c 'id -u; id -g' && " +
 		inner + python(`os.symlink("/made", "link"); os.chroot("."); open("/link", "w"); print(sorted(os.listdir("/")))`))
 	w.refuses(inner + "touch $OUT/new")
 	w.refuses(inner + "touch runok.local.yml")

@@ -29,7 +29,13 @@ func isProcessSetting(name string) bool {
 // openSetting opens such a file for writing. The command's own /proc has to stay
 // read-only, as it holds outsiders' files too.
 func (s *supervisor) openSetting(r *request, t *target, flags int) reply {
-	fd, err := openAt(s.outside, t.path[1:], flags&unix.O_ACCMODE|unix.O_NOFOLLOW|unix.O_CLOEXEC, 0)
+	var fd int
+	var err error
+	if mode := flags&unix.O_ACCMODE | unix.O_NOFOLLOW | unix.O_CLOEXEC; strings.HasSuffix(t.name, "id_map") {
+		fd, err = openAsMember(r.process(), s.outside, t.path[1:], mode)
+	} else {
+		fd, err = openAt(s.outside, t.path[1:], mode, 0)
+	}
 	if err != nil {
 		return result(err)
 	}
