@@ -59,15 +59,35 @@ func (r Refusal) isProbe() bool {
 		counters := strings.HasSuffix(r.Target, "/.config/") || strings.HasSuffix(r.Target, "/.config/go/") || name == "telemetry"
 		// git status refreshes the index if it may.
 		refresh := name == "index.lock" && strings.Contains(r.Target, ".git/")
-		return compiled || history || updateCheck || counters || refresh || name == ".wget-hsts" || under("/proc/", "/sys/", "/dev/tty")
+		return compiled || history || updateCheck || counters || refresh || isHousekeeping(r.Target) || under("/proc/", "/sys/", "/dev/tty")
 	case RefusedSocket:
 		sessionBus := under("/run/user/") && name == "bus"
 		return sessionBus || under("/dev/log", "/run/systemd/", "/run/nscd/", "/var/run/nscd/", "/run/dbus/", "/run/avahi-daemon/")
 	case RefusedConnect:
+		host, _, _ := strings.Cut(r.Target, ":")
 		// Cloud libraries look for the machine's own login.
-		return under("169.254.", "[fd00:ec2:", "metadata.google.internal")
+		return under("169.254.", "[fd00:ec2:", "metadata.google.internal") || slices.Contains(strings.Fields(callsHome), host)
 	}
 	return false
+}
+
+const (
+	// housekeeping is where tools keep what the work at hand does not need: caches of
+	// fonts and shaders, the date of the last look for an update, an unused lock.
+	housekeeping = ".wget-hsts .cache/fontconfig .fontconfig .cache/dconf .cache/mesa_shader_cache .cache/mesa_shader_cache_db " +
+		".pki .local/share/pki .local/state/pnpm .local/share/uv/credentials .config/nextjs-nodejs .cache/checkpoint-nodejs"
+	// emptyFolders are made at every start, for commands that are not this one.
+	emptyFolders = ".yarn/ .yarn/bin/ .local/share/uv/"
+	// callsHome are the hosts that tools and browsers tell of their use, or ask for updates.
+	callsHome = "telemetry.nextjs.org telemetry.astro.build telemetry.nuxt.com telemetry.vercel.com checkpoint.prisma.io " +
+		"checkpoint-api.hashicorp.com scarf.sh dc.services.visualstudio.com update.googleapis.com clients2.google.com " +
+		"android.clients.google.com mtalk.google.com optimizationguide-pa.googleapis.com content-autofill.googleapis.com " +
+		"safebrowsingohttpgateway.googleapis.com redirector.gvt1.com"
+)
+
+func isHousekeeping(target string) bool {
+	return slices.ContainsFunc(strings.Fields(housekeeping), func(name string) bool { return strings.Contains(target+"/", "/"+name+"/") }) ||
+		slices.ContainsFunc(strings.Fields(emptyFolders), func(name string) bool { return strings.HasSuffix(target, "/"+name) })
 }
 
 // Late returns r as it waits in a project's file for the next run.
