@@ -42,6 +42,7 @@ type Notes struct {
 	limit     string
 	stderr    string
 	withheld  withheld
+	noHooks   bool
 }
 
 type refused struct {
@@ -78,6 +79,13 @@ func (n *Notes) Saw(stderr string) {
 	n.stderr = stderr
 }
 
+// HooksNotSetUp notes that an install has left husky's hooks without effect.
+func (n *Notes) HooksNotSetUp() {
+	n.lock.Lock()
+	defer n.lock.Unlock()
+	n.noHooks = true
+}
+
 func (n *Notes) add(added refused) {
 	if len(n.refusals) < maxRefusals && !slices.ContainsFunc(n.refusals, func(r refused) bool { return r.Refusal == added.Refusal }) {
 		n.refusals = append(n.refusals, added)
@@ -103,6 +111,9 @@ func (n *Notes) Finish(status int) {
 	}
 	if failed {
 		lines = append(lines, n.loginNote()...)
+	}
+	if n.noHooks {
+		lines = append(lines, "an install can't set up git's hooks, so commits skip those in .husky. To set them up, run: npx husky")
 	}
 	for _, group := range n.groups() {
 		switch {
@@ -155,6 +166,9 @@ func (n *Notes) groups() (groups []*group) {
 		if fetch := n.fetchAdvice(r); fetch != "" && remedy.HeldBy == "" {
 			advice, remedy.Grant = fetch, nil
 		}
+		if r.setsUpHooks() && remedy.HeldBy == "" {
+			advice = "An install can't set up git's hooks. If they are missing, run the tool that does, such as: npx lefthook install"
+		}
 		if r.Kind == sandbox.RefusedSignal {
 			subject = "signal"
 		}
@@ -191,6 +205,12 @@ func (g *group) String() string {
 		text += fmt.Sprintf(" and %d more", more)
 	}
 	return "refused: " + text + ". " + g.advice
+}
+
+// setsUpHooks knows what is no reason to run every package's scripts with no sandbox.
+func (r refused) setsUpHooks() bool {
+	isHook := strings.Contains(r.Target, "/.git/hooks/") || strings.HasSuffix(r.Target, "/.git/config")
+	return isHook && r.Kind == sandbox.RefusedWrite && r.in.Policy().Network.Registries == sandbox.AllRegistries
 }
 
 func (r refused) describe(remedy gate.Remedy) string {

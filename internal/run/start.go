@@ -46,7 +46,7 @@ func (r *Runner) start(j Job, command sandbox.Command, relayed *lineRelay) (sand
 		options.Door = theirs
 		r.serving.Go(func() { relay.Serve(ours, func(call *relay.Call) relay.Reply { return r.answerInside(call, j, env) }) })
 	}
-	result, err := r.confine(j, confined, options)
+	result, err := r.confineWithoutHusky(j, confined, options)
 	if _, isGap := errors.AsType[*sandbox.GapError](err); isGap && relayed == nil {
 		if status, ran := r.narrowFromOutside(j, confined); ran {
 			return sandbox.Result{Status: status}, nil
