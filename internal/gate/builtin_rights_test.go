@@ -88,6 +88,50 @@ func TestOnlyScratchAndIgnoredOutputIsRemovedUnasked(t *testing.T) {
 		"rm -rf "+temp, "rm -rf "+temp+"/*", `rm -rf "$TMPDIR"`, `w=$(mktemp -d); w=src; rm -rf "$w"`, "rm -rf "+w.project, "rm -rf "+w.home+"/..")
 }
 
+func TestAPlainFileBesideOutputIsRemovedUnasked(t *testing.T) {
+	w := newWorld(t, map[string]string{"project/.gitignore": "node_modules\n", "project/notes.txt": "", "project/old.lock/a": "", "project/link": "-> old.lock"})
+	w.inProject("init -q")
+	g := w.load("")
+	w.gives(g, "allow in build", "rm -rf node_modules package-lock.json", "rm -rf node_modules/ yarn.lock notes.txt")
+	w.gives(g, "ask", "rm -rf node_modules old.lock", "rm -rf link/", "rm -rf node_modules missing", "rm -rf *.lock")
+}
+
+func TestFindRemovesIgnoredOutputUnasked(t *testing.T) {
+	w := newWorld(t, map[string]string{
+		"project/.gitignore": "__pycache__\n*.pyc\nnode_modules\nbuild\n*.bak\n", "project/src/__pycache__/a.pyc": "",
+		"project/fixtures/node_modules/kept": "", "project/src/a.o": "", "other/a.pyc": "",
+	})
+	w.inProject("init -q; add -f fixtures")
+	g := w.load("")
+	w.gives(g, "allow in build",
+		"find . -name '*.pyc' -delete", "find . -type d -name __pycache__ -not -path './.venv/*' -exec rm -rf {} +",
+		`find -name __pycache__ -prune -exec rm -r {} \; 2>/dev/null`, "find src -name node_modules -exec rm -rf {} +", "cd src && find . -name '*.pyc' -delete")
+	w.gives(g, "ask",
+		"find . -name node_modules -exec rm -rf {} +", "find . -name '*.o' -delete", "find . -name '*.bak' -delete", "find . -name build -exec rm -rf {} +",
+		"find . ! -name '*.pyc' -delete", "find . -name '*.pyc' -o -delete", "find . -delete -name '*.pyc'", "find . -path -name -delete",
+		"find . -name '*.pyc' -exec rm -rf {} src +", "find . -name '*.pyc' -exec rm -rf {}/.. \\;", "find . -name '*.pyc' -exec rm {} + -o -delete",
+		"find ../other -name '*.pyc' -delete", "find -L . -name '*.pyc' -delete", `find . -name "$x" -delete`, "find . -name '*.pyc' -delete > ~/.bashrc")
+}
+
+func TestGitWorksUnaskedInTheProjectsOtherCheckouts(t *testing.T) {
+	w := newWorld(t, map[string]string{"project/a": "", "lib/a": "", "project/planted/.git": "gitdir: ../.git/modules/lib\n"})
+	w.inProject("-C ../lib init -q; -C ../lib add .; -C ../lib commit -qm one; init -q; add a; commit -qm one")
+	w.inProject("-c protocol.file.allow=always submodule -q add " + w.home + "/lib lib; init -q nested")
+	g := w.load("")
+	w.gives(g, "allow in git", "git commit -am x", "cd lib && git commit -am x")
+	w.gives(g, "ask", "git -C nested commit -am x", "git -C planted commit -am x")
+	// The relay judges again with the gate that it had when the line began.
+	w.inProject("worktree add -q .worktrees/new")
+	w.gives(g, "allow in git", "git -C .worktrees/new commit -am x")
+}
+
+func TestSignaturesAreCheckedWithGitsKeys(t *testing.T) {
+	w, g := withSecrets(t)
+	w.gives(g, "allow in git", "git log --format='%h %G?'", "git show -s --pretty=format:%GK", "git tag -v v1", "git for-each-ref --format='%(signature:grade)'")
+	w.gives(g, "allow in read", "git log --format='%h %gd'", "git log -G x")
+	w.gives(g, "ask", "git tag --format='%(signature)' -d v1", "git log --format=%GK --output ~/.bashrc")
+}
+
 func TestGitsRoutineCleanUpNeedsNoPrompt(t *testing.T) {
 	w := newWorld(t, map[string]string{"project/a": "one", "project/.gitignore": "*.db\nnode_modules\n"})
 	w.inProject("init -q -b main; add .; commit -qm one; branch other")

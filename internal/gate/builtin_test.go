@@ -38,7 +38,7 @@ func TestEachPackPassesItsTestsAlone(t *testing.T) {
 		}
 		for _, rule := range set.Base.Config.Rules {
 			// These need another system or a repository, and have tests of their own.
-			decides := strings.Contains(rule.When.Value, "macos") || rule.Given.Value == "spare-worktree"
+			decides := strings.Contains(rule.When.Value, "macos") || rule.Given.Value == "spare-worktree" || rule.Given.Value == "finds-output"
 			if rule.Pattern.Pos.File != "builtin:"+name {
 				decides = true
 			}

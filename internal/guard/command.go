@@ -10,6 +10,7 @@ import (
 	"unicode"
 
 	"github.com/runok/runok/internal/effects"
+	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/internal/toolspec"
 	"github.com/runok/runok/schema"
 	"github.com/runok/runok/shparse"
@@ -224,9 +225,17 @@ func (in *inspection) mayHoldPlantedConfig(dir effects.Path) bool {
 	for ; !slices.Contains(in.folders().roots, name); name = path.Dir(name) {
 		for _, marker := range [...]string{"/.git", "/HEAD"} {
 			if _, err := os.Lstat(name + marker); err == nil {
-				return true
+				return !in.sharesProjectsGitDir(name)
 			}
 		}
 	}
 	return false
+}
+
+// sharesProjectsGitDir reports whether the checkout at top has its config and hooks
+// in the project's .git, where they are read-only: it is a submodule, or a worktree
+// that the line has just made.
+func (in *inspection) sharesProjectsGitDir(top string) bool {
+	root := in.call.Place.Root
+	return slices.Contains(places.Worktrees(root), top) || places.IsSubmodule(root, top)
 }

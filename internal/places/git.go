@@ -60,6 +60,16 @@ func MainTree(l fspath.Links, top string) string {
 	return strings.TrimSuffix(path.Dir(path.Dir(admin)), "/.git")
 }
 
+// IsSubmodule reports whether the checkout at top has its repository in the
+// .git/modules of root, at most two folders deep, and that names it in turn.
+func IsSubmodule(root, top string) bool {
+	links := fspath.Links{}
+	text, _ := readPointer(top + "/.git")
+	gitDir := gitFileTarget(links, top, text)
+	name, inModules := strings.CutPrefix(gitDir, links.Real(root)+"/.git/modules/")
+	return inModules && strings.Count(name, "/") < 2 && configuredWorktree(links, gitDir) == top && !fspath.Exists(gitDir+"/commondir")
+}
+
 // Key names a project's folder in a store, the same in every worktree.
 func Key(dir string) string {
 	links := fspath.Links{}

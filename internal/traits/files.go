@@ -24,16 +24,29 @@ const outputNames = "node_modules dist build out output target obj bin _build de
 // line doesn't name, unless all of that is scratch or a build's output.
 func losesFiles(s *Subject) bool {
 	recursive := s.hasFlag("-r") || s.Base == "rimraf"
-	return slices.ContainsFunc(s.operands(), func(word *shparse.Word) bool {
+	return !findsOutput(s) && slices.ContainsFunc(s.operands(), func(word *shparse.Word) bool {
 		paths, known := s.Paths(word, nil)
 		name := path.Base(word.Text)
 		sweeps := word.Pattern != "" && (strings.Trim(name, "*?.") == "" || strings.HasPrefix(name, "."))
-		if !recursive && !sweeps && (known || !word.Unknown) {
+		takesFolder := recursive && (!known || !all(paths, s.isPlainFile))
+		if !takesFolder && !sweeps && (known || !word.Unknown) {
 			return false
 		}
 		isTempFolder := word.Base == shparse.Temp && strings.Trim(word.Rest, "/*") == "" && strings.Contains(word.Text, "TMPDIR")
 		return !known || isTempFolder || !all(paths, s.isDisposable)
 	})
+}
+
+// isPlainFile holds where -r adds nothing, as for the last word of "rm -rf node_modules yarn.lock".
+func (s *Subject) isPlainFile(target effects.Path) bool {
+	if target.Glob || target.Climbs != "" {
+		return false
+	}
+	if info, err := os.Stat(target.Name); err == nil {
+		return info.Mode().IsRegular() && !s.Hypothetical
+	}
+	name := path.Base(target.Name)
+	return listed(".lock .lockb", path.Ext(name)) || listed("package-lock.json pnpm-lock.yaml", name)
 }
 
 func (s *Subject) isDisposable(target effects.Path) bool {
@@ -120,10 +133,10 @@ func staysInWorkspace(s *Subject) bool {
 // makes a repository in one.
 func isScratchRepository(s *Subject) bool {
 	target := &shparse.Word{Text: "."}
-	isInit := slices.ContainsFunc(s.Scan().Items, func(item toolspec.Item) bool {
-		return item.Role == toolspec.Subcommand && item.Text == "init"
+	makesOne := slices.ContainsFunc(s.Scan().Items, func(item toolspec.Item) bool {
+		return item.Role == toolspec.Subcommand && listed("init clone", item.Text)
 	})
-	if operands := s.operands(); isInit && len(operands) > 0 {
+	if operands := s.operands(); makesOne && len(operands) > 0 {
 		target = operands[len(operands)-1]
 	}
 	dirs, known := s.Paths(target, s.Effects().Chdir)

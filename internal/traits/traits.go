@@ -31,6 +31,7 @@ var table = [...]struct {
 	name  string
 	holds Trait
 }{
+	{"finds-output", findsOutput},
 	{"graphql-query", isGraphQLQuery},
 	{"in-workspace", staysInWorkspace},
 	{"local-urls", hasLocalURLs},

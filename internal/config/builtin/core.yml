@@ -162,8 +162,12 @@ rules:
       - ask: 'ls | xargs rm'
       - ask: 'rm -rf /tmp/* "$TMPDIR"'
       - allow: 'rm --recursive /tmp/scratch "$(mktemp -d)"'
+  - allow: 'find * -delete'
+    given: finds-output
+    sandbox: build
   - ask: 'find * -delete *'
     given: in-workspace
+    unless: finds-output
     message: This removes files that the line does not name
     sandbox: build
     tests:

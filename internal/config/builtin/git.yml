@@ -159,17 +159,27 @@ rules:
     tests:
       - allow: 'git worktree add .worktrees/topic -b topic'
       - ask: 'git worktree add /opt/topic'
-  - allow: '"git submodule !-f|--force update|init|sync"|"git lfs pull|fetch|checkout"|"git worktree prune"|"git notes add|append" *'
+  - allow: '"git submodule !-f|--force update|init|sync"|"git lfs pull|fetch|checkout|track|untrack"|"git worktree prune"|"git notes add|append" *'
     guard: files
     sandbox: git
     tests:
       - allow: 'git submodule update --init --recursive'
+      - allow: "git lfs track '*.psd'"
+  # This keeps what git's own automatic run would.
+  - allow: 'git gc [-q|--quiet] [--auto|--aggressive|--no-prune]'
+    guard: files
+    sandbox: git
+    tests:
+      - allow: 'git gc -q'
+      - ask: 'git gc --prune=now'
   - allow: 'git merge-tree|archive|write-tree|commit-tree|verify-commit|verify-tag *'
     guard: files
     sandbox: git
     tests:
       - allow: 'git merge-tree --write-tree main topic'
-  - allow: 'git log|show --show-signature *'
+  # A signature is checked against files that a reader can't see.
+  - allow: >-
+      "git log|show|rev-list --show-signature"|"git log|show|rev-list --format|--pretty *%G*"|"git for-each-ref --format *signature*"|"git tag -v|--verify" *
     guard: files
     sandbox: git
     tests:
@@ -191,6 +201,13 @@ rules:
     sandbox: build
     tests:
       - allow: 'git init /tmp/no-such-repository && git -C /tmp/no-such-repository commit -m First'
+  - allow: 'git clone [-q|--quiet] [--depth *] [-b|--branch *] [--bare|--shared|--local|--no-hardlinks] .|./*|/* **'
+    given: scratch-repository
+    guard: sandboxed
+    sandbox: build
+    tests:
+      - allow: 'git clone -q . /tmp/no-such-copy'
+      - ask: 'git clone https://git.example.com/x.git /tmp/no-such-copy'
   # It runs no hook, and a sandbox could not remove the worktree's own folder.
   - allow: 'git worktree remove **'
     given: spare-worktree
@@ -287,12 +304,18 @@ rules:
     message: *discards
     tests:
       - ask: 'git worktree remove --force .worktrees/topic'
-  - ask: '"git filter-branch|filter-repo|update-ref|prune|gc"|"git reflog expire|delete|drop|write" *'
+  - ask: '"git filter-branch|filter-repo|update-ref|prune"|"git gc --prune"|"git reflog expire|delete|drop|write" *'
     message: This rewrites or discards history
     sandbox: git
     tests:
       - ask: 'git update-ref -d refs/heads/topic'
       - ask: 'git reflog expire --expire=now --all'
+
+  - ask: '"git bisect run"|"git submodule foreach" *'
+    message: This runs a command with git's keys and the network
+    sandbox: git
+    tests:
+      - ask: "git submodule foreach 'make test'"
 
   # What the "git" preset would stop.
   - ask: '"git maintenance|credential*|send-email|svn"|"git lfs install|update|uninstall"|"git config --global|--system !--get*|-l !get|list ** **" *'

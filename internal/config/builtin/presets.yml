@@ -205,6 +205,7 @@ definitions:
             DOTNET_CLI_HOME: {usual: '~', link: [.nuget/packages, .nuget/NuGet/NuGet.Config, .local/share/NuGet]}
             VIRTUALENV_OVERRIDE_APP_DATA: {}
             GEM_HOME: {}
+            CHROME_CONFIG_HOME: {}
       network: {allow: false, project_servers: true, registries: without_secrets}
       signals: {allow_project: true}
       env: *secret-variables
