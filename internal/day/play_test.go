@@ -207,7 +207,9 @@ func (p *player) fail(e entry, format string, args ...any) {
 	p.Errorf("FAULT %s: %s\n%s", e.place, firstLine(e.text), fmt.Sprintf(format, args...))
 }
 
-func matches(pattern, text string) bool { return regexp.MustCompile("(?m)" + pattern).MatchString(text) }
+func matches(pattern, text string) bool {
+	return regexp.MustCompile("(?m)" + pattern).MatchString(text)
+}
 
 func firstLine(text string) string {
 	line, _, _ := strings.Cut(text, "\n")
