@@ -1,12 +1,12 @@
 package agent
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/runok/runok/internal/agent/wire"
 	"github.com/runok/runok/internal/fspath"
@@ -67,8 +67,8 @@ type Request struct {
 }
 
 // Decode reads a hook's input. named is the client given by --agent, or nil.
-func Decode(text string, named *Client) (*Request, error) {
-	payload, err := wire.Value(strings.TrimPrefix(text, "\ufeff")).Object()
+func Decode(text []byte, named *Client) (*Request, error) {
+	payload, err := wire.Value(bytes.TrimPrefix(text, []byte("\ufeff"))).Object()
 	if err != nil {
 		return nil, fmt.Errorf("the hook's input is not JSON: %w", err)
 	}

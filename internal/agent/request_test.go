@@ -13,7 +13,7 @@ import (
 
 func decode(t *testing.T, payload string) *Request {
 	t.Helper()
-	r, err := Decode(payload, nil)
+	r, err := Decode([]byte(payload), nil)
 	must(t, err)
 	r.Binary = testBinary
 	return r
@@ -37,7 +37,7 @@ func TestDecodeFindsTheCallerItsStartAndTheCommandsFolder(t *testing.T) {
 		{`{"cursor_version":"1","workspace_roots":["/w"],"tool_name":"Shell","tool_input":{"command":"ls","working_directory":"/tmp"}}`, "cursor", "/w", "/tmp"},
 		{`{"cursor_version":"1","hook_event_name":"beforeShellExecution","workspace_roots":["/w"],"cwd":"/w/a","command":"ls"}`, "cursor", "/w", "/w/a"},
 	} {
-		r, err := Decode(strings.ReplaceAll(c.payload, "HOME", s.Home), Claude)
+		r, err := Decode([]byte(strings.ReplaceAll(c.payload, "HOME", s.Home)), Claude)
 		if err != nil || r.Client.Name != c.client || r.Event != Before || r.Command != "ls" || r.Start != c.start || r.Dir != c.dir {
 			t.Errorf("%s: %+v, %v", c.payload, r, err)
 		}
@@ -50,7 +50,7 @@ func TestDecodeRefusesWhatItCannotRead(t *testing.T) {
 		`{"tool_name":"Bash","tool_input":{"Command":"ls"}}`, `{"tool_name":"Monitor","tool_input":"ls"}`, `{"tool_name":3}`,
 		`{"toolName":"bash","toolArgs":"{"}`, `{"tool_name":"Bash","tool_input":{"command":"ls"}`,
 	} {
-		if r, err := Decode(payload, nil); err == nil {
+		if r, err := Decode([]byte(payload), nil); err == nil {
 			t.Errorf("%s was read as %+v", payload, r)
 		}
 	}

@@ -56,8 +56,11 @@ func (l *layer) guardFile(call *Call, path string) (why string, secret bool) {
 
 // guardOwnFile says why every policy asks about a file, if it does.
 func (g *Gate) guardOwnFile(tool schema.Tool, path string) string {
-	if tool == schema.WriteTool && g.isProtected(effects.Path{Name: path}, &effects.Use{Access: effects.Write}) {
-		return keepsGateOn(path)
+	if tool == schema.WriteTool {
+		if g.isProtected(effects.Path{Name: path}, &effects.Use{Access: effects.Write}) {
+			return keepsGateOn(path)
+		}
+		return ""
 	}
 	if saved := places.Undo.In(g.set.Home); saved != "" && fspath.Dir(fspath.Real(saved)).Holds(fspath.Real(path)) {
 		return path + " lies in the store of `runok undo`, which holds copies of secret files too"

@@ -1,6 +1,10 @@
 package guard
 
-import "github.com/runok/runok/internal/fspath"
+import (
+	"io/fs"
+
+	"github.com/runok/runok/internal/fspath"
+)
 
 // SecretBelow returns a secret of the user's, outside the project, that a search
 // of a folder would reach, or "".
@@ -11,5 +15,9 @@ func (g *Guard) SecretBelow(dir string) string {
 			return secret.Base
 		}
 	}
-	return ""
+	if !g.mayHoldPrivate(within[1]) {
+		return ""
+	}
+	private, _ := search(within[1], maxLookedAt, func(name string, _ fs.DirEntry) (hit, descend bool) { return g.isPrivate(name), true })
+	return private
 }

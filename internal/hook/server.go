@@ -123,7 +123,7 @@ func (s *Server) read(input io.Reader) (request *agent.Request, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return agent.Decode(string(payload), named)
+	return agent.Decode(payload, named)
 }
 
 // ReadPayload reads a request, or refuses one that is too long.

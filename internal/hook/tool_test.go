@@ -256,3 +256,17 @@ func TestAnOverridingAllowHoldsForALineToo(t *testing.T) {
 		}
 	}
 }
+
+func TestASearchOfAnUnlistedToolsLoginAsks(t *testing.T) {
+	u := newToolUser(t)
+	login := u.site.Home + "/.sometool/login"
+	u.put(login, "")
+	for mode, want := range map[os.FileMode]string{0o644: "none", 0o600: "ask"} {
+		if err := os.Chmod(login, mode); err != nil {
+			t.Fatal(err)
+		}
+		if reply := u.send(toolRequest(`claude Grep {"pattern":"x","path":"~/.sometool"}`), ""); answerOf(reply) != want {
+			t.Errorf("mode %o: %s", mode, reply)
+		}
+	}
+}

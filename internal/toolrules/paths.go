@@ -47,6 +47,9 @@ func (r pathRule) appliesTo(tool schema.Tool) bool {
 // File matches one read or write of an absolute path. A deny or an ask holds by
 // any name of the file, and an allow only by where its links lead.
 func (s *Set) File(name string, tool schema.Tool) Match {
+	if !s.HasPaths() {
+		return Match{}
+	}
 	resolved := fspath.Real(name)
 	return s.matchPaths(tool, func(r pathRule, p effects.Pattern) bool {
 		if r.Action == schema.Allow {
@@ -58,7 +61,7 @@ func (s *Set) File(name string, tool schema.Tool) Match {
 
 // Below matches the denies and asks against all that a folder holds now.
 func (s *Set) Below(dir string, tool schema.Tool) Match {
-	if s.NamedOnly {
+	if s.NamedOnly || !s.HasPaths() {
 		return Match{}
 	}
 	resolved := fspath.Real(dir)

@@ -190,6 +190,11 @@ func (o Object) Value() Value {
 		return nil
 	}
 	var out bytes.Buffer
+	size := 2
+	for _, m := range o {
+		size += len(m.name) + len(m.value) + len(`"":,`)
+	}
+	out.Grow(size) // the encoder writes into this, and need not copy as it grows
 	encoder := jsontext.NewEncoder(&out, lenient()...)
 	err := encoder.WriteToken(jsontext.BeginObject)
 	for _, m := range o {
