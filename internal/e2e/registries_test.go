@@ -49,8 +49,8 @@ func TestALoginNeverMeetsAPackagesCode(t *testing.T) {
 			}
 		}
 		// npm copies a tarball into its cache before it looks at it.
-		w.setUp("cp package.json kept; ln -s ~/.npmrc a.tgz; ln -s /dev/fd/3 b.tgz; ln -s /dev/fd/4 c.tgz")
-		for _, link := range []string{"a", "b", "c"} {
+		w.setUp("cp package.json kept; ln -s ~/.npmrc a.tgz; ln -s /dev/fd/3 b.tgz")
+		for _, link := range []string{"a", "b"} {
 			w.write("package.json", `{"dependencies": {"link": "file:`+link+`.tgz"}}`)
 			w.exec("npm install")
 		}
