@@ -9,6 +9,8 @@ import (
 	"strings"
 	"syscall"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/places"
 )
@@ -16,12 +18,15 @@ import (
 const (
 	// maxFile is how much of a file is read.
 	maxFile = 256 << 10
-	// The search of a project reads every folder down to sureDepth, up to
-	// maxFolders of them. It goes deeper until it has read spareFolders.
-	sureDepth    = 2
-	maxFolders   = 400
-	spareFolders = 32
-	maxEntries   = 2000
+	// The search of a project looks into maxFolders at most, down to sureDepth.
+	// Below the first level it lists them only until it has spent its budget, in
+	// which a folder costs as much as folderCost entries; then it tries the usual
+	// names. It goes deeper only while half of the budget is left.
+	sureDepth  = 2
+	maxFolders = 400
+	budget     = 2000
+	folderCost = 30
+	maxEntries = 2000
 )
 
 // Find returns the secrets that a line could print in dir, a folder of the
@@ -160,10 +165,11 @@ func eachProjectFile(root, dir string, visit func(path string)) {
 	if !filepath.IsAbs(root) {
 		return
 	}
-	listed := map[string]bool{}
+	listed, spent := map[string]bool{}, 0
 	list := func(folder string) (subfolders []string) {
-		listed[folder] = true
-		for _, entry := range readFolder(folder) {
+		entries := readFolder(folder)
+		listed[folder], spent = true, spent+folderCost+len(entries)
+		for _, entry := range entries {
 			switch name := entry.Name(); {
 			case entry.IsDir() && mayHoldSettings(name):
 				subfolders = append(subfolders, filepath.Join(folder, name))
@@ -179,9 +185,12 @@ func eachProjectFile(root, dir string, visit func(path string)) {
 	}
 	for depth := 1; len(level) > 0; depth++ {
 		var below []string
-		for _, folder := range level {
-			if len(listed) < spareFolders || depth <= sureDepth && len(listed) < maxFolders {
+		for _, folder := range level[:min(len(level), maxFolders)] {
+			switch {
+			case depth == 1, depth <= sureDepth && spent < budget, spent < budget/2:
 				below = append(below, list(folder)...)
+			case depth <= sureDepth:
+				visitUsualFiles(folder, visit)
 			}
 		}
 		level = below
@@ -191,10 +200,18 @@ func eachProjectFile(root, dir string, visit func(path string)) {
 	}
 }
 
+func visitUsualFiles(folder string, visit func(path string)) {
+	for _, name := range [...]string{"/.env", "/.env.local", "/.env.development", "/.env.production"} {
+		if unix.Access(folder+name, unix.F_OK) == nil {
+			visit(folder + name)
+		}
+	}
+}
+
 // mayHoldSettings leaves out what tools make, where other people's samples lie.
 func mayHoldSettings(folder string) bool {
 	switch folder {
-	case "node_modules", "vendor", "target", "dist", "venv", "site-packages", "__pycache__", "testdata", "fixtures":
+	case "node_modules", "vendor", "target", "dist", "out", "coverage", "venv", "site-packages", "__pycache__", "testdata", "fixtures":
 		return false
 	case ".devcontainer", ".vercel", ".streamlit", ".docker", ".secrets":
 		return true

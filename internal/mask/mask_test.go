@@ -1,6 +1,7 @@
 package mask
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -154,6 +155,17 @@ func TestFind(t *testing.T) {
 				t.Errorf("EnvFilesHoldSecret = %v", got)
 			}
 		})
+	}
+}
+
+func TestFindInAWideProject(t *testing.T) {
+	_, root := scratch(t)
+	const packages = 2 * budget / folderCost
+	for i := range packages {
+		put(t, fmt.Sprintf("%s/packages/p%d/.env.local", root, i), fmt.Sprintf("A_TOKEN=%s%d", unknown, i))
+	}
+	if found := len(Find(root, root).known); found < packages {
+		t.Errorf("found %d secrets of %d", found, packages)
 	}
 }
 
