@@ -90,9 +90,10 @@ func (j *judgement) judge(cmd *shparse.Command) *Verdict {
 	if cmd.Tampering != "" && !j.onlyAddsTools(v, s, transparent) {
 		v.raise(schema.Ask, "the line changes what its commands run: "+cmd.Tampering)
 	}
+	sharesSandbox := cmd.Kind != shparse.Call && s.Base != "runok" && !cmd.IsLineInAShell()
 	if cmd.Kind == shparse.Privileged && !transparent {
 		j.dropBuiltinPresets(v.Inner)
-	} else if cmd.Kind != shparse.Call && s.Base != "runok" && outgrowsOneSandbox(v) {
+	} else if sharesSandbox && outgrowsOneSandbox(v) {
 		j.dropBuiltinPresets([]*Verdict{v})
 	}
 	v.WantsDefault = !transparent && !optedOut && (len(v.Presets) == 0 || v.Cleared)

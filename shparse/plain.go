@@ -1,6 +1,7 @@
 package shparse
 
 import (
+	"path"
 	"strings"
 
 	"mvdan.cc/sh/v3/syntax"
@@ -75,4 +76,14 @@ func Metacharacter(text string) string {
 		return string(quote)
 	}
 	return ""
+}
+
+// IsLineInAShell reports whether c stands in the line, and is `bash -c` or `sh -c`
+// with a literal script and nothing else. Such a script can be run as a line of its own.
+func (c *Command) IsLineInAShell() bool {
+	if c.NameAt == 0 || c.Kind != Wrapper || len(c.Words) != 3 || c.Words[2].Unknown {
+		return false
+	}
+	name, option := path.Base(c.Words[0].Text), c.Words[1].Text
+	return (name == "bash" || name == "sh") && (option == "-c" || option == "-lc")
 }

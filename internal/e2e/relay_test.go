@@ -49,7 +49,8 @@ func TestEachCommandHasItsOwnRights(t *testing.T) {
 		w.wantFiles("built")
 		w.exec("bash -c 'bash spy.sh; gh pr view 2'").exits(0).prints("^logged-in\npr view 2")
 		w.viaHook("bash spy.sh; echo done > ~/log").never("logged-in|private")
-		w.wantFiles("~/log")
+		w.viaHook("bash -c 'bash spy.sh; ssh host id'").exits(0).never("logged-in|private")
+		w.wantFiles("~/log", "~/sshed")
 	})
 }
 

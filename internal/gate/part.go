@@ -1,7 +1,6 @@
 package gate
 
 import (
-	"path"
 	"slices"
 
 	"github.com/runok/runok/internal/toolspec"
@@ -30,15 +29,8 @@ func (p *part) relayable() bool {
 	return p.cmd.NameAt > 0 && p.cmd.Kind != shparse.Opaque && isProgram
 }
 
-// isMixedScript reports whether the part is `bash -c` with a script whose commands
-// need different rights. That is run as a line of its own.
-func (p *part) isMixedScript() bool {
-	words := p.cmd.Words
-	if len(p.kinds) < 2 || len(words) != 3 || !p.relayable() || p.cmd.Kind != shparse.Wrapper || words[2].Unknown {
-		return false
-	}
-	return slices.Contains([]string{"bash", "sh"}, path.Base(words[0].Text)) && (words[1].Text == "-c" || words[1].Text == "-lc")
-}
+// isMixedScript reports whether the part is a script whose commands need different rights.
+func (p *part) isMixedScript() bool { return len(p.kinds) > 1 && p.cmd.IsLineInAShell() }
 
 // commandWords drops the builtin that only says to look for a program.
 func commandWords(words []shparse.Word) []shparse.Word {
