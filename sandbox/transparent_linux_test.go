@@ -35,15 +35,15 @@ func TestProgramsBehaveAsTheyDoBare(t *testing.T) {
 def stop(*_): raise TimeoutError
 signal.signal(signal.SIGALRM, stop)
 for mode in "wr":
-    signal.setitimer(signal.ITIMER_REAL, .1)
-    try: open("f", mode)
+    try: signal.setitimer(signal.ITIMER_REAL, .1); open("f", mode)
     except TimeoutError: print("interrupted")`),
 		"the open of a FIFO goes on after a handler": python(`os.mkfifo("f")
 signal.signal(signal.SIGALRM, lambda *_: None)
 signal.siginterrupt(signal.SIGALRM, False)
 signal.setitimer(signal.ITIMER_REAL, .01, .01)
 threading.Timer(.2, lambda: print(open("f").read())).start()
-with open("f", "w") as f: f.write(str(os.get_blocking(f.fileno())))`),
+with open("f", "w") as f: f.write(str(os.get_blocking(f.fileno())))
+signal.setitimer(signal.ITIMER_REAL, 0)`),
 		"a reader meets a silent writer":  `mkfifo f g; (exec 3> f; read < g; echo late >&3) & exec 3< f; echo > g; cat <&3`,
 		"a killed writer leaves no ghost": `mkfifo f; timeout .3 sh -c 'echo x > f'; timeout .3 cat f; echo $?`,
 		"a killed reader leaves no ghost": `mkfifo f; timeout .3 cat f; timeout .3 sh -c 'echo x > f'; echo $?`,
@@ -159,5 +159,28 @@ func TestGPUCanBeOpened(t *testing.T) {
 		if want := "nvidiactl\nnvidia0\ndri/renderD128\n"; got.output != want {
 			w.Errorf("opened %q, want %q", got.output, want)
 		}
+	})
+}
+
+func TestSSHTakesAConfigOfRoots(t *testing.T) {
+	t.Parallel()
+	if os.Geteuid() != 0 {
+		t.Skip("only root can make a file of root's")
+	}
+	inEachMode(t, func(w *world) {
+		w.Project = w.base + "/state"
+		w.putText("../home/.ssh/config", "Include "+w.outside+"/*.conf\n")
+		w.putText("../outside/first.conf", "include="+w.outside+"/second\n")
+		w.putText("../outside/second", "User named\n")
+		// ssh takes a file of root's or of the user's. It does not start for a user with no name.
+		const owners = "stat -c %u $OUT/first.conf $OUT/second | grep -cxE \"0|$(id -u)\"; cat $OUT/second"
+		for _, name := range []string{"/first.conf", "/second"} {
+			if err := os.Chown(w.outside+name, 0, 0); err != nil {
+				w.Fatal(err)
+			}
+		}
+		w.works(owners, "2\nUser named")
+		w.Policy.Read.Deny = []string{w.outside + "/second"}
+		w.refuses("cat $OUT/second")
 	})
 }

@@ -35,7 +35,12 @@ func (a *app) execute(args []string) error {
 	if opts, ok := installedHookCall(args); ok {
 		return a.hook(opts, a.stdin)
 	}
-	root := a.rootCommand()
+	offered := subcommands
+	if len(args) > 0 && args[0] == "sandbox" {
+		// Every line of an agent's comes this way, and needs no other's flags.
+		offered = []func(*app) *cobra.Command{(*app).sandboxCommand}
+	}
+	root := a.rootCommand(offered)
 	root.SetArgs(args)
 	started := false
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
@@ -66,7 +71,7 @@ func usageError(cmd *cobra.Command, err error) error {
 	return exitWith(exitUsage, fmt.Errorf("%s\nsee '%s --help'", cause, cmd.CommandPath()))
 }
 
-func (a *app) rootCommand() *cobra.Command {
+func (a *app) rootCommand(offered []func(*app) *cobra.Command) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "runok",
 		Short: "A command gate for coding agents",
@@ -86,7 +91,7 @@ runs it in an OS sandbox. With no config it uses a built-in policy.`,
 	root.SetVersionTemplate("runok {{.Version}}\n")
 	root.Flags().BoolP("version", "V", false, "print the version")
 	root.PersistentFlags().StringVarP(&a.configFile, "config", "c", "", "use this config `file` and what it extends, and no other")
-	for _, build := range subcommands {
+	for _, build := range offered {
 		root.AddCommand(build(a))
 	}
 	return root
