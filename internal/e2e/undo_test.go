@@ -140,6 +140,28 @@ func TestOnlyWorkThatGitLacksGetsANote(t *testing.T) {
 	})
 }
 
+func TestOneUndoServesALinesSandboxesAndItsWorktree(t *testing.T) {
+	inEachMode(t, func(w *world) {
+		w.withRepository()
+		w.write("gen", "#!/bin/sh\necho made >made\n")
+		before, log := w.tree(), w.outside("git log; git status -s").stdout
+		w.exec("./gen && git add -A && git commit -qm more").exits(0)
+		// A refreshed index stages the same.
+		w.setUp("touch README; git status")
+		w.runok("undo", "-y").exits(0).prints(`revert +\d paths in \.git\n`)
+		w.wantTree(before)
+		if got := w.outside("git log; git status -s").stdout; got != log {
+			w.Errorf("git says %s, want %s", got, log)
+		}
+
+		w.setUp("git worktree add -q ../other; echo work >../other/notes")
+		w.script("rm ../other/notes").exits(0)
+		w.script("rm gen").exits(0)
+		w.outside("cd ../other && runok undo -y && cat notes").exits(0).prints("work\n$")
+		w.wantNoFiles("gen")
+	})
+}
+
 func TestTheStoreIsClosedAndUndoAsks(t *testing.T) {
 	inEachMode(t, func(w *world) {
 		w.write("notes", "my work\n")

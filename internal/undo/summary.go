@@ -42,15 +42,29 @@ func history(dir string) ([]*store.Entry, error) {
 	}
 	dir = fspath.Real(dir)
 	top := places.Top(dir)
-	var folders []string
-	for ; ; dir = path.Dir(dir) {
+	if top == "" {
+		return store.History(foldersAbove(dir, "")...)
+	}
+	// An agent that started in the main tree also works in its worktrees.
+	main := places.MainTree(fspath.Links{}, top)
+	folders := slices.Concat(foldersAbove(dir, top), foldersAbove(main+dir[len(top):], main))
+	entries, err := store.History(slices.Compact(slices.Sorted(slices.Values(folders)))...)
+	here := fspath.Dir(top)
+	return slices.DeleteFunc(slices.Clone(entries), func(e *store.Entry) bool {
+		return !here.Holds(e.Root) && !slices.ContainsFunc(e.Changes, func(c *store.Change) bool { return here.Holds(c.Path) })
+	}), err
+}
+
+// foldersAbove returns the store's folders for dir and the folders above it, up to
+// top, or further while there is none. The home folder does not count as holding a project.
+func foldersAbove(dir, top string) (folders []string) {
+	for home := fspath.Real(places.Home()); ; dir = path.Dir(dir) {
 		if folder := folderOf(dir); fspath.Exists(folder) {
 			folders = append(folders, folder)
 		}
-		// The home folder is no project that holds the others.
 		atTop := top != "" && fspath.Dir(dir).Holds(top)
-		if atTop && len(folders) > 0 || fspath.Dir(path.Dir(dir)).Holds(fspath.Real(places.Home())) {
-			return store.History(folders...)
+		if atTop && len(folders) > 0 || fspath.Dir(path.Dir(dir)).Holds(home) {
+			return folders
 		}
 	}
 }
@@ -159,23 +173,15 @@ func someOf(paths []string, most int) string {
 	return text
 }
 
-// outline lets a folder stand for what lies in it, and puts git's own files last.
+// outline lets a folder stand for what lies in it, and only counts git's own files.
 func outline(paths []string) (shown []string) {
-	inside := map[string]int{}
-	for _, file := range paths {
-		if repository, _, inGit := strings.Cut("/"+file, "/.git/"); inGit {
-			if folder := (repository + "/.git/")[1:]; !slices.Contains(shown, folder) {
-				shown = append(shown, folder)
-			}
-			inside[(repository + "/.git/")[1:]]++
-		}
-	}
-	ofGit := len(shown)
+	inside, ofGit := map[string]int{}, 0
 	for _, file := range paths {
 		switch folder := enclosing(file, inside); {
-		case strings.Contains("/"+file, "/.git/"):
 		case folder != "":
 			inside[folder]++
+		case strings.Contains("/"+strings.TrimSuffix(file, "/"), "/.git/"):
+			ofGit++
 		default:
 			if shown = append(shown, file); strings.HasSuffix(file, "/") {
 				inside[file] = 0
@@ -187,7 +193,10 @@ func outline(paths []string) (shown []string) {
 			shown[i] = fmt.Sprintf("%s (%s)", file, terminal.Count(inside[file], "path"))
 		}
 	}
-	return slices.Concat(shown[ofGit:], shown[:ofGit])
+	if ofGit > 0 {
+		shown = append(shown, terminal.Count(ofGit, "path")+" in .git")
+	}
+	return shown
 }
 
 func enclosing(file string, folders map[string]int) string {

@@ -15,7 +15,8 @@ import (
 // not to need, and makes room for it. It returns nil if nothing was changed.
 func Finish(spec Spec) (*Entry, error) {
 	e, err := tidy(spec, true)
-	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, unix.ENOTDIR) {
+	// A recorder that could not get in has said so. Inside another sandbox there was none.
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, unix.ENOTDIR) || errors.Is(err, fs.ErrPermission) {
 		return nil, nil
 	}
 	if err != nil || len(e.Changes) == 0 {
