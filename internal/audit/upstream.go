@@ -19,7 +19,7 @@ type upstreamDecision struct {
 	Matches     []jsontext.Value     `json:"matched_rules,omitzero"`
 	Subs        []upstreamEvaluation `json:"sub_evaluations,omitzero"`
 	Evaluations jsontext.Value       `json:"command_evaluations"`
-	Rest        jsontext.Value       `json:",embed"`
+	Rest        jsontext.Value       `json:",embed"` //nolint:staticcheck // It knows only the options of encoding/json.
 }
 
 type upstreamEvaluation struct {

@@ -111,10 +111,10 @@ func (r *Relay) Admit(index int, args []string, dir string, lookUp func(name str
 	}
 	d, again := r.judgeAgain(candidates[which], args, dir, lookUp)
 	switch {
-	case again.some(func(p *part) bool { return p.asked }) && !relayed.asked && d.action == schema.Ask:
-		return Admission{}, d, fmt.Errorf("with its real words it needs approval (%s); send it with those words written out", d.Cause())
 	case d.action != schema.Allow && d.action != schema.Ask:
 		return Admission{}, d, fmt.Errorf("with its real words it is denied: %s", d.Cause())
+	case d.action == schema.Ask && !relayed.asked && again.some(func(p *part) bool { return p.asked }):
+		return Admission{}, d, fmt.Errorf("with its real words it needs approval (%s); send it with those words written out", d.Cause())
 	}
 	admission := Admission{Args: args, Sandbox: relayed.sandbox}
 	for _, cmd := range r.unset {
@@ -157,7 +157,6 @@ func (r *Relay) admitScript(admission Admission, relayed Relayed, dir string) (A
 }
 
 func (r *Relay) judgeAgain(judged *shparse.Command, args []string, dir string, lookUp func(string) (string, bool)) (d Decision, again *parts) {
-	again = &parts{}
 	defer denyOnPanic(&d)
 	var text strings.Builder
 	for _, name := range r.assigned {

@@ -109,7 +109,8 @@ func readDatabaseCall(words []shparse.Word, queryFlags, valueFlags string) (call
 		case listed(queryFlags, flag):
 			call.queries = append(call.queries, value)
 		case flag == "-h" || flag == "--host":
-			call.remote = call.remote || !(value.Unknown || strings.HasPrefix(value.Text, "/") || isLocalHost(value.Text))
+			mayBeLocal := value.Unknown || strings.HasPrefix(value.Text, "/") || isLocalHost(value.Text)
+			call.remote = call.remote || !mayBeLocal
 		default:
 			call.remote = call.remote || namesRemoteDatabase(value)
 		}

@@ -88,9 +88,10 @@ func (r *reverting) run(progress func(done, total int)) {
 	r.closeFolders()
 	var records []byte
 	for _, step := range r.Steps {
-		if step.Status == Reverted {
+		switch step.Status {
+		case Reverted:
 			records = record{restoredWord, step.Path, r.disk.stateOf(step.Path)}.appendTo(records)
-		} else if step.Status == Lost {
+		case Lost:
 			records = record{restoredWord, step.Path, State{Kind: Unknown}}.appendTo(records)
 		}
 	}
