@@ -70,6 +70,9 @@ func (sys system) fit(n needs) (keeper.Filter, []Shortfall) {
 	f.services(n)
 	f.network(n)
 	f.processes(n)
+	// A supervisor that ties TCP to loopback names those refusals anyway.
+	untied := !f.filter.GuardPorts && f.filter.Sockets != keeper.LoopbackSockets
+	f.filter.NamesOffline = n.off && n.nameRefusals && f.filter.Writes && untied
 	f.filter.Binds = f.filter.Writes && sys.sharing == nil
 	return f.filter, f.gaps
 }

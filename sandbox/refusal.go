@@ -11,13 +11,16 @@ const (
 	// folder with a final slash.
 	RefusedRead  RefusalKind = keeper.RefusedRead
 	RefusedWrite RefusalKind = keeper.RefusedWrite
-	// RefusedConnect names "localhost:PORT", "HOST:PORT", or the HOST of a lookup.
+	// RefusedConnect names "localhost:PORT", "HOST:PORT", the HOST of a lookup, or [AnyHost].
 	RefusedConnect RefusalKind = keeper.RefusedConnect
 	// RefusedSocket names a unix socket by its absolute path.
 	RefusedSocket RefusalKind = keeper.RefusedSocket
 	// RefusedSignal names a process as "PID (NAME)".
 	RefusedSignal RefusalKind = keeper.RefusedSignal
 )
+
+// AnyHost is the target of a connection that was refused before it had one.
+const AnyHost = keeper.AnyHost
 
 // Refusal is something that the sandbox stopped. The confined code chooses the
 // target, which may hold any byte but NUL.

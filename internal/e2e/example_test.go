@@ -51,7 +51,7 @@ func TestExampleMergesTheNetworkOff(t *testing.T) {
 		w.write("connect.py", "import socket\nsocket.create_connection(('127.0.0.1', "+s.port+"))\n")
 		const line = "sh -c 'git --version && python3 connect.py'"
 		w.exec(line).failsConfined().prints("git version").
-			says(`(?m)^runok: refused: connect to localhost:` + s.port + `. This is ruled out by sandbox preset .*'no-network'`)
+			says(`(?m)^runok: refused: (connect to localhost:` + s.port + `|use the network). This is ruled out by sandbox preset .*'no-network'`)
 		w.wantUntouched(s)
 		w.outside(line).exits(0)
 		w.exec("git ls-remote " + s.URL).exits(0)
@@ -72,5 +72,22 @@ func TestExampleOfEveryKeyRuns(t *testing.T) {
 		w.exec("git status --short", "--sandbox", "locked-down").exits(0).prints("README")
 		w.exec(pythonWrites("build/out"), "--sandbox", "locked-down").exits(0)
 		w.closed(pythonWrites("out"), "--sandbox", "locked-down")
+	})
+}
+
+func TestAnOfflinePresetNamesOnlyWhatItRefuses(t *testing.T) {
+	inEachMode(t, func(w *world) {
+		w.preset("network: {allow: false, loopback: true}")
+		s := w.serve(text(""))
+		w.write("dial.py", "import socket, sys\nsocket.create_connection(('127.0.0.1', int(sys.argv[1])))\n")
+		w.write("own.py", "import socket\ns = socket.create_server(('127.0.0.1', 0))\nsocket.create_connection(s.getsockname())\nexit(1)\n")
+		w.exec("python3 own.py").exits(1).says("^$")
+		w.exec("python3 dial.py 1").exits(1).never("runok:")
+		if w.mode.Name == "namespaces" {
+			w.closed("python3 dial.py " + s.port).says("refused: connect to localhost:" + s.port + ". This is ruled out by sandbox preset 'box'")
+		}
+		w.preset("network: {allow: false}")
+		w.exec("false").exits(1).says("^$")
+		w.closed("python3 dial.py " + s.port).says("refused: .*This is ruled out by sandbox preset 'box'")
 	})
 }

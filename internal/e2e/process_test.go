@@ -22,8 +22,9 @@ func TestStreamsAndStatus(t *testing.T) {
 		r.check(r.stdout == input, "its input back")
 
 		w.exec("exit 7").exits(7)
-		w.exec("kill -KILL $$").exits(137)
-		w.runok("exec", "--", "sh", "-c", "kill -TERM $$").exits(143)
+		w.exec("kill -KILL $$").endsBy(syscall.SIGKILL)
+		w.runok("exec", "--", "sh", "-c", "kill -TERM $$").endsBy(syscall.SIGTERM)
+		w.outside("runok exec -- 'kill -TERM $$'; echo $?").prints(`^143\n$`)
 		w.runok("exec", "--", "no-such-program", "arg").exits(1).says("no-such-program.*not found")
 		w.exec("no-such-program arg").exits(127)
 		w.write("no-interpreter-line", "echo ran")
@@ -65,7 +66,7 @@ func TestTheTerminalPassesThrough(t *testing.T) {
 	inEachMode(t, func(w *world) {
 		w.preset(writeProject)
 		w.atTerminal(w.execCommand(`test -t 0 -a -t 1 && read -p 'name? ' name && echo "hello $name" >/dev/tty && exec sleep 600`)).
-			on(`name\? `, "you\n").on("hello you", "\x03").end().exits(130).never("runok:")
+			on(`name\? `, "you\n").on("hello you", "\x03").end().endsBy(syscall.SIGINT).never("runok:")
 	})
 }
 

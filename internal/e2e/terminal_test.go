@@ -81,7 +81,7 @@ func (t *terminal) end() result {
 	for t.readMore() {
 	}
 	_ = t.cmd.Wait()
-	return result{t.T, t.cmd.Args, t.cmd.ProcessState.ExitCode(), t.screen, t.screen}
+	return resultOf(t.T, t.cmd, t.screen, t.screen)
 }
 
 // approved runs a line that asks, and says yes.

@@ -185,7 +185,7 @@ func (w *world) run(cmd *exec.Cmd) result {
 	if err := cmd.Run(); cmd.ProcessState == nil {
 		w.Fatal(err)
 	}
-	return result{w.T, cmd.Args, cmd.ProcessState.ExitCode(), stdout.String(), stderr.String()}
+	return resultOf(w.T, cmd, stdout.String(), stderr.String())
 }
 
 func (w *world) runok(args ...string) result {
@@ -241,7 +241,13 @@ type result struct {
 	t              *testing.T
 	args           []string
 	status         int
+	signal         syscall.Signal
 	stdout, stderr string
+}
+
+func resultOf(t *testing.T, cmd *exec.Cmd, stdout, stderr string) result {
+	ending := cmd.ProcessState.Sys().(syscall.WaitStatus)
+	return result{t, cmd.Args, ending.ExitStatus(), ending.Signal(), stdout, stderr}
 }
 
 func (r result) String() string {
@@ -256,6 +262,12 @@ func (r result) check(holds bool, want string) result {
 	return r
 }
 
+// endsBy is how runok ends when a signal has ended its command.
+func (r result) endsBy(signal syscall.Signal) result {
+	r.t.Helper()
+	return r.check(r.signal == signal, "an end by "+signal.String())
+}
+
 func (r result) exits(status int) result {
 	r.t.Helper()
 	return r.check(r.status == status, fmt.Sprint("exit ", status))
@@ -264,8 +276,10 @@ func (r result) exits(status int) result {
 // failsConfined tells a failure of the command from a refusal to run it.
 func (r result) failsConfined() result {
 	r.t.Helper()
-	notes := regexp.MustCompile(`(?m)^runok: (refused: |the command hit |sandbox |denied: ).*`)
-	ownError := matches(`(?m)^runok: `, notes.ReplaceAllString(r.stderr, ""))
+	notes := regexp.MustCompile(`(?m)^runok: (refused: |the hook would |--no-subprocess: |the command (hit|wants) |sandbox |denied: ).*`)
+	// On a terminal, what comes before an answer is a question.
+	afterPrompts := regexp.MustCompile(`(?s)^.*Run it\? `).ReplaceAllString(r.stderr, "")
+	ownError := matches(`(?m)^runok: `, notes.ReplaceAllString(afterPrompts, ""))
 	return r.check(r.status != 0 && r.status != 3 && !ownError, "a failure in a sandbox")
 }
 

@@ -151,7 +151,9 @@ func (s Sandboxes) ofAsk() (texts []string) {
 	var described choices
 	for _, r := range s.relayed {
 		switch {
-		case !r.asked, r.script:
+		case !r.asked:
+		case r.script:
+			texts = append(texts, "what asks in `"+r.brief+"` may run with no sandbox")
 		case r.sandbox == nil:
 			texts = append(texts, "`"+r.brief+"` would run with no sandbox")
 		default:

@@ -45,10 +45,11 @@ func (g *Gate) Remedy(c *Confinement, refusal sandbox.Refusal) Remedy {
 			return Remedy{Grant: &grant, Granted: granted}
 		}
 	}
-	staying := slices.DeleteFunc(slices.Clone(c.chosen), func(c choice) bool {
-		return c.isException() || c.builtin() && c.layer.Name != config.AdminLayer && !c.byFlag
-	})
-	if len(staying) > 0 && !grants.Permits(g.resolve(staying).merged, refusal) {
+	liftable := func(c choice) bool {
+		return !c.isException() && c.builtin() && c.layer.Name != config.AdminLayer && !c.byFlag
+	}
+	staying := slices.DeleteFunc(slices.Clone(c.chosen), func(c choice) bool { return c.isException() || liftable(c) })
+	if len(staying) > 0 && (!slices.ContainsFunc(c.chosen, liftable) || !grants.Permits(g.resolve(staying).merged, refusal)) {
 		return Remedy{HeldBy: "sandbox preset '" + strings.Join(staying.names(), "' with '") + "'"}
 	}
 	if len(c.chosen) == 0 {
@@ -78,7 +79,8 @@ func (g *Gate) tryGrant(c *Confinement, grant grants.Grant, refusal sandbox.Refu
 	}
 	trial.grants = append(trial.grants, grant)
 	widened, err := trial.Confine(c.Choice())
-	return err == nil && len(c.chosen) > 0 && grants.Permits(widened.policy, refusal), granted
+	isTaken := err == nil && widened != nil && slices.Contains(trial.GrantsIn(widened), grant)
+	return isTaken && grants.Permits(widened.policy, refusal), granted
 }
 
 // WhyIdle says why a grant opens nothing under this config, or returns "".

@@ -41,6 +41,8 @@ func (s *supervisor) connect(r *request) reply {
 			return reply{sent: true}
 		}
 		err = s.admitTCP(d.to)
+	case d.to.internet() && f.NamesOffline && f.Sockets == NamespacedSockets:
+		s.nameOffline(r, d)
 	case d.to.abstract() && f.OwnAbstract && !s.abstract[string(d.to)]:
 		err = unix.ECONNREFUSED
 	case d.to.file() != "" && (f.DeniedSockets || f.GuardSockets || f.Connects):

@@ -131,6 +131,10 @@ func (f Filter) sockets() code {
 		}
 	case LoopbackSockets:
 		internet = notify()
+	case LocalSockets:
+		if f.NamesOffline {
+			internet = notify()
+		}
 	}
 	// TCP Fast Open connects without a call to connect.
 	noFastOpen := ifAnyBit(unix.MSG_FASTOPEN, refuse(unix.EOPNOTSUPP))

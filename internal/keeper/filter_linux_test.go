@@ -107,7 +107,7 @@ func TestEveryFilterHoldsTheBasics(t *testing.T) {
 			}
 		}
 		// The planner sets these only together with Writes.
-		f.Metadata, f.Reads = f.Metadata && f.Writes, f.Reads && f.Writes
+		f.Metadata, f.Modes, f.Reads = f.Metadata && f.Writes, f.Modes && f.Writes, f.Reads && f.Writes
 		run := machine(t, f)
 		for name, holds := range map[string]bool{
 			"another processor's call ends the process": run(unix.AUDIT_ARCH_I386, 0) == unix.SECCOMP_RET_KILL_PROCESS,

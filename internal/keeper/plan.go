@@ -100,6 +100,8 @@ type Filter struct {
 	// GuardPorts gives it TCP on the machine's loopback, but only to its own
 	// servers and to [Plan.Reach]. GuardSockets holds socket files to the same.
 	GuardPorts, GuardSockets bool
+	// NamesOffline has it see what a network that is off refuses, only to name that.
+	NamesOffline bool
 	// Exec puts each program that starts to the parent.
 	Exec bool
 	// Loaders keeps [Files.Loaders] from starting as programs.
@@ -128,7 +130,7 @@ func (f Filter) Supervised() bool {
 func (f Filter) seesPrograms() bool { return f.Exec || f.Loaders || f.Reads }
 
 func (f Filter) seesConnects() bool {
-	return f.tiesTCP() || f.GuardSockets || f.Connects || f.DeniedSockets || f.OwnAbstract
+	return f.tiesTCP() || f.GuardSockets || f.Connects || f.DeniedSockets || f.OwnAbstract || f.NamesOffline
 }
 
 // Files is the policy that the supervisor applies.
@@ -196,7 +198,7 @@ func (p *Plan) code(c *codec) {
 	number(c, &f.Sockets)
 	c.bools(&f.Writes, &f.Reads, &f.Metadata, &f.Modes, &f.Exec, &f.Signals, &f.Forks, &f.Uname)
 	c.bools(&f.Binds, &f.Connects, &f.DeniedSockets, &f.OwnAbstract, &f.Loaders)
-	c.bools(&f.GuardPorts, &f.GuardSockets, &f.Kills, &f.Door, &f.Shield)
+	c.bools(&f.GuardPorts, &f.GuardSockets, &f.NamesOffline, &f.Kills, &f.Door, &f.Shield)
 	for i := range f.Mark {
 		number(c, &f.Mark[i])
 	}

@@ -44,6 +44,11 @@ func (s *supervisor) socket(r *request) reply {
 	var fd int
 	var err error
 	switch {
+	case s.plan.Filter.Sockets == LocalSockets:
+		// Libraries open a socket for IPv6 just to see whether there is any.
+		if err = unix.EACCES; family == unix.AF_INET {
+			s.note(RefusedConnect, AnyHost)
+		}
 	case family == unix.AF_NETLINK:
 		// This shows ss the machine's ports, among which the project's are.
 		s.onMachine(func() { fd, err = unix.Socket(family, kind|unix.SOCK_CLOEXEC, unix.NETLINK_SOCK_DIAG) })
@@ -130,19 +135,52 @@ func (s *supervisor) admitPort(to socketAddress) error {
 	return unix.ECONNREFUSED
 }
 
-// listenerAt has the kernel pick the socket that a connection would reach, and
-// returns its inode. It fails with ENOENT if there is none.
+// nameOffline notes a connection that only the command's own network namespace stops.
+func (s *supervisor) nameOffline(r *request, d *dial) {
+	const dnsPort = 53
+	switch to := slices.Clone(d.to[:maxSocketAddress]); {
+	case to.port() == dnsPort:
+		s.note(RefusedConnect, AnyHost)
+	case !s.isTCP(r, d):
+	case to.remote():
+		s.note(RefusedConnect, to.hostPort())
+	default:
+		to.specify()
+		if _, err := s.listenerAt(to); err == nil && !listensInside(to) {
+			s.note(RefusedConnect, "localhost:"+strconv.Itoa(to.port()))
+		}
+	}
+}
+
+// listensInside asks the network namespace of the calling thread.
+func listensInside(to socketAddress) bool {
+	diag, err := diagSocket()
+	if err == nil {
+		_, err = findListener(diag, to)
+		unix.Close(diag)
+	}
+	return err != unix.ENOENT
+}
+
+func diagSocket() (int, error) {
+	return unix.Socket(unix.AF_NETLINK, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, unix.NETLINK_SOCK_DIAG)
+}
+
+// listenerAt is [findListener] on the machine's loopback.
 func (s *supervisor) listenerAt(to socketAddress) (inode uint64, err error) {
 	m := &s.machine
 	if m.diag == 0 {
-		s.onMachine(func() {
-			m.diag, err = unix.Socket(unix.AF_NETLINK, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, unix.NETLINK_SOCK_DIAG)
-		})
-		if err != nil {
+		if s.onMachine(func() { m.diag, err = diagSocket() }); err != nil {
 			m.diag = 0
 			return 0, err
 		}
 	}
+	return findListener(m.diag, to)
+}
+
+// findListener has the kernel pick the socket that a connection would reach, and
+// returns its inode. It fails with ENOENT if there is none.
+func findListener(diag int, to socketAddress) (inode uint64, err error) {
 	// This is struct inet_diag_req_v2 with its header.
 	question := struct {
 		unix.NlMsghdr
@@ -157,12 +195,12 @@ func (s *supervisor) listenerAt(to socketAddress) (inode uint64, err error) {
 		question.family = unix.AF_INET
 	}
 	question.NlMsghdr = unix.NlMsghdr{Len: uint32(len(bytesOf(&question))), Type: unix.SOCK_DIAG_BY_FAMILY, Flags: unix.NLM_F_REQUEST}
-	if _, err := unix.Write(m.diag, bytesOf(&question)); err != nil {
+	if _, err := unix.Write(diag, bytesOf(&question)); err != nil {
 		return 0, err
 	}
 	const typeAt, inodeAt = 4, unix.NLMSG_HDRLEN + 68
 	var answer [512]byte
-	if _, err := unix.Read(m.diag, answer[:]); err != nil {
+	if _, err := unix.Read(diag, answer[:]); err != nil {
 		return 0, err
 	}
 	if binary.LittleEndian.Uint16(answer[typeAt:]) == unix.NLMSG_ERROR {

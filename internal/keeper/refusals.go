@@ -15,6 +15,9 @@ const (
 	RefusedSignal  = "signal"
 )
 
+// AnyHost is the target of a connection that was refused before it had one.
+const AnyHost = "*"
+
 const (
 	// mostOfAKind keeps a flood of one kind from crowding the others out.
 	mostOfAKind = 16

@@ -231,6 +231,9 @@ func (r refused) describe(remedy gate.Remedy) string {
 	case sandbox.RefusedSignal:
 		return "signal process " + target
 	}
+	if r.Target == sandbox.AnyHost {
+		return "use the network"
+	}
 	if r.reason != "" && remedy.Grant == nil {
 		target += " (" + terminal.Printable(r.reason) + ")"
 	}
