@@ -59,7 +59,7 @@ func (r Refusal) isProbe() bool {
 		history := strings.HasPrefix(name, ".") && (strings.Contains(name, "history") || strings.HasPrefix(name, ".lesshs"))
 		updateCheck := strings.HasPrefix(name, "update-notifier-") || strings.HasSuffix(r.Target, "/.config/configstore/")
 		// Go counts its own use in a folder that it makes if it can.
-		counters := strings.HasSuffix(r.Target, "/.config/") || strings.HasSuffix(r.Target, "/.config/go/") || name == "telemetry"
+		counters := strings.HasSuffix(r.Target, "/.config/") || strings.HasSuffix(r.Target, "/.config/go/") || strings.Contains(r.Target, "/go/telemetry/")
 		// git status refreshes the index if it may.
 		refresh := name == "index.lock" && strings.Contains(r.Target, ".git/")
 		return compiled || history || updateCheck || counters || refresh || isHousekeeping(r.Target) || under("/proc/", "/sys/", "/dev/tty")
@@ -80,7 +80,7 @@ const (
 	housekeeping = ".wget-hsts .cache/fontconfig .fontconfig .cache/dconf .cache/mesa_shader_cache .cache/mesa_shader_cache_db " +
 		".pki .local/share/pki .local/state/pnpm .local/share/uv/credentials .config/nextjs-nodejs .cache/checkpoint-nodejs"
 	// emptyFolders are made at every start, for commands that are not this one.
-	emptyFolders = ".yarn/ .yarn/bin/ .local/share/uv/"
+	emptyFolders = ".yarn/ .yarn/bin/ .local/share/uv/ .config/procps/"
 	// callsHome are the hosts that tools and browsers tell of their use, or ask for updates.
 	callsHome = "telemetry.nextjs.org telemetry.astro.build telemetry.nuxt.com telemetry.vercel.com checkpoint.prisma.io " +
 		"checkpoint-api.hashicorp.com scarf.sh dc.services.visualstudio.com update.googleapis.com clients2.google.com " +

@@ -8,6 +8,7 @@ func TestOnlyWhatTheWorkMayNeedIsRecorded(t *testing.T) {
 		{RefusedWrite, "/home/dev/.local/state/pnpm/a.json"}: false,
 		{RefusedWrite, "/home/dev/.yarn/bin/"}:               false,
 		{RefusedWrite, "/home/dev/.local/share/uv/"}:         false,
+		{RefusedWrite, "/home/dev/.config/go/telemetry/a"}:   false,
 		{RefusedConnect, "telemetry.nextjs.org:443"}:         false,
 		{RefusedWrite, "/home/dev/.cache/fontconfig-tool/"}:  true,
 		{RefusedWrite, "/home/dev/.yarn/bin/tool"}:           true,

@@ -78,6 +78,12 @@ rules:
       - ask: 'git add .env'
       - ask: 'git rebase --exec ./check main'
       - ask: 'git -C /opt/other commit -m x'
+  - allow: 'git update-index --chmod|--refresh !--add !--force-remove !--cacheinfo !--index-info !--stdin *'
+    guard: files
+    sandbox: git
+    tests:
+      - allow: 'git update-index --chmod=+x run.sh'
+      - ask: 'git update-index --add --chmod=+x run.sh'
   - allow: 'git fetch|pull|ls-remote *'
     guard: files
     sandbox: git

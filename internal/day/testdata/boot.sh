@@ -6,6 +6,8 @@ shift 5
 
 ip link set lo up
 ip address add 192.0.2.10/32 dev lo
+# With no IPv6 address, Node would listen on ::1 for localhost, and connect to 127.0.0.1.
+ip address add 2001:db8::10/128 dev lo
 
 install -D "$runok" "$root/bin/runok"
 install "$test" "$root/test"
