@@ -3,6 +3,7 @@ package presets
 import (
 	"fmt"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/bmatcuk/doublestar/v4"
@@ -26,6 +27,7 @@ func (r *Resolver) patterns(list []schema.Text) (patterns []string, namesGit boo
 	if err != nil {
 		return nil, false, err
 	}
+	patterns = slices.Grow(patterns, len(entries))
 	for _, e := range entries {
 		if !doublestar.ValidatePattern(e.name) {
 			return nil, false, mistake(e.Text, fmt.Sprintf("%q is not a valid glob", e.Value), `close each "[" and "{", or put a backslash before it`)

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/runok/runok/schema"
@@ -35,6 +36,7 @@ func (r *Resolver) entries(list []schema.Text, quote func(string) string) ([]ent
 				return nil, mistake(item, item.Value+" is not defined", "add it to definitions.paths")
 			}
 		}
+		entries = slices.Grow(entries, len(items))
 		for _, item := range items {
 			text, err := expandVariables(item.Value, quote)
 			if errors.Is(err, errUnset) {

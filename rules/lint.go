@@ -12,10 +12,6 @@ import (
 // because a stricter one matches all that they match.
 func (s *Set) Lint() (warnings []string, err error) {
 	var errs []error
-	patternsOf := make(map[*rule][]*pattern, len(s.rules))
-	for i := range s.patterns {
-		patternsOf[s.patterns[i].rule] = append(patternsOf[s.patterns[i].rule], &s.patterns[i])
-	}
 	for i := range s.rules {
 		r := &s.rules[i]
 		if r.When.Value != "" {
@@ -23,7 +19,7 @@ func (s *Set) Lint() (warnings []string, err error) {
 				errs = append(errs, &schema.Error{Pos: r.When.Pos, Cause: "bad condition: " + err.Error()})
 			}
 		}
-		if stricter := s.overruling(r, patternsOf[r]); stricter != nil && !r.builtin {
+		if stricter := s.overruling(r); stricter != nil && !r.builtin {
 			warnings = append(warnings, fmt.Sprintf("%s: %s '%s' can never decide: %s '%s' (%s) matches all that it does",
 				r.Pattern.Pos, r.Action, r.Pattern.Value, stricter.Action, stricter.Pattern.Value, stricter.Pattern.Pos))
 		}
@@ -32,8 +28,8 @@ func (s *Set) Lint() (warnings []string, err error) {
 }
 
 // overruling returns a stricter rule if one covers each of r's patterns.
-func (s *Set) overruling(r *rule, patterns []*pattern) (stricter *rule) {
-	for _, narrow := range patterns {
+func (s *Set) overruling(r *rule) (stricter *rule) {
+	for _, narrow := range s.patternsOf(r) {
 		for name := range narrow.head.alternatives() {
 			candidates := s.candidates(name, name)
 			at := slices.IndexFunc(candidates, func(wide *pattern) bool {

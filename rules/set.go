@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 
@@ -24,11 +25,11 @@ type Set struct {
 	config   *schema.Config
 	project  Project
 	rules    []rule
-	patterns []pattern
 	wrappers []pattern
 	warnings []string
 
 	// What follows is worked out on first use.
+	deferred  deferredParser
 	byName    cache[[]*pattern]
 	pathLists cache[[]string]
 	folders   func() *guard.Folders
@@ -39,6 +40,9 @@ type rule struct {
 	*schema.Rule
 	// builtin says that the rule comes from a built-in pack.
 	builtin bool
+	// programs is empty unless the rule is deferred, and patterns wait for [Set.patternsOf].
+	programs programs
+	patterns []pattern
 
 	compile sync.Once
 	when    *condition.Condition
@@ -49,7 +53,8 @@ type rule struct {
 const builtinFiles = "builtin:"
 
 // Compile checks and compiles the patterns of a merged config. A condition is
-// compiled when its pattern first matches, or by [Set.Lint].
+// compiled when its pattern first matches, or by [Set.Lint], and most built-in
+// patterns when their program is first met.
 func Compile(config *schema.Config, project Project) (*Set, error) {
 	if project.Worktrees == nil {
 		project.Worktrees = func() []string { return nil }
@@ -64,26 +69,20 @@ func Compile(config *schema.Config, project Project) (*Set, error) {
 	if len(errs) > 0 {
 		return nil, errors.Join(errs...)
 	}
-	parser := patternParser{
-		defs:   &config.Definitions,
-		tokens: make([]token, 0, 4*len(config.Rules)),
-		found:  make([]pattern, 0, len(config.Rules)),
-	}
+	parser := patternParser{defs: &config.Definitions}
 	for i := range config.Rules {
 		r := &s.rules[i]
 		r.Rule = &config.Rules[i]
 		r.builtin = strings.HasPrefix(r.Pattern.Pos.File, builtinFiles)
 		errs = append(errs, checkTraits(r.Rule)...)
-		if r.Tool != schema.ShellTool {
-			continue
-		}
-		first := len(parser.found)
-		errs = append(errs, s.parseRule(&parser, r)...)
-		for n := first; n < len(parser.found); n++ {
-			parser.found[n].rule = r
+		if s.mayDefer(r) {
+			r.programs = programsOf(r.Pattern.Value)
+		} else if r.Tool == schema.ShellTool {
+			errs = append(errs, s.parseRule(&parser, r)...)
+			r.takePatterns(&parser)
 		}
 	}
-	s.patterns, parser.found, parser.wrapper = parser.found, nil, true
+	parser.wrapper = true
 	for _, wrapper := range config.Definitions.Wrappers {
 		errs = append(errs, s.parse(&parser, wrapper)...)
 	}
@@ -193,11 +192,19 @@ func (s *Set) candidates(name, base string) []*pattern {
 		if namesIgnoreCase {
 			folded = strings.ToLower(base)
 		}
-		for i := range s.patterns {
-			p := &s.patterns[i]
-			objects := folded != base && p.rule.Action != schema.Allow && p.head.has(folded)
-			if objects || p.headPath != "" || p.head.has(name) || (base != name && p.head.has(base)) {
-				found = append(found, p)
+		names := slices.Compact([]string{name, base, folded})
+		for i := range s.rules {
+			r := &s.rules[i]
+			if r.programs.text != "" && !r.programs.mayHold(names) {
+				continue
+			}
+			patterns := s.patternsOf(r)
+			for n := range patterns {
+				p := &patterns[n]
+				objects := folded != base && r.Action != schema.Allow && p.head.has(folded)
+				if objects || p.headPath != "" || p.head.has(name) || (base != name && p.head.has(base)) {
+					found = append(found, p)
+				}
 			}
 		}
 		return found

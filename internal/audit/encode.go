@@ -57,10 +57,14 @@ func lenient() json.Options {
 }
 
 func (e *encoder) text(out *jsontext.Encoder, text string) error {
+	return out.WriteToken(jsontext.String(e.masked(text)))
+}
+
+func (e *encoder) masked(text string) string {
 	if text = bounded(text); e.secrets != nil {
-		text = e.secrets.Text(text)
+		return e.secrets.Text(text)
 	}
-	return out.WriteToken(jsontext.String(text))
+	return text
 }
 
 func (e *encoder) textOrNull(out *jsontext.Encoder, text orNull) error {
@@ -72,7 +76,7 @@ func (e *encoder) textOrNull(out *jsontext.Encoder, text orNull) error {
 
 func writeID(out *jsontext.Encoder, text id) error { return new(encoder).textOrNull(out, orNull(text)) }
 
-func (e *encoder) decision(r *Record) (*decisionJSON, error) {
+func (e *encoder) decision(r *Record) *decisionJSON {
 	meta := &r.Metadata
 	record := &decisionJSON{
 		Timestamp: stamp(r.Time), Client: meta.Client, Command: r.Command, Call: meta.Call, Action: actionOf(r.Outcome),
@@ -84,13 +88,13 @@ func (e *encoder) decision(r *Record) (*decisionJSON, error) {
 	}
 	size := 0
 	for i := range r.Evaluations {
-		evaluation, err := e.encode(evaluationOf(&r.Evaluations[i], len(r.Evaluations) == 1))
-		if size += len(evaluation); err != nil || size > maxEvaluationBytes {
-			return record, err
+		evaluation := e.encodeQuickly(evaluationOf(&r.Evaluations[i], len(r.Evaluations) == 1))
+		if size += len(evaluation); size > maxEvaluationBytes {
+			break
 		}
 		record.Evaluations = append(record.Evaluations, evaluation)
 	}
-	return record, nil
+	return record
 }
 
 // escapeUnprintable escapes what JSON may leave raw, but a terminal would act

@@ -12,14 +12,9 @@ type Running struct {
 	encoder   func() *encoder
 }
 
-// Start notes the time. An encoder's first record is slow, so it rehearses that
-// while the line runs.
+// Start notes the time. It looks for the line's secrets while the line runs.
 func Start(line, cwd string) Running {
-	ready := sync.OnceValue(func() *encoder {
-		e := newEncoder(line, cwd, nil)
-		_, _ = e.encode(&ranJSON{})
-		return e
-	})
+	ready := sync.OnceValue(func() *encoder { return newEncoder(line, cwd, nil) })
 	go ready()
 	return Running{line, cwd, time.Now(), ready}
 }
@@ -27,5 +22,5 @@ func Start(line, cwd string) Running {
 // AppendEnding logs that a line has ended.
 func (l Log) AppendEnding(at time.Time, r Running, status int) error {
 	ending := Ending{ExitStatus: status, Millis: at.Sub(r.since).Milliseconds()}
-	return l.append(at, r.encoder(), &ranJSON{Kind: Ran, Timestamp: stamp(at), Cwd: orNull(r.cwd), Command: r.line, Ending: ending})
+	return l.write(at, r.encoder().encodeQuickly(&ranJSON{Ran, stamp(at), orNull(r.cwd), r.line, ending}))
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // The types of this file are the log's format. The [encoder] masks every string
-// in them, so a new field needs only its tag.
+// in them. A new field needs its tag, and in a [quick] record a line there.
 
 type decisionJSON struct {
 	Timestamp   timestamp        `json:"timestamp"`

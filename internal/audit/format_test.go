@@ -175,11 +175,7 @@ func TestExportEscapesWhatOthersLeftRaw(t *testing.T) {
 
 // encoded returns a record's line with nothing masked.
 func encoded(t testing.TB, r *Record) []byte {
-	record, err := new(encoder).decision(r)
-	check(t, err)
-	line, err := new(encoder).encode(record)
-	check(t, err)
-	return line
+	return new(encoder).encodeQuickly(new(encoder).decision(r))
 }
 
 func FuzzTextReadsBack(f *testing.F) {

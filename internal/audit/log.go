@@ -10,6 +10,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/schema"
 )
@@ -62,11 +63,7 @@ func Dir(settings schema.Audit) string {
 // Append logs a decision.
 func (l Log) Append(r *Record) error {
 	e := newEncoder(r.Command, r.Metadata.Cwd, r.Evaluations)
-	record, err := e.decision(r)
-	if err != nil {
-		return err
-	}
-	return l.append(r.Time, e, record)
+	return l.write(r.Time, e.encodeQuickly(e.decision(r)))
 }
 
 // append logs one of the records of format.go.
@@ -194,11 +191,10 @@ func takeBack(fd int, size int64, written int) {
 
 // prune deletes the files past retention. The next write retries a failure.
 func (l Log) prune(now time.Time) {
-	entries, _ := os.ReadDir(l.Dir)
-	for _, entry := range entries {
-		date, err := time.Parse(fileNameLayout, entry.Name())
+	for _, name := range fspath.Names(l.Dir) {
+		date, err := time.Parse(fileNameLayout, name)
 		if err == nil && int(now.Sub(date)/day) > l.RetentionDays {
-			_ = syscall.Unlink(filepath.Join(l.Dir, entry.Name()))
+			_ = syscall.Unlink(filepath.Join(l.Dir, name))
 		}
 	}
 }

@@ -70,7 +70,7 @@ func (b *bench) hook(runs int) ([]row, error) {
 	const aLine = "the hook on the compound line"
 	const work = "`hook`, built-in policy, audit on, a compound line"
 	return []row{
-		timeRow(work, "an empty Go program", builtin, empty, atMost(3.5)),
+		timeRow(work, "an empty Go program", builtin, empty, atMost(2.5)),
 		timeRow(work, "cc-safety-net", builtin, peer, fasterBy(15)),
 		timeRow("`hook`, upstream's presets and 200 rules with `when`", "an empty Go program", &conditions, empty, atMost(5)),
 		timeRow("`hook`, before a file tool's read", aLine, read, builtin, atMost(1)),

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/runok/runok/internal/agent"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/hook"
 )
 
@@ -53,6 +54,7 @@ func installedHookCall(args []string) (opts hook.Options, ok bool) {
 }
 
 func (a *app) hook(opts hook.Options, request io.Reader) error {
+	defer fspath.Freeze()()
 	server := a.hookServer(opts)
 	server.Exit = func(err error) { os.Exit(a.finish(hookStatus(err))) }
 	return hookStatus(server.Serve(request))

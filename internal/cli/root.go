@@ -81,15 +81,21 @@ runs it in an OS sandbox. With no config it uses a built-in policy.`,
   runok exec -- 'go test ./...'             # judge it, and run it confined
   runok init                                # put runok in front of your agents
   runok doctor                              # see that they are protected`,
-		Version:       ownVersion(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	root.SetIn(a.stdin)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
-	root.SetVersionTemplate("runok {{.Version}}\n")
-	root.Flags().BoolP("version", "V", false, "print the version")
+	// A template for cobra's own flag would keep the linker from dropping any method.
+	version := root.Flags().BoolP("version", "V", false, "print the version")
+	root.RunE = func(*cobra.Command, []string) error {
+		if !*version {
+			return root.Help()
+		}
+		_, err := fmt.Fprintln(a.stdout, "runok", ownVersion())
+		return err
+	}
 	root.PersistentFlags().StringVarP(&a.configFile, "config", "c", "", "use this config `file` and what it extends, and no other")
 	for _, build := range offered {
 		root.AddCommand(build(a))

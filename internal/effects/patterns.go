@@ -16,13 +16,28 @@ type Pattern struct {
 	// Base is the folder or file before the first metacharacter.
 	Base       string
 	foldedBase string
-	// tail is the state at Base, or nil if the pattern ends there, and
-	// foldedTail is the same for names in lower case.
-	tail, foldedTail func() fspath.State
-	mixedCase        bool
-	// piece is text that every match holds below Base. Most names lack it, which
-	// spares building the tail.
-	piece string
+	// tail is the rest, or nil if the pattern ends at Base, and foldedTail is the
+	// same for names in lower case.
+	tail, foldedTail *tail
+}
+
+// A tail is a glob below a pattern's base.
+type tail struct {
+	glob  string
+	once  sync.Once
+	state fspath.State
+}
+
+func (t *tail) start() fspath.State {
+	t.once.Do(func() {
+		alternatives, ok := fspath.ExpandBraces(t.glob)
+		if !ok {
+			// With too many to spell out, it covers all of Base.
+			alternatives = []string{""}
+		}
+		t.state = fspath.New(alternatives, false)
+	})
+	return t.state
 }
 
 // NewPattern splits an absolute doublestar pattern.
@@ -32,10 +47,9 @@ func NewPattern(text string) Pattern {
 	if rest == "" {
 		return p
 	}
-	p.piece = fixedPiece(rest)
-	p.tail, p.mixedCase = lazyState(rest), strings.ToLower(rest) != rest
-	if p.foldedTail = p.tail; p.mixedCase {
-		p.foldedTail = lazyState(strings.ToLower(rest))
+	p.tail = &tail{glob: rest}
+	if p.foldedTail = p.tail; strings.ToLower(rest) != rest {
+		p.foldedTail = &tail{glob: strings.ToLower(rest)}
 	}
 	return p
 }
@@ -46,28 +60,15 @@ func (p Pattern) At(base string) Pattern {
 	return p
 }
 
-// fixedPiece returns the first plain text of a glob, unless a choice comes first.
-func fixedPiece(glob string) string {
-	glob = strings.TrimLeft(glob, "*/")
-	if end := strings.IndexAny(glob, globChars+"/"); end >= 0 {
-		return glob[:end]
-	}
-	return glob
-}
-
-func lazyState(glob string) func() fspath.State {
-	return sync.OnceValue(func() fspath.State {
-		alternatives, ok := fspath.ExpandBraces(glob)
-		if !ok {
-			// With too many to spell out, it covers all of Base.
-			alternatives = []string{""}
-		}
-		return fspath.New(alternatives, false)
-	})
-}
-
 // splitGlob cuts a pattern before the first component with a metacharacter.
 func splitGlob(text string) (base, rest string) {
+	switch first := strings.IndexAny(text, `*?[{\`); {
+	case first < 0:
+		return text, ""
+	case text[first] != '\\':
+		cut := strings.LastIndexByte(text[:first], '/') + 1
+		return path.Clean("/" + text[:cut]), text[cut:]
+	}
 	var plain strings.Builder
 	cutText, cutPlain := 0, 0
 	for i := 0; i < len(text); i++ {
@@ -86,7 +87,7 @@ func splitGlob(text string) (base, rest string) {
 
 // folded returns the pattern for names in their plainest spelling.
 func (p Pattern) folded() Pattern {
-	return Pattern{Base: p.foldedBase, tail: p.foldedTail, piece: strings.ToLower(p.piece)}
+	return Pattern{Base: p.foldedBase, tail: p.foldedTail}
 }
 
 // Covers reports whether name is a match or lies below one.
@@ -100,7 +101,7 @@ func (list Patterns) Cover(name string) bool {
 	plain := plainest(name)
 	for i := range list {
 		p := &list[i]
-		isPlain := plain == name && !p.mixedCase && p.foldedBase == p.Base
+		isPlain := plain == name && p.tail == p.foldedTail && p.foldedBase == p.Base
 		if p.CoversAsSpelled(name) || (!isPlain && p.folded().CoversAsSpelled(plain)) {
 			return true
 		}
@@ -114,7 +115,7 @@ func (p Pattern) CoversAsSpelled(name string) bool {
 		return false
 	}
 	rest := name[len(p.Base):]
-	return p.tail == nil || (strings.Contains(rest, p.piece) && p.tail().At(rest).Matched())
+	return p.tail == nil || (fspath.MayMatch(p.tail.glob, rest) && p.tail.start().At(rest).Matched())
 }
 
 // Below reports whether a match may lie in the folder dir, and if so, whether
@@ -129,13 +130,13 @@ func (p Pattern) Below(dir string) (below, hidden bool) {
 func (p Pattern) below(dir string) (below, hidden bool) {
 	switch {
 	case fspath.Dir(dir).Holds(p.Base):
-		return true, strings.Contains("/"+p.Base[len(dir):], "/.") || (p.tail != nil && p.tail().Hidden())
+		return true, strings.Contains("/"+p.Base[len(dir):], "/.") || (p.tail != nil && p.tail.start().Hidden())
 	case !fspath.Dir(p.Base).Holds(dir):
 		return false, false
 	case p.tail == nil:
 		return true, false
 	}
-	inside := p.tail().At(dir[len(p.Base):])
+	inside := p.tail.start().At(dir[len(p.Base):])
 	return inside.Live(), inside.Live() && inside.Hidden()
 }
 
@@ -150,7 +151,7 @@ func (p Pattern) meets(glob string) bool {
 	start := strings.Join(parts[:depth], "/")
 	reachesBase := start == strings.TrimSuffix(p.Base, "/") ||
 		(strings.ContainsAny(start, globChars+"(") && fspath.New([]string{fspath.Escape(p.Base)}, false).Meets(start))
-	return reachesBase && (p.tail == nil || p.tail().Meets(strings.Join(parts[depth:], "/")))
+	return reachesBase && (p.tail == nil || p.tail.start().Meets(strings.Join(parts[depth:], "/")))
 }
 
 // Fixed returns the part of the path that holds no glob.

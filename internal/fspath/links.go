@@ -1,15 +1,17 @@
 package fspath
 
 import (
-	"errors"
-	"os"
 	"path"
 	"strings"
+	"sync"
 	"syscall"
 )
 
 // maxLinks is how many links the kernel follows in one path.
 const maxLinks = 40
+
+// maxTarget is the longest text that a link can have.
+const maxTarget = 4096
 
 // PerProcess reports whether name lies where links lead elsewhere for each
 // process, and where devices are.
@@ -53,7 +55,10 @@ func (l Links) Resolve(name string) (resolved string, exists bool) {
 		if part == "" || part == "." {
 			continue
 		}
-		next := path.Join(resolved, part)
+		next := strings.TrimSuffix(resolved, "/") + "/" + part
+		if part == ".." {
+			next = path.Dir(resolved)
+		}
 		if PerProcess(next) && next != "/dev" && !Dir("/dev/shm").Holds(next) {
 			// Where ".." leads from here can't be told, so the path stays here.
 			next = path.Join(next, path.Clean("/"+rest))
@@ -76,13 +81,39 @@ func (l Links) Resolve(name string) (resolved string, exists bool) {
 	return resolved, exists
 }
 
+// frozen is what the whole process remembers, after [Freeze].
+var frozen struct {
+	sync.Mutex
+	links Links
+}
+
+// Freeze makes every [Links] share what it finds, until thaw. It suits one
+// decision, for which the file system is taken to stand still anyway.
+func Freeze() (thaw func()) {
+	remember := func(links Links) {
+		frozen.Lock()
+		defer frozen.Unlock()
+		frozen.links = links
+	}
+	remember(make(Links, 64))
+	return func() { remember(nil) }
+}
+
 func (l Links) look(name string) element {
+	frozen.Lock()
+	if frozen.links != nil {
+		defer frozen.Unlock()
+		l = frozen.links
+	} else {
+		frozen.Unlock()
+	}
 	found, seen := l[name]
 	if seen {
 		return found
 	}
-	target, err := os.Readlink(name)
-	found = element{target, err == nil || errors.Is(err, syscall.EINVAL)}
+	var target [maxTarget]byte
+	n, err := syscall.Readlink(name, target[:])
+	found = element{string(target[:max(n, 0)]), err == nil || err == syscall.EINVAL}
 	if l != nil {
 		l[name] = found
 	}

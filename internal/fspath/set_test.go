@@ -2,6 +2,8 @@ package fspath
 
 import (
 	"flag"
+	"math/rand/v2"
+	"path"
 	"slices"
 	"strings"
 	"testing"
@@ -111,5 +113,29 @@ func TestExpandBraces(t *testing.T) {
 	}
 	if _, ok := ExpandBraces(strings.Repeat("{a,b}", 40)); ok {
 		t.Error("2^40 alternatives were accepted")
+	}
+}
+
+func TestMayMatchNeverRulesOutAMatch(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	pick := func(parts ...string) (text string) {
+		for range 1 + random.IntN(4) {
+			text += parts[random.IntN(len(parts))]
+		}
+		return text
+	}
+	ruledOut := 0
+	for range 20_000 {
+		pattern := pick("a", "b", ".", "*", "?", "/", "/**/", "[!a]", `\*`, "{a,bb}", "{,a/b}", "{a{b,*},.}")
+		name := path.Clean("/" + pick("a", "b", "bb", ".a", "*", "/"))
+		alternatives, _ := ExpandBraces(pattern)
+		if !MayMatch(pattern, name) {
+			if ruledOut++; New(alternatives, false).At(name).Matched() {
+				t.Fatalf("%q matches %q", pattern, name)
+			}
+		}
+	}
+	if ruledOut == 0 {
+		t.Error("it rules nothing out")
 	}
 }

@@ -10,6 +10,9 @@ const maxAlternatives = 4096
 
 // Escape returns a pattern that matches only path.
 func Escape(path string) string {
+	if !hasSyntax(path) && !strings.ContainsAny(path, "]{}") {
+		return path
+	}
 	var pattern strings.Builder
 	for i := range len(path) {
 		if strings.IndexByte(`\*?[]{}`, path[i]) >= 0 {
@@ -74,7 +77,7 @@ func ExpandBraces(pattern string) ([]string, bool) {
 
 // firstBraces returns the offsets of the first group's braces and commas.
 func firstBraces(pattern string) []int {
-	var cuts []int
+	cuts := make([]int, 0, 8)
 	depth, inClass := 0, false
 	for i := 0; i < len(pattern); i++ {
 		switch c := pattern[i]; {
@@ -97,6 +100,39 @@ func firstBraces(pattern string) []int {
 		}
 	}
 	return nil
+}
+
+// MayMatch is false only if no part of text matches the valid pattern. It is far
+// cheaper than a [State]: it looks for the pattern's plain stretches, in any order.
+func MayMatch(pattern, text string) bool {
+	for pattern != "" {
+		end := strings.IndexAny(pattern, `\*?[{/`)
+		if end < 0 {
+			return pattern == "." || strings.Contains(text, pattern)
+		}
+		if plain := pattern[:end]; plain != "." && !strings.Contains(text, plain) {
+			return false
+		}
+		switch pattern = pattern[end:]; pattern[0] {
+		case '\\', '[':
+			return true
+		case '{':
+			return mayMatchOneOf(pattern, text)
+		}
+		pattern = pattern[1:]
+	}
+	return true
+}
+
+// mayMatchOneOf is [MayMatch] for a pattern that opens with a brace.
+func mayMatchOneOf(pattern, text string) bool {
+	cuts := firstBraces(pattern)
+	for i := 1; i < len(cuts); i++ {
+		if MayMatch(pattern[cuts[i-1]+1:cuts[i]], text) {
+			return MayMatch(pattern[cuts[len(cuts)-1]+1:], text)
+		}
+	}
+	return cuts == nil
 }
 
 // matchName matches one name. It goes back only to the latest star, so its

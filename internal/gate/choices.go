@@ -1,6 +1,7 @@
 package gate
 
 import (
+	"bytes"
 	"fmt"
 	"maps"
 	"slices"
@@ -113,7 +114,7 @@ func (cs *choices) addLimits(g *Gate, names []string) error {
 // holds reports whether a preset is there already, from this or another layer.
 func (cs choices) holds(other choice) bool {
 	return slices.ContainsFunc(cs, func(c choice) bool {
-		return c.name == other.name && (c.layer == other.layer || c.definition() == other.definition())
+		return c.name == other.name && (c.layer == other.layer || bytes.Equal(c.definition(), other.definition()))
 	})
 }
 

@@ -16,22 +16,22 @@ func (g *Gate) digest(chosen choices) string {
 	return g.digests.Get(chosen.key(), func() string {
 		definitions := make([]string, len(chosen))
 		for i, c := range chosen {
-			definitions[i] = c.String() + c.definition() + g.spellGrants(c)
+			definitions[i] = c.String() + shortSum(c.definition()) + g.spellGrants(c)
 		}
 		slices.Sort(definitions)
 		return shortSum(g.set.Root + "\x00" + strings.Join(definitions, "\x00") + g.spellPathDenies())
 	})
 }
 
-func shortSum(text string) string {
+func shortSum[Text string | []byte](text Text) string {
 	sum := sha256.Sum256([]byte(text))
 	return hex.EncodeToString(sum[:8])
 }
 
 // definition spells out the preset, the lists that it refers to, and how it is enforced.
-func (c choice) definition() string {
+func (c choice) definition() []byte {
 	if c.layer == nil {
-		return ""
+		return nil
 	}
 	preset, _ := c.preset()
 	defs := &c.layer.Config.Definitions

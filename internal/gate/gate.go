@@ -31,7 +31,7 @@ type Gate struct {
 	grants   grants.List
 
 	// guarded are the files and folders whose change would switch the gate off.
-	guarded     []string
+	guarded     func() []string
 	logFolder   string
 	protection  func() []effects.Pattern
 	worktrees   func() []string
@@ -75,7 +75,7 @@ func Open(req Request) (*Gate, error) {
 		}
 	}
 	g := &Gate{set: set, request: req, warnings: slices.Clone(set.Warnings)}
-	g.guarded, g.logFolder = guardedPaths(set), audit.Dir(set.Base.Config.Audit)
+	g.guarded, g.logFolder = sync.OnceValue(func() []string { return guardedPaths(set) }), audit.Dir(set.Base.Config.Audit)
 	g.worktrees = sync.OnceValue(func() []string {
 		if set.Root == "" {
 			return nil

@@ -52,7 +52,7 @@ func (g *Gate) protectionWithin(roots []string, chosen choices) (patterns []stri
 			}
 		}
 	}
-	for _, name := range g.guarded {
+	for _, name := range g.guarded() {
 		relative, inProject := g.projectRelative(name)
 		switch {
 		case !inProject:
@@ -78,7 +78,7 @@ func (g *Gate) projectRelative(name string) (relative string, inProject bool) {
 
 // trackable returns the protected files that the project's repository may hold.
 func (g *Gate) trackable() (relatives []string) {
-	for _, name := range g.guarded {
+	for _, name := range g.guarded() {
 		if relative, inProject := g.projectRelative(name); inProject {
 			relatives = append(relatives, relative)
 		}

@@ -74,7 +74,10 @@ func isRunok(name string) bool {
 }
 
 var ownNames = sync.OnceValue(func() []string {
-	binary, _ := os.Executable()
+	binary := fspath.Real(os.Args[0])
+	if !path.IsAbs(binary) {
+		binary, _ = os.Executable()
+	}
 	return []string{path.Base(binary), path.Base(os.Args[0])}
 })
 

@@ -22,7 +22,7 @@ func OfClaude(at Place) (list List) {
 		return nil
 	}
 	file := filepath.Join(dir, "settings.json")
-	text, _ := os.ReadFile(file) // the hook reports settings that can't be read
+	text, _ := settings.ReadFile(file) // the hook reports settings that can't be read
 	if !bytes.Contains(text, []byte(key)) {
 		return nil
 	}

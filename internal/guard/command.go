@@ -9,6 +9,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/bmatcuk/doublestar/v4"
+
 	"github.com/runok/runok/internal/effects"
 	"github.com/runok/runok/internal/places"
 	"github.com/runok/runok/internal/toolspec"
@@ -162,8 +164,7 @@ func (in *inspection) inspectVariables() {
 
 func (g *Guard) isSecretVariable(name string) bool {
 	return slices.ContainsFunc(g.secretVariables, func(glob schema.Text) bool {
-		matches, _ := path.Match(glob.Value, name)
-		return matches
+		return doublestar.MatchUnvalidated(glob.Value, name)
 	})
 }
 

@@ -3,7 +3,7 @@
 package guard
 
 import (
-	"strings"
+	"slices"
 	"sync"
 
 	"github.com/runok/runok/internal/recent"
@@ -38,17 +38,20 @@ type Guard struct {
 // command first names a file, as many lines name none.
 func All(defs *schema.Definitions, project Project) map[string]*Guard {
 	folders := sync.OnceValue(func() *Folders { return FindFolders(project) })
-	lists := map[string]func() pathList{}
+	type shared struct {
+		entries []schema.Text
+		list    func() pathList
+	}
+	var lists []shared
 	// Guards that have the same entries share one list.
 	list := func(entries []schema.Text) func() pathList {
-		var key strings.Builder
-		for _, entry := range entries {
-			key.WriteString(entry.Value + "\x00")
+		for _, other := range lists {
+			if slices.EqualFunc(other.entries, entries, func(a, b schema.Text) bool { return a.Value == b.Value }) {
+				return other.list
+			}
 		}
-		if lists[key.String()] == nil {
-			lists[key.String()] = sync.OnceValue(func() pathList { return newPathList(entries, project, folders().homes) })
-		}
-		return lists[key.String()]
+		lists = append(lists, shared{entries, sync.OnceValue(func() pathList { return newPathList(entries, project, folders().homes) })})
+		return lists[len(lists)-1].list
 	}
 	guards := make(map[string]*Guard, len(defs.Guards))
 	for name, config := range defs.Guards {

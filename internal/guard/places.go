@@ -84,6 +84,7 @@ type pathList struct {
 func newPathList(entries []schema.Text, project Project, homes []string) (list pathList) {
 	var texts []string
 	texts, list.err = project.Paths(entries)
+	list.patterns = slices.Grow(list.patterns, len(texts))
 	for _, text := range texts {
 		pattern := effects.NewPattern(text)
 		list.patterns = append(list.patterns, pattern)

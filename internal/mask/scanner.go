@@ -62,6 +62,9 @@ func (s *scanner) pass(out []byte, end int) []byte {
 
 // Text returns text with a marker in place of each secret.
 func (s *Secrets) Text(text string) string {
+	if len(text) < gramSize {
+		return text
+	}
 	whole := scanner{secrets: s, buffer: []byte(text)}
 	out := whole.flush(make([]byte, 0, len(text)))
 	if whole.markers == 0 {

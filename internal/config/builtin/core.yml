@@ -90,6 +90,7 @@ rules:
       - allow: 'printenv GOPATH'
       - ask: 'printenv'
       - ask: 'printenv API_TOKEN'
+      - ask: 'printenv STRIPE_KEY'
   - ask: 'env|printenv|set|export|declare|typeset|local|readonly *'
     fallback: true
     message: This prints variables, which may hold secrets

@@ -48,6 +48,10 @@ func (c *coder) uint(n uint64) uint64 {
 		c.out = binary.AppendUvarint(c.out, n)
 		return n
 	}
+	if c.in != "" && c.in[0] < 0x80 {
+		n, c.in = uint64(c.in[0]), c.in[1:]
+		return n
+	}
 	n = 0
 	for i := 0; i < len(c.in) && i < binary.MaxVarintLen64; i++ {
 		n |= uint64(c.in[i]&0x7f) << (7 * i)
@@ -103,6 +107,8 @@ func (c *coder) string(s *string) {
 func slice[T any](c *coder, items *[]T, each func(*coder, *T)) {
 	if n := c.length(len(*items)); c.reading && n > 0 {
 		*items = make([]T, n)
+		// Fresh memory that is read before it is written costs two page faults.
+		clear(*items)
 	}
 	for i := range *items {
 		each(c, &(*items)[i])

@@ -31,7 +31,7 @@ func TestEveryFieldOfAPresetChangesTheDigestButItsPlace(t *testing.T) {
 	}
 	fill(reflect.ValueOf(&written).Elem(), new(0))
 	meaning := func() string {
-		return Meaning(written.Preset, written.Enforcement, func(string) []schema.Text { return nil })
+		return string(Meaning(written.Preset, written.Enforcement, func(string) []schema.Text { return nil }))
 	}
 	before, fields := meaning(), 0
 	eachField(reflect.ValueOf(&written).Elem(), "", func(field reflect.Value, name string) {
@@ -51,12 +51,12 @@ func TestEveryFieldOfAPresetChangesTheDigestButItsPlace(t *testing.T) {
 func TestAListThatAPresetNamesIsPartOfItsMeaning(t *testing.T) {
 	preset := schema.Preset{Read: schema.Access{Deny: []schema.Text{{Value: "<path:keys>"}}}}
 	with := func(value string) string {
-		return Meaning(preset, schema.Enforcement{}, func(entry string) []schema.Text {
+		return string(Meaning(preset, schema.Enforcement{}, func(entry string) []schema.Text {
 			if entry == "<path:keys>" {
 				return []schema.Text{{Value: value}}
 			}
 			return nil
-		})
+		}))
 	}
 	if with("a") == with("b") {
 		t.Error("the list's entries do not count")
