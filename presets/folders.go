@@ -114,11 +114,10 @@ func (r *Resolver) addFolders(policy *sandbox.Policy, folders *schema.Folders) e
 // showsUse reports whether one of the names is a file of the project, or a
 // program on PATH.
 func (r *Resolver) showsUse(names string) bool {
-	for _, dir := range append(filepath.SplitList(os.Getenv("PATH")), r.at.Root) {
-		// Under WSL each look into a Windows folder takes milliseconds.
-		if !path.IsAbs(dir) || (strings.HasPrefix(dir, "/mnt/") && dir != r.at.Root) {
-			continue
-		}
+	if r.programFolders == nil {
+		r.programFolders = r.findProgramFolders()
+	}
+	for _, dir := range r.programFolders {
 		for name := range strings.SplitSeq(names, "|") {
 			if syscall.Access(dir+"/"+name, syscall.F_OK) == nil {
 				return true
@@ -126,6 +125,20 @@ func (r *Resolver) showsUse(names string) bool {
 		}
 	}
 	return false
+}
+
+// findProgramFolders returns those of PATH that exist, each once, and the root.
+func (r *Resolver) findProgramFolders() (dirs []string) {
+	for _, dir := range append(filepath.SplitList(os.Getenv("PATH")), r.at.Root) {
+		// Under WSL each look into a Windows folder takes milliseconds.
+		if strings.HasPrefix(dir, "/mnt/") && dir != r.at.Root {
+			continue
+		}
+		if dir, exists := r.links.Resolve(dir); exists && !slices.Contains(dirs, dir) {
+			dirs = append(dirs, dir)
+		}
+	}
+	return dirs
 }
 
 func (r *Resolver) addOwnFolders(policy *sandbox.Policy, granted *grant, own map[string]schema.OwnFolder) error {

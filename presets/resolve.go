@@ -30,6 +30,8 @@ type Resolver struct {
 	at    Place
 	links fspath.Links
 	found *places.Project
+	// programFolders is set by [Resolver.showsUse].
+	programFolders []string
 }
 
 // NewResolver returns a resolver for presets that refer to defs, which may be nil.

@@ -51,8 +51,8 @@ type survey struct {
 }
 
 func (how search) find(patterns []string) (denies, error) {
-	s := &survey{search: how, known: map[string]bool{}}
-	var plain []string
+	s := &survey{search: how, known: make(map[string]bool, 2*len(patterns))}
+	plain := make([]string, 0, 3*len(patterns))
 	for _, pattern := range patterns {
 		alternatives, ok := fspath.ExpandBraces(pattern)
 		if !ok || !doublestar.ValidatePattern(pattern) {
@@ -119,13 +119,28 @@ func (s *survey) enter(dir string, at fspath.State) {
 		s.closed(dir, err)
 	}
 	for _, name := range names {
-		info, err := os.Lstat(prefix + name)
-		if err != nil {
+		if kind, err := kindOf(prefix + name); err == nil {
+			s.visit(prefix+name, kind, at.Step(name))
+		} else if err != syscall.ENOENT {
 			s.closed(dir, err)
-			continue
 		}
-		s.visit(prefix+name, info.Mode().Type(), at.Step(name))
 	}
+}
+
+// kindOf tells links and folders from the rest. Most names are missing, for which os.Lstat is slow.
+func kindOf(path string) (fs.FileMode, error) {
+	var stat syscall.Stat_t
+	err := syscall.Lstat(path, &stat)
+	for err == syscall.EINTR {
+		err = syscall.Lstat(path, &stat)
+	}
+	switch stat.Mode & syscall.S_IFMT {
+	case syscall.S_IFLNK:
+		return fs.ModeSymlink, err
+	case syscall.S_IFDIR:
+		return fs.ModeDir, err
+	}
+	return 0, err
 }
 
 // closed denies the whole of a folder that the user owns and can't look into.

@@ -65,8 +65,14 @@ func matchesAny(patterns []string, name string) bool {
 	// A slash means nothing in a variable's name, and must not stop a star.
 	flat := strings.ReplaceAll(name, "/", "_")
 	return slices.ContainsFunc(patterns, func(pattern string) bool {
-		return pattern == name || doublestar.MatchUnvalidated(pattern, flat)
+		return pattern == name || mayEndAlike(pattern, flat) && doublestar.MatchUnvalidated(pattern, flat)
 	})
+}
+
+// mayEndAlike rules most patterns out by their first and last letters.
+func mayEndAlike(pattern, name string) bool {
+	fits := func(p, n byte) bool { return p == n || p < 'A' || p > 'Z' }
+	return pattern == "" || name == "" || fits(pattern[0], name[0]) && fits(pattern[len(pattern)-1], name[len(name)-1])
 }
 
 // getenv returns the last value that env gives name, as a shell would see it.

@@ -3,7 +3,6 @@ package sandbox
 import (
 	"crypto/sha256"
 	"encoding/base64"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -11,6 +10,7 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/runok/runok/internal/flat"
 	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/hosts"
 	"github.com/runok/runok/internal/keeper"
@@ -20,6 +20,8 @@ const (
 	// recordVariable tells a runok inside a sandbox what is already enforced.
 	// It counts only if its hash is the mark that the kernel reports.
 	recordVariable = "RUNOK_SANDBOX"
+	// recordFormat changes with the fields of [record], so that another release misreads none.
+	recordFormat = "1."
 	// maxRecord keeps the variable well below what Linux takes in one.
 	maxRecord = 64 << 10
 )
@@ -62,18 +64,13 @@ func (j *job) record(sys system, p *plan, scratch []string, proxyPort int) recor
 }
 
 // mark puts r in the command's environment, and its hash in the filter.
-func (p *plan) mark(r record) error {
-	text, err := json.Marshal(r)
-	if err != nil {
-		return err
-	}
-	value := base64.RawURLEncoding.EncodeToString(text)
+func (p *plan) mark(r record) {
+	value := recordFormat + base64.RawURLEncoding.EncodeToString(flat.Append(make([]byte, 0, 16<<10), &r))
 	if len(value) > maxRecord {
 		value = "too-large"
 	}
 	p.Filter.Mark = markOf(value)
 	p.Env = setenv(p.Env, recordVariable+"="+value)
-	return nil
 }
 
 func markOf(value string) keeper.Mark {
@@ -96,8 +93,9 @@ func enclosing() (parent *record, inside bool) {
 	if !inside || mark != markOf(value) {
 		return nil, inside
 	}
-	text, err := base64.RawURLEncoding.DecodeString(value)
-	if err != nil || json.Unmarshal(text, &parent) != nil {
+	encoded, isKnown := strings.CutPrefix(value, recordFormat)
+	text, err := base64.RawURLEncoding.DecodeString(encoded)
+	if parent = new(record); !isKnown || err != nil || !flat.Decode(text, parent) {
 		return nil, true
 	}
 	return parent, true

@@ -2,6 +2,7 @@ package sandbox
 
 import (
 	"slices"
+	"strings"
 
 	landlock "github.com/landlock-lsm/go-landlock/landlock/syscall"
 
@@ -36,7 +37,7 @@ func (j *job) needs(sys system) needs {
 		files: true,
 		off:   p.Network.Off, loopback: p.Network.Loopback, proxy: p.needsProxy(),
 		programs: len(p.Exec.Programs.Allow) > 0, execCheck: p.Exec.Check,
-		hidesEnv:  len(Policy{Env: p.Env}.environment(j.command.Env)) < len(j.command.Env),
+		hidesEnv:  j.hidesVariables(sys),
 		signals:   !p.SignalOutside,
 		hostname:  j.options.Hostname != "",
 		processes: p.Limits.Processes > 0, noSupervisor: j.options.NoSupervisor,
@@ -46,6 +47,14 @@ func (j *job) needs(sys system) needs {
 		sys.parent.discount(j, &n)
 	}
 	return n
+}
+
+// hidesVariables is false where it does not matter, as namespaces of its own hide /proc anyway.
+func (j *job) hidesVariables(sys system) bool {
+	return sys.namespaces != nil && slices.ContainsFunc(j.command.Env, func(entry string) bool {
+		name, _, _ := strings.Cut(entry, "=")
+		return !j.policy.Env.keepsVariable(name)
+	})
 }
 
 // plan decides everything that the keeper does. proxyPort is 0 without a proxy.
@@ -104,16 +113,16 @@ func (j *job) plan(sys system, proxyPort int) (*plan, error) {
 	j.reach(sys, p)
 	switch {
 	case p.Filter.GuardPorts:
-		return p, p.mark(j.record(sys, p, scratch, proxyPort))
 	case proxyPort != 0 && sys.landlock >= abiPorts && p.Filter.Sockets == keeper.LoopbackSockets:
 		p.Inner.OnlyPort = proxyPort
 	case proxyPort == 0 && sys.parent != nil && j.policy.needsProxy():
 		proxyPort = sys.parent.ProxyPort
 	}
-	if proxyPort != 0 {
+	if proxyPort != 0 && !p.Filter.GuardPorts {
 		p.Env = setenv(p.Env, proxy.Env(proxyPort, false)...)
 	}
-	return p, p.mark(j.record(sys, p, scratch, proxyPort))
+	p.mark(j.record(sys, p, scratch, proxyPort))
+	return p, nil
 }
 
 func (p *plan) addUndo(entry undoEntry) {

@@ -47,6 +47,7 @@ type job struct {
 	// doorVariable is set once the command inherits its door.
 	doorVariable string
 	warned       map[string]bool
+	signals      *catcher
 }
 
 // run tries the strongest mechanisms first. Only using one shows that it works,
@@ -55,6 +56,8 @@ func (j *job) run(sys *system) (Result, error) {
 	if !keeper.Supported {
 		return Result{}, &UnavailableError{Cause: "runok has no sandbox for Linux on " + runtime.GOARCH}
 	}
+	j.signals = catchSignals()
+	defer j.signals.release()
 	for {
 		result, err := j.attempt(*sys)
 		var failed *setupError

@@ -156,11 +156,16 @@ func seatbeltDenies(patterns, writable []string, secrets bool) ([]string, error)
 }
 
 func (s seatbelt) wait(args []string, attr *os.ProcAttr, limits Limits, signals <-chan syscall.Signal) (Result, error) {
+	catcher := catchSignals()
+	defer catcher.release()
+	if result, interrupted := catcher.interrupted(); interrupted {
+		return result, nil
+	}
 	process, err := os.StartProcess(args[0], args, attr)
 	if err != nil {
 		return Result{}, fmt.Errorf("starting the sandbox: %w", err)
 	}
-	defer forwardSignals(signals, func(sig syscall.Signal) { _ = process.Signal(sig) })()
+	defer catcher.forward(signals, func(sig syscall.Signal) { _ = process.Signal(sig) })()
 	var timer *time.Timer
 	killed := make(chan struct{})
 	if limits.Runtime > 0 {

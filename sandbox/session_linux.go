@@ -38,8 +38,8 @@ type session struct {
 	// refusals is for the proxy's goroutines too.
 	refusals     keeper.Refusals
 	refusalsLock sync.Mutex
-	// lingering says that the command has left processes in the background.
-	lingering bool
+	// lingering says that the command, which has ended, left processes in the background.
+	ended, lingering bool
 }
 
 // reserveProxy returns the port of the proxy, if there is to be one. Without a
@@ -124,9 +124,12 @@ func (s *session) finish(p *plan, report keeper.Report) Result {
 }
 
 func (s *session) closeKeeper() {
-	if s.lingering {
+	switch {
+	case s.lingering:
 		s.keeper.Release()
-	} else {
+	case s.ended:
+		s.keeper.Retire()
+	default:
 		s.keeper.Close()
 	}
 }
@@ -142,11 +145,14 @@ func (s *session) closeProxy() {
 
 // run sends the plan and serves the keeper until the command has ended.
 func (s *session) run(p *plan) (Result, error) {
+	if result, interrupted := s.signals.interrupted(); interrupted {
+		return result, nil
+	}
 	control := s.keeper.Control
 	// A signal waits until the keeper takes it as one.
 	ready := make(chan struct{})
 	setReady := sync.OnceFunc(func() { close(ready) })
-	defer forwardSignals(s.options.Signals, func(sig syscall.Signal) {
+	defer s.signals.forward(s.options.Signals, func(sig syscall.Signal) {
 		<-ready
 		_ = control.Send(&keeper.Order{Signal: int(sig)})
 	})()
@@ -194,7 +200,7 @@ func (s *session) run(p *plan) (Result, error) {
 			if report.Errno != 0 {
 				s.options.Undo.Fail(syscall.Errno(report.Errno))
 			}
-			if s.lingering = report.Lingering; s.lingering && p.Filter.Exec {
+			if s.ended, s.lingering = true, report.Lingering; s.lingering && p.Filter.Exec {
 				s.handOverChecks()
 			}
 			return s.finish(p, report), nil

@@ -5,22 +5,53 @@ package sandbox
 import (
 	"os"
 	"os/signal"
+	"sync"
 	"syscall"
 
 	"golang.org/x/sys/unix"
 )
 
-// forwardSignals hands the signals that this process gets, and more, to send,
-// until stop is called.
-func forwardSignals(more <-chan syscall.Signal, send func(syscall.Signal)) (stop func()) {
-	caught := make(chan os.Signal, 8)
-	for _, sig := range []os.Signal{syscall.SIGTERM, syscall.SIGINT, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGUSR1, syscall.SIGUSR2} {
-		// Catching a signal that nohup ignores would switch it on again.
-		if !signal.Ignored(sig) {
-			signal.Notify(caught, sig)
+// A catcher takes this process's signals. Go changes each by a round trip to
+// another thread, so it starts and stops in the background.
+type catcher struct {
+	caught chan os.Signal
+	ready  sync.WaitGroup
+}
+
+func catchSignals() *catcher {
+	c := &catcher{caught: make(chan os.Signal, 8)}
+	c.ready.Go(func() {
+		for _, sig := range []os.Signal{syscall.SIGTERM, syscall.SIGINT, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGUSR1, syscall.SIGUSR2} {
+			// Catching a signal that nohup ignores would switch it on again.
+			if !signal.Ignored(sig) {
+				signal.Notify(c.caught, sig)
+			}
 		}
+	})
+	return c
+}
+
+func (c *catcher) release() {
+	go func() {
+		c.ready.Wait()
+		signal.Stop(c.caught)
+	}()
+}
+
+// interrupted returns the result of a command that is not to start, as a signal came first.
+func (c *catcher) interrupted() (Result, bool) {
+	c.ready.Wait()
+	select {
+	case sig := <-c.caught:
+		return resultOf(syscall.WaitStatus(sig.(syscall.Signal))), true
+	default:
+		return Result{}, false
 	}
-	done := make(chan struct{})
+}
+
+// forward hands the signals that are caught, and more, to send, until stop is called.
+func (c *catcher) forward(more <-chan syscall.Signal, send func(syscall.Signal)) (stop func()) {
+	stopping, done := make(chan struct{}), make(chan struct{})
 	go func() {
 		defer close(done)
 		for {
@@ -31,10 +62,9 @@ func forwardSignals(more <-chan syscall.Signal, send func(syscall.Signal)) (stop
 					continue
 				}
 				send(sig)
-			case sig, open := <-caught:
-				if !open {
-					return
-				}
+			case <-stopping:
+				return
+			case sig := <-c.caught:
 				// The terminal has sent Ctrl-C to the command too, and many
 				// programs take a second one as "quit without cleaning up".
 				if fromKeys := sig == syscall.SIGINT || sig == syscall.SIGQUIT; !fromKeys || !keysSendSignals() {
@@ -44,8 +74,7 @@ func forwardSignals(more <-chan syscall.Signal, send func(syscall.Signal)) (stop
 		}
 	}()
 	return func() {
-		signal.Stop(caught)
-		close(caught)
+		close(stopping)
 		<-done
 	}
 }

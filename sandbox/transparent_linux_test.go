@@ -31,6 +31,7 @@ const deepTree = `for ((i = 0; i < 45; i++)); do mkdir $(printf 'd%.0s' {1..100}
 func TestProgramsBehaveAsTheyDoBare(t *testing.T) {
 	t.Parallel()
 	for name, line := range map[string]string{
+		"timers are as exact": "cat /proc/self/timerslack_ns",
 		"a handler interrupts the open of a FIFO": python(`os.mkfifo("f")
 def stop(*_): raise TimeoutError
 signal.signal(signal.SIGALRM, stop)

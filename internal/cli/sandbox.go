@@ -13,6 +13,7 @@ import (
 
 	"github.com/runok/runok/internal/agent"
 	"github.com/runok/runok/internal/approval"
+	"github.com/runok/runok/internal/fspath"
 	"github.com/runok/runok/internal/gate"
 	"github.com/runok/runok/internal/hook"
 	"github.com/runok/runok/internal/keeper/headstart"
@@ -92,11 +93,12 @@ func (a *app) confineAndRun(opts sandboxOptions, args []string) error {
 		// The hook has given the config's warnings, and an agent reads this stream.
 		loader.stderr = io.Discard
 	}
+	thaw := fspath.Freeze()
 	g, err := loader.loadGate(gate.Request{Dir: opts.Root, Unattended: !opts.attended, Client: opts.Client, ClientRules: &opts.Denies})
-	if err != nil {
-		return err
+	if err == nil {
+		j.Sandboxes, err = g.Sandboxes(gate.Choice{Presets: opts.Presets, Relay: opts.Relay})
 	}
-	if j.Sandboxes, err = g.Sandboxes(gate.Choice{Presets: opts.Presets, Relay: opts.Relay}); err != nil {
+	if thaw(); err != nil {
 		return err
 	}
 	if opts.Expect != "" && opts.Expect != j.Sandboxes.Digest() {

@@ -2,7 +2,13 @@
 
 package keeper
 
-import "golang.org/x/sys/unix"
+import (
+	"encoding/binary"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/runok/runok/internal/flat"
+)
 
 // Event is the kind of a [Report].
 type Event int
@@ -43,24 +49,11 @@ type Report struct {
 	Refusal Refusal
 }
 
-func (r *Report) code(c *codec) {
-	number(c, &r.Event)
-	number(c, &r.Status, &r.Errno)
-	number(c, &r.Limit)
-	c.bools(&r.Lingering)
-	c.strings(&r.Step, &r.Refusal.Kind, &r.Refusal.Target)
-}
-
 // Order is a message from the parent: a signal for the command, or 0 to go on.
 type Order struct {
 	Signal int
 	// Release lets background processes outlive the parent.
 	Release bool
-}
-
-func (o *Order) code(c *codec) {
-	number(c, &o.Signal)
-	c.bools(&o.Release)
 }
 
 // Question asks whether a program may start.
@@ -70,26 +63,26 @@ type Question struct {
 	Target, Dir string
 }
 
-func (q *Question) code(c *codec) {
-	c.lists(&q.Args)
-	c.strings(&q.Target, &q.Dir)
-}
-
 // Answer is the reply to a [Question].
 type Answer struct {
 	Allow  bool
 	Reason string
 }
 
-func (a *Answer) code(c *codec) {
-	c.bools(&a.Allow)
-	c.strings(&a.Reason)
-}
+// Message is what a keeper and its parent send each other.
+type Message interface{ message() }
+
+func (*Plan) message()     {}
+func (*Report) message()   {}
+func (*Order) message()    {}
+func (*Question) message() {}
+func (*Answer) message()   {}
 
 // Conn is one end of a stream socket pair.
 type Conn int
 
 const (
+	headerSize = 4
 	maxMessage = 1 << 28
 	// maxPassed is how many descriptors Linux passes with one message.
 	maxPassed = 253
@@ -97,9 +90,12 @@ const (
 
 // Send writes m, and passes fds along with it.
 func (c Conn) Send(m Message, fds ...int) error {
-	body := encode(m)
-	n := len(body)
-	data := append([]byte{byte(n), byte(n >> 8), byte(n >> 16), byte(n >> 24)}, body...)
+	room := 512
+	if _, isPlan := m.(*Plan); isPlan {
+		room = 64 << 10
+	}
+	data := flat.Append(make([]byte, headerSize, room), m)
+	binary.LittleEndian.PutUint32(data, uint32(len(data)-headerSize))
 	var rights []byte
 	if len(fds) > 0 {
 		rights = unix.UnixRights(fds...)
@@ -120,11 +116,11 @@ func (c Conn) Send(m Message, fds ...int) error {
 // Receive reads the next message into m, and never past it. It fails with
 // EPIPE once the other end is closed.
 func (c Conn) Receive(m Message) (fds []int, err error) {
-	var header [4]byte
+	var header [headerSize]byte
 	if fds, err = c.fill(header[:]); err != nil {
 		return nil, err
 	}
-	size := uint32(header[0]) | uint32(header[1])<<8 | uint32(header[2])<<16 | uint32(header[3])<<24
+	size := binary.LittleEndian.Uint32(header[:])
 	if size > maxMessage {
 		return nil, unix.EMSGSIZE
 	}
@@ -132,7 +128,7 @@ func (c Conn) Receive(m Message) (fds []int, err error) {
 	if _, err := c.fill(body); err != nil {
 		return nil, err
 	}
-	if !decode(body, m) {
+	if !flat.Decode(body, m) {
 		return nil, unix.EBADMSG
 	}
 	return fds, nil

@@ -56,16 +56,17 @@ func init() {
 	switch name := readFile("/proc/self/cmdline"); {
 	case len(values) == 1 && name == watcherName+"\x00":
 		tag(values[0]).watch()
-	case len(values) < 2 || name != processName+"\x00":
+	case len(values) < 3 || name != processName+"\x00":
 		return
 	}
 	// Capabilities, Landlock and seccomp belong to a thread. Locking also has
 	// the runtime make its other threads from one that stays unconfined.
 	runtime.LockOSThread()
+	setTimerSlack(values[2])
 	first := values[1]
-	k := &keeper{control: Conn(first), checks: Conn(first + 1), outside: first + 2, namespaces: len(values) == 4, outer: -1}
+	k := &keeper{control: Conn(first), checks: Conn(first + 1), outside: first + 2, namespaces: len(values) == 5, outer: -1}
 	if k.namespaces {
-		k.check(NoNamespaces, "mapping the user", mapIDs(values[2], values[3]))
+		k.check(NoNamespaces, "mapping the user", mapIDs(values[3], values[4]))
 	}
 	k.must("tagging the sandbox", tag(values[0]).wear())
 	k.run()
@@ -76,10 +77,10 @@ func (k *keeper) run() {
 	for _, fd := range []int{int(k.control), int(k.checks), k.outside} {
 		unix.CloseOnExec(fd)
 	}
-	k.must("closing stray descriptors", closeStrays(k.outside+1))
 	if k.namespaces {
 		k.enterNetwork = prepareNetwork()
 	}
+	k.must("closing stray descriptors", closeStrays(k.outside+1))
 	passed, err := k.control.Receive(&k.plan)
 	if err != nil {
 		k.exit()

@@ -20,13 +20,5 @@ type Cover struct {
 	Path, With string
 }
 
-func (r *Reach) code(c *codec) {
-	c.strings(&r.Project)
-	c.bools(&r.ProjectServers, &r.Lookups)
-	each(c, &r.Ports, func(port *int) { number(c, port) })
-	c.lists(&r.Sockets)
-	each(c, &r.Covers, func(cover *Cover) { c.strings(&cover.Path, &cover.With) })
-}
-
 // tiesTCP says that TCP sockets come from the supervisor, on the machine's loopback.
 func (f Filter) tiesTCP() bool { return f.Sockets == LoopbackSockets || f.GuardPorts }

@@ -18,7 +18,7 @@ var spare struct {
 }
 
 // StartSpare lets a keeper boot while the caller finds out what it should do.
-// The next [Start] takes it; if none may come, call [DismissSpare].
+// The next [Start] takes it; if none may come, call [Settle].
 func StartSpare() {
 	// In a sandbox, starting a program is itself something to be judged.
 	if _, inside := ReadMark(); inside || !Supported {
@@ -33,11 +33,12 @@ func StartSpare() {
 	}()
 }
 
-// DismissSpare ends the spare keeper, if it has not been taken.
-func DismissSpare() {
+// Settle ends the spare keeper, if it has not been taken, and collects those that have retired.
+func Settle() {
 	spare.Lock()
 	defer spare.Unlock()
 	dismissSpare()
+	retiring.Wait()
 }
 
 func dismissSpare() {

@@ -1,8 +1,10 @@
 package keeper
 
 import (
+	"runtime"
 	"slices"
 	"strconv"
+	"sync"
 	"syscall"
 
 	"golang.org/x/sys/unix"
@@ -14,7 +16,7 @@ const (
 	watcherName = "runok-watcher"
 	// roleVariable holds the sandbox's tag. A keeper also finds the number of
 	// the control socket, which the socket for checks and the root folder follow,
-	// and in new namespaces its user and group.
+	// the command's timer slack, and in new namespaces its user and group.
 	roleVariable = "RUNOK_KEEPER"
 	// standardStreams is the number of descriptors that every command inherits.
 	standardStreams = 3
@@ -77,7 +79,9 @@ func spawn(namespaces bool, room int) (p *Process, err error) {
 	for range room {
 		attr.Files = append(attr.Files, ends[0])
 	}
-	role := []int{int(p.tag), len(attr.Files)}
+	slack, restore := slackenTimers()
+	defer restore()
+	role := []int{int(p.tag), len(attr.Files), slack}
 	attr.Files = append(attr.Files, ends[0], ends[1], uintptr(root))
 	if namespaces {
 		role = append(role, unix.Geteuid(), unix.Getegid())
@@ -101,19 +105,50 @@ func spawn(namespaces bool, room int) (p *Process, err error) {
 	return p, nil
 }
 
+// slackenTimers lets the timers of this thread, and so of its next child, fire
+// late. Go's monitor thread would wake every 20 µs while the keeper starts.
+func slackenTimers() (before int, restore func()) {
+	const millisecond = 1e6
+	runtime.LockOSThread()
+	if before, _ = unix.PrctlRetInt(unix.PR_GET_TIMERSLACK, 0, 0, 0, 0); before > 0 {
+		setTimerSlack(millisecond)
+	}
+	return max(before, 0), func() {
+		setTimerSlack(before)
+		runtime.UnlockOSThread()
+	}
+}
+
+func setTimerSlack(nanoseconds int) {
+	if nanoseconds > 0 {
+		_ = unix.Prctl(unix.PR_SET_TIMERSLACK, uintptr(nanoseconds), 0, 0, 0)
+	}
+}
+
 // roleEnvironment holds no variable of the user's, so there is none to read back.
 func roleEnvironment(values ...int) []string {
 	role := roleVariable + "="
 	for _, value := range values {
 		role += strconv.Itoa(value) + " "
 	}
-	return []string{role, "GOMAXPROCS=2"}
+	// Three goroutines wait in system calls, each holding one of these for a while.
+	return []string{role, "GOMAXPROCS=4"}
 }
 
 // Close ends the keeper and all that it confines, and leaves no zombie.
 func (p *Process) Close() {
 	p.hangUp()
 	p.Wait()
+}
+
+// retiring counts the keepers that [Process.Retire] has left to end.
+var retiring sync.WaitGroup
+
+// Retire is [Process.Close] for a keeper that has reported the end of all its
+// processes. The kernel takes a while over its mounts, for which only [Settle] waits.
+func (p *Process) Retire() {
+	p.hangUp()
+	retiring.Go(func() { p.Wait() })
 }
 
 // Release leaves the background processes of a command that has ended to the

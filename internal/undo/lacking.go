@@ -67,11 +67,14 @@ func lacking(e *store.Entry, changes []*store.Change) (lost []*store.Change) {
 		byTop[top] = append(byTop[top], c)
 	}
 	for _, top := range tops {
-		if top == "" {
-			lost = append(lost, byTop[top]...)
-		} else {
-			lost = append(lost, unknownTo(top, e, unignored(top, byTop[top]))...)
+		rest := byTop[top]
+		if top != "" && len(rest) > firstLook {
+			rest = unstaged(top, e, rest)
 		}
+		if top != "" && len(rest) > 0 {
+			rest = unknownTo(top, e, unignored(top, rest))
+		}
+		lost = append(lost, rest...)
 	}
 	return lost
 }

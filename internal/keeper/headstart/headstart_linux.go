@@ -15,7 +15,7 @@ func init() {
 
 // Dismiss ends a keeper that has found no use. Call it before this process ends
 // or becomes another program, which would inherit the keeper as its child.
-func Dismiss() { keeper.DismissSpare() }
+func Dismiss() { keeper.Settle() }
 
 // confines says whether runok's arguments name such a subcommand. A wrong guess
 // costs only time.
