@@ -111,7 +111,7 @@ func init() {
 		},
 		"dismiss-spare": func([]string) error {
 			keeper.StartSpare()
-			keeper.DismissSpare()
+			keeper.Settle()
 			if _, err := unix.Wait4(-1, nil, unix.WNOHANG, nil); err != unix.ECHILD {
 				return errors.New("a child remains")
 			}

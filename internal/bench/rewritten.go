@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -61,11 +62,23 @@ func (b *bench) startUp(runs int) ([]row, error) {
 	status := job{args: []string{"git", "status"}, dir: dir, check: prints("On branch")}
 	build, buildPeer := b.rewritten(*test, "build"), b.inBubblewrap(*test, []string{dir, cache}, []string{dir + "/.git/config", dir + "/.git/hooks"})
 	read, readPeer := b.rewritten(status, "read"), b.inBubblewrap(status, nil, nil)
-	b.interleave(runs, build, buildPeer, read, readPeer)
+	add := job{args: []string{"git", "add", "Makefile"}, dir: dir}
+	const relayed = 5
+	mixed := *test
+	for range relayed {
+		mixed.args = slices.Concat(mixed.args, []string{"&&"}, add.args)
+	}
+	alone, together := b.rewritten(add, "git"), b.rewritten(mixed, "--relay")
+	b.interleave(runs, build, buildPeer, read, readPeer, alone, together)
+	each := &job{problem: cmp.Or(together.problem, build.problem)}
+	for i := range min(len(together.seconds), len(build.seconds)) {
+		each.seconds = append(each.seconds, (together.seconds[i]-build.seconds[i])/relayed)
+	}
 	const peer = "bubblewrap, same mounts, own network"
 	return []row{
 		timeRow("A rewritten `make test` in `build`", peer, build, buildPeer, atMost(1.75)),
 		timeRow("A rewritten `git status` in `read`", peer, read, readPeer, atMost(1.5)),
+		timeRow("Each of five relayed `git add` after `make test`", "one in a sandbox of its own", each, alone, atMost(1.2)),
 	}, b.err
 }
 
@@ -84,7 +97,7 @@ func (b *bench) npmCI(runs int) ([]row, error) {
 	}
 	registry, err := exec.Command("npm", "config", "get", "registry").Output()
 	if err == nil {
-		install := exec.Command("npm", "install", "--no-audit", "--ignore-scripts", "--cache", b.path("home/.npm"))
+		install := exec.Command("npm", "install", "--no-audit", "--ignore-scripts", "--no-omit-lockfile-registry-resolved", "--cache", b.path("home/.npm"))
 		install.Dir = dir
 		err = install.Run()
 	}

@@ -66,9 +66,17 @@ func (b *bench) prepare() error {
 }
 
 func build(binary, source string) error {
-	cmd := exec.Command("go", "build", "-trimpath", "-ldflags=-s -w", "-o", binary, source)
+	cmd := exec.Command("go", "build", "-trimpath", "-ldflags=-s -w", "-o", binary+".linked", source)
 	cmd.Env, cmd.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
-	return cmd.Run()
+	if err := cmd.Run(); err != nil {
+		return err
+	}
+	// A file as the linker wrote it starts a fifth later than an installed copy.
+	linked, err := os.ReadFile(binary + ".linked")
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(binary, linked, 0o755)
 }
 
 func (b *bench) path(name string) string { return filepath.Join(b.top, name) }
