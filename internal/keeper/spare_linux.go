@@ -18,12 +18,13 @@ var spare struct {
 }
 
 // StartSpare lets a keeper boot while the caller finds out what it should do.
-// The next [Start] takes it; if none may come, call [Settle].
+// The next [Start] takes it. Call [Settle] before this process ends.
 func StartSpare() {
 	// In a sandbox, starting a program is itself something to be judged.
 	if _, inside := ReadMark(); inside || !Supported {
 		return
 	}
+	willSettle.Store(true)
 	spare.Lock()
 	go func() {
 		defer spare.Unlock()

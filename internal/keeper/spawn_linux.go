@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"sync"
+	"sync/atomic"
 	"syscall"
 
 	"golang.org/x/sys/unix"
@@ -141,14 +142,21 @@ func (p *Process) Close() {
 	p.Wait()
 }
 
-// retiring counts the keepers that [Process.Retire] has left to end.
-var retiring sync.WaitGroup
+// retiring counts the keepers that [Process.Retire] has left to end. It does so
+// only in a process that willSettle.
+var (
+	retiring   sync.WaitGroup
+	willSettle atomic.Bool
+)
 
 // Retire is [Process.Close] for a keeper that has reported the end of all its
 // processes. The kernel takes a while over its mounts, for which only [Settle] waits.
 func (p *Process) Retire() {
-	p.hangUp()
-	retiring.Go(func() { p.Wait() })
+	if p.hangUp(); willSettle.Load() {
+		retiring.Go(func() { p.Wait() })
+	} else {
+		p.Wait()
+	}
 }
 
 // Release leaves the background processes of a command that has ended to the
