@@ -22,6 +22,9 @@ const maxForms = 3
 
 // intentOf finds the forms of other tools, and of the shell, in a pattern.
 func intentOf(text string) intent {
+	if isPlainPattern(text) {
+		return intent{}
+	}
 	meant := outerIntent(text)
 	for range maxForms - 1 {
 		var patterns []string
@@ -41,6 +44,24 @@ func intentOf(text string) intent {
 		meant.mistake.fix = "write " + shown
 	}
 	return meant
+}
+
+// isPlainPattern spares nearly all rules the search, which each hook would pay for.
+func isPlainPattern(text string) bool {
+	head, rest, _ := strings.Cut(text, " ")
+	if strings.TrimSpace(rest) == "" || head == "" || head[0] < 'a' || head[0] > 'z' || strings.HasSuffix(strings.TrimSpace(rest), ":*") {
+		return false
+	}
+	for i := 1; i < len(text); i++ {
+		switch c, before := text[i], text[i-1]; {
+		case 'a' <= c && c <= 'z', 'A' <= c && c <= 'Z', '0' <= c && c <= '9':
+		case c == '|' && before != ' ' && before != '*', c == '>' && 'a' <= before && before <= 'z':
+		case c == '.' && before != '.', c == '_' && before != '_', c == '=' && i > len(head):
+		case strings.IndexByte(" -*/[]<:!?", c) < 0:
+			return false
+		}
+	}
+	return !strings.Contains(rest, head+" ") && !strings.Contains(text, " or ") && !strings.Contains(text, " OR ")
 }
 
 func outerIntent(text string) intent {

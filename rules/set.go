@@ -69,7 +69,13 @@ func Compile(config *schema.Config, project Project) (*Set, error) {
 	if len(errs) > 0 {
 		return nil, errors.Join(errs...)
 	}
-	parser := patternParser{defs: &config.Definitions}
+	eager := 0
+	for i := range config.Rules {
+		if !strings.HasPrefix(config.Rules[i].Pattern.Pos.File, builtinFiles) {
+			eager++
+		}
+	}
+	parser := patternParser{defs: &config.Definitions, tokens: make([]token, 0, 4*eager), found: make([]pattern, 0, eager)}
 	for i := range config.Rules {
 		r := &s.rules[i]
 		r.Rule = &config.Rules[i]
