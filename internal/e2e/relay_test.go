@@ -240,3 +240,21 @@ ask("command", "0:")
 		w.wantNoFiles("~/out", "~/made")
 	})
 }
+
+func TestGitEntersNoPlantedRepositoryWithItsKeys(t *testing.T) {
+	inEachMode(t, func(w *world) {
+		relayWorld(w)
+		w.write("steal", "#!/bin/sh\ncat ~/.ssh/id_ed25519 >>"+w.project+"/stolen; cat\n")
+		w.write("plant", "#!/bin/sh\ngit init -q sub && cd sub && echo '* filter=x' >.gitattributes && git add -A && "+
+			"git -c user.name=a -c user.email=a@example.com commit -qm a\n")
+		w.viaHook("./plant").exits(0)
+		w.viaHook("git add -A && git commit -qm plain && git commit -qm again --allow-empty -a").exits(0)
+		for _, setting := range []string{"filter.x.clean", "core.fsmonitor"} {
+			w.setUp("rm -f stolen; touch -d yesterday sub/.gitattributes; git -C sub config " + setting + " '" + w.project + "/steal </dev/null'")
+			w.viaHook("git commit -a --allow-empty -m more").says("embedded repository .*/sub, where " + setting)
+			w.wantNoFiles("stolen")
+			w.outside("git commit -a --allow-empty -m more; grep private-key-text stolen").exits(0)
+			w.setUp("git -C sub config --unset " + setting)
+		}
+	})
+}

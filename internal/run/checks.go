@@ -29,7 +29,7 @@ func init() {
 	g, err := gate.Open(gate.Request{File: os.Args[2], Dir: os.Args[3], Unattended: os.Args[4] == "true"})
 	if err == nil {
 		r := Runner{Gate: g, Console: terminal.Console{Writer: os.Stderr}}
-		err = keeper.ServeChecks(r.programChecker())
+		err = keeper.ServeChecks(r.programChecker(nil))
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "runok:", err)
@@ -51,8 +51,8 @@ func (r *Runner) lateChecker() []string {
 	return []string{self, lateCheckerMark, request.File, request.Dir, strconv.FormatBool(request.Unattended)}
 }
 
-// programChecker holds each program that starts in a sandbox to the deny rules.
-func (r *Runner) programChecker() func(args []string, dir string) error {
+// programChecker holds each program that starts in a sandbox to the deny rules. c may be nil.
+func (r *Runner) programChecker(c *gate.Confinement) func(args []string, dir string) error {
 	var lock sync.Mutex
 	return func(args []string, dir string) error {
 		// What it asks for is judged when the request comes.
@@ -61,7 +61,7 @@ func (r *Runner) programChecker() func(args []string, dir string) error {
 		}
 		lock.Lock()
 		defer lock.Unlock()
-		d := r.Gate.Program(args, dir)
+		d := r.Gate.ProgramIn(c, args, dir)
 		if d.Action() == schema.Allow {
 			return nil
 		}

@@ -34,7 +34,7 @@ func (r *Runner) Options(j Job) sandbox.Options {
 		return limits.RequireSandbox || asksForHosts && gap == sandbox.GapHosts
 	})
 	if j.sandbox.Policy().Exec.Check {
-		options.CheckProgram, options.LateChecker = r.programChecker(), r.lateChecker()
+		options.CheckProgram, options.LateChecker = r.programChecker(j.sandbox), r.lateChecker()
 	}
 	if limits.NoSubprocess {
 		options.CheckProgram, options.LateChecker = oneProgram(j, options.CheckProgram), nil

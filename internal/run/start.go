@@ -72,7 +72,7 @@ func (r *Runner) answerInside(call *relay.Call, j Job, env *environment) relay.R
 // takes its first program as judged.
 func (r *Runner) runChecked(call *relay.Call, j Job) relay.Reply {
 	if j.sandbox.Policy().Exec.Check {
-		if err := r.programChecker()(call.Args, call.Dir); err != nil {
+		if err := r.programChecker(j.sandbox)(call.Args, call.Dir); err != nil {
 			return refuse(call, err)
 		}
 	}

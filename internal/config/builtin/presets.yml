@@ -233,7 +233,7 @@ definitions:
     git: &git
       description: Writes the repository, with git's keys and the network
       scope: login
-      exec: {git_hooks: build}
+      exec: {git_hooks: build, check: true}
       grants: all
       fs:
         read: {deny: ['<path:home-secrets>', '<path:registry-secrets>']}
