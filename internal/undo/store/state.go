@@ -112,7 +112,7 @@ func stateAt(dir int, name string) (State, error) {
 		return State{}, err
 	}
 	s := State{
-		Mode: uint32(stat.Mode) & 0o7777, names: uint64(stat.Nlink), ctime: stat.Ctim.Nano(), //nolint:unconvert // by system
+		Mode: uint32(stat.Mode) & 0o7777, names: uint64(stat.Nlink), ctime: stat.Ctim.Nano(), //nolint:unconvert,nolintlint // Only some systems need them.
 		stamp: stamp{stat.Ino, stat.Size, stat.Mtim.Nano()},
 	}
 	switch stat.Mode & unix.S_IFMT {
