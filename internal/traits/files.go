@@ -88,10 +88,12 @@ func (s *Subject) isOutput(name string) bool {
 	if !output || exists(name+"/.git") {
 		return false
 	}
-	kept, ok := places.AskGit(top, "", "--literal-pathspecs", "ls-files", "--cached", "--others", "--exclude-standard", "--directory", "--no-empty-directory", "--", name)
 	// What is missing now may be made by the line, so git must be sure to ignore it.
-	_, ignored := places.AskGit(top, "", "check-ignore", "--quiet", "--no-index", "--", name+folderMark(name))
-	return ok && kept == "" && ignored
+	if _, ignored := places.AskGit(top, "", "check-ignore", "--quiet", "--no-index", "--", name+folderMark(name)); !ignored {
+		return false
+	}
+	kept, ok := places.AskGit(top, "", "--literal-pathspecs", "ls-files", "--cached", "--others", "--exclude-standard", "--directory", "--no-empty-directory", "--", name)
+	return ok && kept == ""
 }
 
 func isOutputName(name string) bool {

@@ -87,6 +87,9 @@ func (s *Subject) hasFlag(flags string) bool {
 
 // listed reports whether word is in a list that blanks separate.
 func listed(list, word string) bool {
+	if !strings.Contains(list, word) {
+		return false
+	}
 	for entry := range strings.FieldsSeq(list) {
 		if entry == word {
 			return true
