@@ -140,6 +140,17 @@ func TestOnlyWorkThatGitLacksGetsANote(t *testing.T) {
 	})
 }
 
+func TestAnEditAmongManyCommittedFilesGetsANote(t *testing.T) {
+	inEachMode(t, func(w *world) {
+		w.withRepository()
+		w.setUp("mkdir data; for i in $(seq 100 399); do echo $i >data/$i; done; git add -A; git commit -qm data")
+		w.script("rm -r data").exits(0).says("^$")
+		w.runok("undo", "-y").exits(0)
+		w.setUp("echo new >data/200; echo new >data/399")
+		w.script("rm -r data").exits(0).says("^runok: removed data/200, data/399, which git does not have")
+	})
+}
+
 func TestOneUndoServesALinesSandboxesAndItsWorktree(t *testing.T) {
 	inEachMode(t, func(w *world) {
 		w.withRepository()

@@ -7,8 +7,10 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"syscall"
 
 	"github.com/runok/runok/internal/places"
@@ -26,11 +28,19 @@ func unstaged(top string, e *store.Entry, changes []*store.Change) []*store.Chan
 			staged[name] = fields[1]
 		}
 	}
-	buffer := make([]byte, 64<<10)
-	return slices.DeleteFunc(changes, func(c *store.Change) bool {
-		id := staged[c.Path[len(top)+1:]]
-		return id != "" && isBlob(id, e.Content(c), c.Before.Size, buffer)
-	})
+	shares := slices.Collect(slices.Chunk(changes, len(changes)/runtime.GOMAXPROCS(0)+1))
+	var hashing sync.WaitGroup
+	for i := range shares {
+		hashing.Go(func() {
+			buffer := make([]byte, 64<<10)
+			shares[i] = slices.DeleteFunc(shares[i], func(c *store.Change) bool {
+				id := staged[c.Path[len(top)+1:]]
+				return id != "" && isBlob(id, e.Content(c), c.Before.Size, buffer)
+			})
+		})
+	}
+	hashing.Wait()
+	return slices.Concat(shares...)
 }
 
 func isBlob(id, path string, size int64, buffer []byte) bool {
