@@ -66,7 +66,7 @@ func TestShieldedShell(t *testing.T) {
 	inEachMode(t, func(w *world) {
 		w.supervise()
 		// Yama lets a process trace only its descendants.
-		const shell = "mkfifo f; (read < f; :) &> /dev/null & (sleep 1; echo > f; rm f) &> /dev/null & exec try attach $(jobs -p | head -1)"
+		const shell = "mkfifo f; (read -t 3 <> f; :) &> /dev/null & exec try attach $!"
 		const program = "sleep 1 &> /dev/null & until [ /proc/$!/exe -ef $(command -v sleep) ]; do :; done; exec try attach $!"
 		w.works(strings.ReplaceAll(shell, " f", " g"))
 		w.ShieldShell = true
