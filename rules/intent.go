@@ -4,6 +4,8 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/runok/runok/internal/toolspec"
 )
 
 // An intent is what the author of a pattern plainly meant by it, where that is
@@ -84,10 +86,6 @@ func flagged(cause, fix string) (intent, bool) {
 	return intent{mistake: patternError{cause, fix}}, true
 }
 
-func isOneOf(word, words string) bool {
-	return strings.Contains(words, word) && slices.Contains(strings.Fields(words), word)
-}
-
 // asList reads several patterns on lines of their own, or with a comma or an
 // operator of the shell between them.
 func asList(text string) (intent, bool) {
@@ -135,7 +133,7 @@ func asClientRule(text string) (intent, bool) {
 	switch {
 	case hasInner && !strings.HasSuffix(text, ")"):
 		return intent{}, false
-	case isOneOf(tool, "Bash Shell ShellTool run_shell_command"), hasInner && isOneOf(tool, "shell bash"):
+	case toolspec.Listed("Bash Shell ShellTool run_shell_command", tool), hasInner && toolspec.Listed("shell bash", tool):
 		const cause = "it is in the form of an agent's own permissions"
 		command := strings.TrimSuffix(strings.TrimSuffix(inner, ":*"), " *")
 		switch {
@@ -145,7 +143,7 @@ func asClientRule(text string) (intent, bool) {
 			return rewritten(cause, command+" *"), true
 		}
 		return rewritten(cause, command), true
-	case strings.HasPrefix(text, "mcp__"), isOneOf(tool, "Read Edit Write MultiEdit WebFetch WebSearch Grep Glob"):
+	case strings.HasPrefix(text, "mcp__"), toolspec.Listed("Read Edit Write MultiEdit WebFetch WebSearch Grep Glob", tool):
 		return flagged("it names one of an agent's tools", "give the path or name alone, with 'tool: read', write, fetch or mcp")
 	}
 	return intent{}, false
@@ -181,8 +179,8 @@ func asPrefixRule(text string) (intent, bool) {
 	}
 	// After these words come tasks, hosts or images, whose names hold colons.
 	takesColons := func(word string) bool {
-		return isOneOf(path.Base(word), "run run-script rake rails task mise just composer artisan console gradle gradlew mvn "+
-			"yarn pnpm bun turbo nx scp rsync pull origin")
+		return toolspec.Listed("run run-script rake rails task mise just composer artisan console gradle gradlew mvn "+
+			"yarn pnpm bun turbo nx scp rsync pull origin", path.Base(word))
 	}
 	if slices.ContainsFunc(words[:len(words)-1], takesColons) {
 		return intent{patterns: []string{command + " *"}, unsure: true}, true
@@ -204,7 +202,7 @@ func asShellText(text string) (intent, bool) {
 	}
 	for _, word := range words {
 		switch {
-		case isOneOf(word, "> >> 2> &> 2>&1") || strings.HasPrefix(word, ">/"):
+		case toolspec.Listed("> >> 2> &> 2>&1", word) || strings.HasPrefix(word, ">/"):
 			return flagged("a pattern never sees "+word, "test 'redirects' in a condition")
 		case word == "&&" || word == "&":
 			return flagged("a pattern is held against one command", "write a rule for each")

@@ -2,7 +2,6 @@ package effects
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/runok/runok/internal/toolspec"
 	"github.com/runok/runok/shparse"
@@ -87,10 +86,12 @@ func (c *Call) RepositoryChange() RepositoryChange {
 	case git != nil:
 		return git.change()
 	case c.Base == "gh" || c.Base == "glab":
-		if slices.ContainsFunc(c.Cmd.Words, func(word shparse.Word) bool { return isOneOf(word.Text, "checkout co develop merge clone fork") }) {
+		if slices.ContainsFunc(c.Cmd.Words, func(word shparse.Word) bool {
+			return toolspec.Listed("checkout co develop merge clone fork", word.Text)
+		}) {
 			return ChangesSettings
 		}
-	case isOneOf(c.Base, "jj gt hub git-town"):
+	case toolspec.Listed("jj gt hub git-town", c.Base):
 		return ChangesSettings
 	}
 	return KeepsBranches
@@ -104,18 +105,18 @@ func (g *Git) change() RepositoryChange {
 	var changes bool
 	switch g.Subcommand {
 	case "config":
-		reads := g.InForce("-l", "--get", "--get-all", "--get-regexp") || isOneOf(first, "get list")
+		reads := g.InForce("-l", "--get", "--get-all", "--get-regexp") || toolspec.Listed("get list", first)
 		if !reads && (len(g.Operands) > 1 || g.InForce("--unset", "--unset-all", "-e")) {
 			return ChangesSettings
 		}
 	case "remote":
-		if first != "" && !isOneOf(first, "show get-url update prune") {
+		if first != "" && !toolspec.Listed("show get-url update prune", first) {
 			return ChangesSettings
 		}
 	case "switch", "update-ref":
 		changes = true
 	case "bisect", "worktree":
-		changes = !isOneOf(first, "list log")
+		changes = !toolspec.Listed("list log", first)
 	case "symbolic-ref":
 		changes = len(g.Operands) > 1
 	case "checkout":
@@ -129,9 +130,9 @@ func (g *Git) change() RepositoryChange {
 	case "push":
 		changes = g.InForce("-u")
 	default:
-		if !isOneOf(g.Subcommand, "add am apply blame cat-file check-ignore cherry cherry-pick clean commit describe diff diff-index "+
+		if !toolspec.Listed("add am apply blame cat-file check-ignore cherry cherry-pick clean commit describe diff diff-index "+
 			"diff-tree fetch for-each-ref format-patch grep lfs log ls-files ls-remote ls-tree merge merge-base mv notes pull range-diff "+
-			"reflog reset restore rev-list rev-parse revert rm shortlog show show-ref status tag") {
+			"reflog reset restore rev-list rev-parse revert rm shortlog show show-ref status tag", g.Subcommand) {
 			// It may be an alias.
 			return ChangesSettings
 		}
@@ -140,8 +141,4 @@ func (g *Git) change() RepositoryChange {
 		return ChangesBranches
 	}
 	return KeepsBranches
-}
-
-func isOneOf(word, words string) bool {
-	return slices.Contains(strings.Fields(words), word)
 }

@@ -65,7 +65,7 @@ func (s *Scan) SwitchesOff(i int, known bool) bool {
 		return next.Kind == Operand && next.Text == "false" && !s.ObeysFolder()
 	}
 	isSwitch := flag.Switch || strings.Contains(flag.Text, "dry")
-	return next.Text == "" || listed("false f no n none off 0", strings.ToLower(next.Text)) || (isSwitch && !known)
+	return next.Text == "" || Listed("false f no n none off 0", strings.ToLower(next.Text)) || (isSwitch && !known)
 }
 
 // InForce reports whether one of the flags, each in its plainest spelling, is

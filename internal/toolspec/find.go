@@ -54,5 +54,5 @@ func FindPrimaryNamed(name string) (FindPrimary, bool) {
 // FindLeadingOption reports whether name is an option that comes before find's
 // start paths.
 func FindLeadingOption(name string) bool {
-	return listed("-H -L -P -E -X -s -x -O0 -O1 -O2 -O3 --", name)
+	return Listed("-H -L -P -E -X -s -x -O0 -O1 -O2 -O3 --", name)
 }

@@ -151,7 +151,7 @@ func (a arity) words(rest []Arg) int {
 		return min(2, len(rest))
 	case a == oneValue, a == number && isNumber(rest[0].Text):
 		return 1
-	case a == suffix && len(rest) > 2 && (rest[0].Text == "" || listed(".bak .backup .old .orig .tmp", rest[0].Text)):
+	case a == suffix && len(rest) > 2 && (rest[0].Text == "" || Listed(".bak .backup .old .orig .tmp", rest[0].Text)):
 		// A script and a file must remain: read as GNU does, they would both be files.
 		return 1
 	}

@@ -123,7 +123,7 @@ func compareWithHelp(t *testing.T, words []string, entries []helpEntry) {
 	command := strings.Join(words, " ")
 	for _, entry := range entries {
 		excepted := func(list map[string]string) bool {
-			return slices.ContainsFunc(entry.spellings, func(flag string) bool { return listed(list[command], flag) })
+			return slices.ContainsFunc(entry.spellings, func(flag string) bool { return Listed(list[command], flag) })
 		}
 		if excepted(skippedOptions) {
 			continue
@@ -131,7 +131,7 @@ func compareWithHelp(t *testing.T, words []string, entries []helpEntry) {
 		for _, flag := range entry.spellings {
 			option := scan.find(flag)
 			switch {
-			case option == nil && listed(partlyListed, command) && !reachesOut.MatchString(entry.value):
+			case option == nil && Listed(partlyListed, command) && !reachesOut.MatchString(entry.value):
 			case option == nil && entry.value != "":
 				t.Errorf("%v takes %s, and the row lacks %s", entry.spellings, entry.value, flag)
 			case option == nil && slices.ContainsFunc(entry.spellings, func(other string) bool { return scan.find(other) != nil }):

@@ -229,9 +229,9 @@ func namesEnvFile(args []Arg, item *Item) bool {
 		return false
 	}
 	// As in "npx dotenv -e .env".
-	behindLoader := slices.ContainsFunc(args[:min(item.Arg, 3)], func(arg Arg) bool { return listed("dotenv dotenv-cli dotenvx env-cmd", arg.Text) })
+	behindLoader := slices.ContainsFunc(args[:min(item.Arg, 3)], func(arg Arg) bool { return Listed("dotenv dotenv-cli dotenvx env-cmd", arg.Text) })
 	before := args[item.Arg-1].Text
-	return isEnvFileOption(before) || (behindLoader && listed("-e -f", before))
+	return isEnvFileOption(before) || (behindLoader && Listed("-e -f", before))
 }
 
 func soundsLikeFile(flag string) bool {
@@ -239,7 +239,7 @@ func soundsLikeFile(flag string) bool {
 }
 
 func isEnvFileOption(flag string) bool {
-	return strings.HasPrefix(flag, "--") && listed("--env-file --envfile --env-file-if-exists --dotenv", flag)
+	return strings.HasPrefix(flag, "--") && Listed("--env-file --envfile --env-file-if-exists --dotenv", flag)
 }
 
 func (s *Scan) find(spelling string) *toolOption {

@@ -22,7 +22,7 @@ func (item Item) Script() string {
 	}
 	name = strings.ToLower(name)
 	if strings.HasPrefix(name, "pager.") ||
-		listed("pager editor sshcommand fsmonitor askpass external textconv clean smudge cmd command", name[strings.LastIndexByte(name, '.')+1:]) {
+		Listed("pager editor sshcommand fsmonitor askpass external textconv clean smudge cmd command", name[strings.LastIndexByte(name, '.')+1:]) {
 		return value
 	}
 	return ""

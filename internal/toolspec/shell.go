@@ -32,7 +32,7 @@ const otherShells = "nu pwsh"
 // ShellNamed returns the dialect of the shell with that base name.
 func ShellNamed(name string) (Dialect, bool) {
 	for dialect, names := range dialects {
-		if listed(names, name) {
+		if Listed(names, name) {
 			return Dialect(dialect), true
 		}
 	}
@@ -48,7 +48,7 @@ func IsShell(name string) bool { return slices.Contains(Shells(), name) }
 
 // IsBuiltin reports whether bash runs the command without starting a program.
 func IsBuiltin(name string) bool {
-	return listed(". : [ [[ (( alias bg bind break builtin caller cd command compgen complete compopt continue declare "+
+	return Listed(". : [ [[ (( alias bg bind break builtin caller cd command compgen complete compopt continue declare "+
 		"dirs disown echo enable eval exec exit export false fc fg getopts hash help history jobs kill let local logout "+
 		"mapfile popd printf pushd pwd read readarray readonly return set shift shopt source suspend test time times trap "+
 		"true type typeset ulimit umask unalias unset wait", name)
@@ -67,7 +67,7 @@ func IsKeyword(word string) bool {
 // DiffersInZsh reports whether zsh takes name for a keyword, an alias or a
 // builtin of its own, other than the few that treat literal words as bash does.
 func DiffersInZsh(name string) bool {
-	return listed("alias autoload bg bindkey break builtin bye chdir command compadd comparguments compcall compctl "+
+	return Listed("alias autoload bg bindkey break builtin bye chdir command compadd comparguments compcall compctl "+
 		"compdescribe compfiles compgroups compquote compset comptags comptry compvalues continue coproc declare dirs "+
 		"disable disown echotc echoti emulate enable end eval exec exit export fc fg float foreach functions getln getopts "+
 		"hash history integer jobs kill let limit local log logout nocorrect noglob popd print printf private pushd pushln "+
@@ -82,17 +82,17 @@ const PlainShellLetters = "abefhlmnprtuvxCEPT"
 
 // PlainShellOption is like [PlainShellLetters], for the names after -o.
 func PlainShellOption(name string) bool {
-	return listed("allexport errexit errtrace functrace hashall ignoreeof monitor noclobber noexec noglob "+
+	return Listed("allexport errexit errtrace functrace hashall ignoreeof monitor noclobber noexec noglob "+
 		"nolog notify nounset onecmd physical pipefail privileged verbose xtrace emacs vi history", name)
 }
 
 // PlainShellLongOption is like [PlainShellLetters], for a shell's long options.
 func PlainShellLongOption(name string) bool {
-	return listed("--login --noediting --noprofile --norc --restricted --verbose --no-rcs", name)
+	return Listed("--login --noediting --noprofile --norc --restricted --verbose --no-rcs", name)
 }
 
 // TakesPartOfInput reports whether a command may stop reading its input at any
 // byte, and so make a shell that shares the input resume in mid-line.
 func TakesPartOfInput(name string) bool {
-	return listed("read mapfile readarray dd head od xxd hexdump cmp line", name)
+	return Listed("read mapfile readarray dd head od xxd hexdump cmp line", name)
 }

@@ -103,7 +103,7 @@ func lookupTool(name string) *Tool {
 
 // withoutVersion returns python for python3.12.
 func withoutVersion(program string) string {
-	if name := strings.TrimRight(program, "0123456789.-"); listed("python pip perl ruby gcc g++ clang", name) {
+	if name := strings.TrimRight(program, "0123456789.-"); Listed("python pip perl ruby gcc g++ clang", name) {
 		return name
 	}
 	return program

@@ -37,7 +37,7 @@ func ProgramVariables(program string) []string {
 // ProxyVariables returns the variables that make a program, which may run with
 // a login and an open network, connect to a host that its words don't name.
 func ProxyVariables(program string) []string {
-	if !listed("git gh glab kubectl oc helm aws az gcloud gsutil docker podman curl wget", program) {
+	if !Listed("git gh glab kubectl oc helm aws az gcloud gsutil docker podman curl wget", program) {
 		return nil
 	}
 	return []string{"HTTPS_PROXY", "https_proxy", "HTTP_PROXY", "http_proxy", "ALL_PROXY", "all_proxy"}
@@ -49,9 +49,9 @@ func scriptSwitch(name string) func(string) bool {
 	const ending = "_ignore_scripts"
 	switch {
 	case name == "YARN_ENABLE_SCRIPTS":
-		return func(value string) bool { return listed("false 0", value) }
+		return func(value string) bool { return Listed("false 0", value) }
 	case len(name) > len(ending) && strings.EqualFold(strings.ReplaceAll(name[len(name)-len(ending):], "-", "_"), ending):
-		return func(value string) bool { return listed("true 1", value) }
+		return func(value string) bool { return Listed("true 1", value) }
 	}
 	return nil
 }
@@ -92,12 +92,12 @@ func watchedVariable(name string) (harmless func(string) bool, watched bool) {
 	case "ENV":
 		// To a shell this is a start-up file; to many projects, the stage.
 		return func(value string) bool {
-			return value == "" || listed("ci dev development local prod production qa stage staging test testing", value)
+			return value == "" || Listed("ci dev development local prod production qa stage staging test testing", value)
 		}, true
 	case "SHELL":
-		return func(value string) bool { return listed("/bin/sh /bin/bash /bin/zsh /usr/bin/bash /usr/bin/zsh", value) }, true
+		return func(value string) bool { return Listed("/bin/sh /bin/bash /bin/zsh /usr/bin/bash /usr/bin/zsh", value) }, true
 	case "CC", "CXX":
-		return func(value string) bool { return listed("cc c++ gcc g++ clang clang++", value) }, true
+		return func(value string) bool { return Listed("cc c++ gcc g++ clang clang++", value) }, true
 	case "PS0", "PS1", "PS2", "PS4":
 		return func(value string) bool { return !strings.ContainsAny(value, "$`\\") }, true
 	case "LESS":
@@ -115,7 +115,7 @@ func watchedVariable(name string) (harmless func(string) bool, watched bool) {
 	}
 	if strings.HasPrefix(name, "GIT_TRACE") {
 		// A path makes git append text of the line's choosing to that file.
-		return func(value string) bool { return value == "" || listed("0 1 2 true false", value) }, true
+		return func(value string) bool { return value == "" || Listed("0 1 2 true false", value) }, true
 	}
 	if off := scriptSwitch(name); off != nil {
 		return off, true
@@ -137,14 +137,14 @@ func watchedFamily(name string) bool {
 	}
 	const npm = "npm_config_"
 	return len(name) > len(npm) && strings.EqualFold(name[:len(npm)], npm) &&
-		listed("script_shell shell node_options git userconfig globalconfig", strings.ToLower(name[len(npm):]))
+		Listed("script_shell shell node_options git userconfig globalconfig", strings.ToLower(name[len(npm):]))
 }
 
 func idleProgram(value string) bool {
 	if InSystemFolder(value) {
 		value = value[strings.LastIndexByte(value, '/')+1:]
 	}
-	return value == "" || listed(": true false cat echo none", value)
+	return value == "" || Listed(": true false cat echo none", value)
 }
 
 func idlePager(value string) bool {
@@ -156,7 +156,7 @@ func plainNodeOptions(value string) bool {
 	for option := range strings.FieldsSeq(value) {
 		name, _, _ := strings.Cut(strings.ReplaceAll(option, "_", "-"), "=")
 		if !strings.HasPrefix(name, "--no-") && !strings.HasPrefix(name, "--max-") && !strings.HasPrefix(name, "--trace-") &&
-			!listed("--enable-source-maps --experimental-vm-modules --experimental-strip-types --openssl-legacy-provider "+
+			!Listed("--enable-source-maps --experimental-vm-modules --experimental-strip-types --openssl-legacy-provider "+
 				"--unhandled-rejections --dns-result-order --stack-trace-limit --expose-gc --disable-warning", name) {
 			return false
 		}

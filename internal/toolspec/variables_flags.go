@@ -41,7 +41,7 @@ type FlagVariables string
 func FlagVariablesOf(program string) FlagVariables {
 	program = withoutVersion(program)
 	for _, row := range flagVariables {
-		if strings.Contains(row[0], program) && listed(row[0], program) {
+		if Listed(row[0], program) {
 			return FlagVariables(row[1])
 		}
 	}

@@ -137,7 +137,7 @@ func (w *Wrapper) Option(name string) (Options, bool) {
 }
 
 // HasSubcommand reports whether name is one of the wrapper's Subcommands.
-func (w *Wrapper) HasSubcommand(name string) bool { return listed(w.Subcommands, name) }
+func (w *Wrapper) HasSubcommand(name string) bool { return Listed(w.Subcommands, name) }
 
 // InSystemFolder reports whether a program's path is in one of the folders
 // where a name can be trusted to mean the usual program.
@@ -145,16 +145,6 @@ func InSystemFolder(path string) bool {
 	switch path[:strings.LastIndexByte(path, '/')+1] {
 	case "/bin/", "/sbin/", "/usr/bin/", "/usr/sbin/", "/usr/local/bin/", "/usr/local/go/bin/", "/opt/homebrew/bin/":
 		return true
-	}
-	return false
-}
-
-// listed reports whether name is one of the space-separated words of list.
-func listed(list, name string) bool {
-	for word := range strings.SplitSeq(list, " ") {
-		if word == name {
-			return name != ""
-		}
 	}
 	return false
 }

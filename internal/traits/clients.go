@@ -19,7 +19,7 @@ func hasLocalURLs(s *Subject) bool {
 		return false
 	}
 	operands := s.operands()
-	if !listed("curl wget", s.Base) {
+	if !toolspec.Listed("curl wget", s.Base) {
 		// The others take one address, amid a method, ports and fields.
 		first := slices.IndexFunc(operands, func(word *shparse.Word) bool {
 			return strings.ContainsAny(word.Text, ".:$") || strings.ContainsFunc(word.Text, unicode.IsLower)
@@ -106,7 +106,7 @@ func readDatabaseCall(words []shparse.Word, queryFlags, valueFlags string) (call
 		case value == nil:
 			call.others = append(call.others, words[i].Text)
 			call.remote = call.remote || namesRemoteDatabase(&words[i])
-		case listed(queryFlags, flag):
+		case toolspec.Listed(queryFlags, flag):
 			call.queries = append(call.queries, value)
 		case flag == "-h" || flag == "--host":
 			mayBeLocal := value.Unknown || strings.HasPrefix(value.Text, "/") || isLocalHost(value.Text)
@@ -131,7 +131,7 @@ func splitOption(word shparse.Word, flags string) (flag string, attached *shpars
 	text := word.Text
 	if strings.HasPrefix(text, "--") {
 		name, value, found := strings.Cut(text, "=")
-		if word.Text = value; !listed(flags, name) {
+		if word.Text = value; !toolspec.Listed(flags, name) {
 			return "", nil
 		} else if found {
 			return name, &word
@@ -139,7 +139,7 @@ func splitOption(word shparse.Word, flags string) (flag string, attached *shpars
 		return name, nil
 	}
 	for i := 1; i < len(text) && text[0] == '-'; i++ {
-		if flag = "-" + text[i:i+1]; listed(flags, flag) {
+		if flag = "-" + text[i:i+1]; toolspec.Listed(flags, flag) {
 			if word.Text = text[i+1:]; word.Text == "" {
 				return flag, nil
 			}
@@ -160,7 +160,7 @@ func isReadOnlyQuery(s *Subject) bool {
 	case "psql":
 		// A file's name is no query that reads.
 		call := readDatabaseCall(words, "-c --command -f --file", "-d --dbname -U --username -p --port -F -R -P -v -o -L")
-		lists := slices.ContainsFunc(call.others, func(word string) bool { return listed("-l --list -lqt -ltq -lt", word) })
+		lists := slices.ContainsFunc(call.others, func(word string) bool { return toolspec.Listed("-l --list -lqt -ltq -lt", word) })
 		return !call.remote && (len(call.queries) > 0 || lists) && all(call.queries, reads)
 	case "mysql", "mariadb":
 		// -p takes its value attached, or none.
@@ -183,12 +183,12 @@ func isReadOnlySQL(text string) bool {
 	text = strings.TrimSpace(text)
 	if command, isMeta := strings.CutPrefix(text, `\`); isMeta {
 		name, _, _ := strings.Cut(command, " ")
-		return (strings.HasPrefix(name, "d") || listed("l l+ list conninfo x z sf sv", name)) && !strings.ContainsAny(command, "\\`")
+		return (strings.HasPrefix(name, "d") || toolspec.Listed("l l+ list conninfo x z sf sv", name)) && !strings.ContainsAny(command, "\\`")
 	}
 	for statement := range strings.SplitSeq(strings.ToLower(strings.TrimSuffix(text, `\G`)), ";") {
 		words := strings.FieldsFunc(statement, func(c rune) bool { return c != '_' && c != '\\' && !unicode.IsLetter(c) })
-		changes := func(word string) bool { return listed(changing, word) || strings.Contains(word, `\`) }
-		if len(words) > 0 && (!listed(reading, words[0]) || (words[0] != "show" && slices.ContainsFunc(words, changes))) {
+		changes := func(word string) bool { return toolspec.Listed(changing, word) || strings.Contains(word, `\`) }
+		if len(words) > 0 && (!toolspec.Listed(reading, words[0]) || (words[0] != "show" && slices.ContainsFunc(words, changes))) {
 			return false
 		}
 	}
@@ -198,6 +198,6 @@ func isReadOnlySQL(text string) bool {
 func isReadOnlyRedis(words []string) bool {
 	const reading = "ping info dbsize time get mget exists type ttl pttl keys scan strlen hget hmget hgetall hkeys hvals hlen hscan " +
 		"llen lrange lindex scard smembers sismember sscan zcard zcount zrange zrevrange zrangebyscore zscore xlen xrange xrevrange xinfo --scan"
-	words = slices.DeleteFunc(slices.Clone(words), func(word string) bool { return listed("--raw --no-raw --json --no-auth-warning", word) })
-	return len(words) > 0 && listed(reading, strings.ToLower(words[0]))
+	words = slices.DeleteFunc(slices.Clone(words), func(word string) bool { return toolspec.Listed("--raw --no-raw --json --no-auth-warning", word) })
+	return len(words) > 0 && toolspec.Listed(reading, strings.ToLower(words[0]))
 }

@@ -46,7 +46,7 @@ func (s *Subject) isPlainFile(target effects.Path) bool {
 		return info.Mode().IsRegular() && !s.Hypothetical
 	}
 	name := path.Base(target.Name)
-	return listed(".lock .lockb", path.Ext(name)) || listed("package-lock.json pnpm-lock.yaml", name)
+	return toolspec.Listed(".lock .lockb", path.Ext(name)) || toolspec.Listed("package-lock.json pnpm-lock.yaml", name)
 }
 
 func (s *Subject) isDisposable(target effects.Path) bool {
@@ -83,9 +83,9 @@ func (s *Subject) isOutput(name string) bool {
 	}
 	output := false
 	for dir := name; dir != top && !output; dir = path.Dir(dir) {
-		output = isOutputName(path.Base(dir)) || exists(dir+"/CACHEDIR.TAG")
+		output = isOutputName(path.Base(dir)) || fspath.Exists(dir+"/CACHEDIR.TAG")
 	}
-	if !output || exists(name+"/.git") {
+	if !output || fspath.Exists(name+"/.git") {
 		return false
 	}
 	// What is missing now may be made by the line, so git must be sure to ignore it.
@@ -97,20 +97,15 @@ func (s *Subject) isOutput(name string) bool {
 }
 
 func isOutputName(name string) bool {
-	return listed(outputNames, name) || listed(".egg-info .tsbuildinfo .pyc .o", path.Ext(name)) || strings.HasPrefix(name, "cmake-build-")
+	return toolspec.Listed(outputNames, name) || toolspec.Listed(".egg-info .tsbuildinfo .pyc .o", path.Ext(name)) || strings.HasPrefix(name, "cmake-build-")
 }
 
 // folderMark lets "dist/" in an ignore file match a folder that is not there.
 func folderMark(name string) string {
-	if exists(name) {
+	if fspath.Exists(name) {
 		return ""
 	}
 	return "/"
-}
-
-func exists(name string) bool {
-	_, err := os.Lstat(name)
-	return err == nil
 }
 
 // gitDir returns the one folder in which a git command works.
@@ -136,7 +131,7 @@ func staysInWorkspace(s *Subject) bool {
 func isScratchRepository(s *Subject) bool {
 	target := &shparse.Word{Text: "."}
 	makesOne := slices.ContainsFunc(s.Scan().Items, func(item toolspec.Item) bool {
-		return item.Role == toolspec.Subcommand && listed("init clone", item.Text)
+		return item.Role == toolspec.Subcommand && toolspec.Listed("init clone", item.Text)
 	})
 	if operands := s.operands(); makesOne && len(operands) > 0 {
 		target = operands[len(operands)-1]

@@ -60,12 +60,12 @@ func searchOf(args []shparse.Word) (starts []shparse.Word, names []string) {
 		switch {
 		case word == "-delete" && len(args) == 1, word == "-exec" && endsOnce(args):
 			return starts, names
-		case !known || primary.Acts || primary.Runs || listed("( ) , -o -or -follow", word) || len(args) <= primary.Values:
+		case !known || primary.Acts || primary.Runs || toolspec.Listed("( ) , -o -or -follow", word) || len(args) <= primary.Values:
 			return nil, nil
 		case word == "-name" && !negated && isOnlyEverOutput(args[1].Text):
 			names = append(names, args[1].Text)
 		}
-		negated = listed("! -not", word) && !negated
+		negated = toolspec.Listed("! -not", word) && !negated
 		args = args[1+primary.Values:]
 	}
 	return nil, nil
@@ -73,14 +73,14 @@ func searchOf(args []shparse.Word) (starts []shparse.Word, names []string) {
 
 // endsOnce reports whether nothing follows the command of an -exec.
 func endsOnce(args []shparse.Word) bool {
-	return slices.IndexFunc(args, func(word shparse.Word) bool { return listed("; +", word.Text) }) == len(args)-1
+	return slices.IndexFunc(args, func(word shparse.Word) bool { return toolspec.Listed("; +", word.Text) }) == len(args)-1
 }
 
 // isOnlyEverOutput leaves out plain words such as "build", which also name
 // branches below .git.
 func isOnlyEverOutput(pattern string) bool {
 	name := strings.TrimPrefix(pattern, "*")
-	return isOutputName(name) && !strings.ContainsAny(name, `*?[\/`) && (name[0] == '.' || listed("__pycache__ node_modules", pattern))
+	return isOutputName(name) && !strings.ContainsAny(name, `*?[\/`) && (name[0] == '.' || toolspec.Listed("__pycache__ node_modules", pattern))
 }
 
 // gitIgnoresAll reports whether git ignores, and does not track, all that has such a name below dir.

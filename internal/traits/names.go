@@ -44,7 +44,7 @@ func wordsOf(name string) []string {
 // machine or wipes data.
 func isRisky(words []string) bool {
 	has := func(list string) bool {
-		return slices.ContainsFunc(words, func(word string) bool { return listed(list, word) })
+		return slices.ContainsFunc(words, func(word string) bool { return toolspec.Listed(list, word) })
 	}
 	wipes := has(wiping) || (has(data) && has(emptying) && !slices.Contains(words, "load")) ||
 		(has("schema fixtures") && has("load"))
@@ -57,7 +57,7 @@ func isRisky(words []string) bool {
 // isTaskName tells "db:reset" from a path, an assignment and free text.
 func isTaskName(word *shparse.Word) bool {
 	extension := path.Ext(word.Text)
-	isFile := extension != "" && !listed(".reset .drop .publish .deploy .rollback", extension)
+	isFile := extension != "" && !toolspec.Listed(".reset .drop .publish .deploy .rollback", extension)
 	return !effects.Uncertain(word) && !isFile && !strings.ContainsAny(word.Text, "/= \t\n")
 }
 
@@ -71,11 +71,11 @@ func hasRiskyName(s *Subject) bool {
 	if isRisky(name) {
 		return true
 	}
-	if slices.ContainsFunc(name, func(word string) bool { return listed(rehearsing, word) }) {
+	if slices.ContainsFunc(name, func(word string) bool { return toolspec.Listed(rehearsing, word) }) {
 		return false
 	}
 	// Of the name, only "db" of "db reset" and "build" of "build release" count on.
-	words := slices.DeleteFunc(name, func(word string) bool { return !listed(data, word) && word != "build" })
+	words := slices.DeleteFunc(name, func(word string) bool { return !toolspec.Listed(data, word) && word != "build" })
 	taken := 0
 	for i, item := range s.Scan().Items {
 		if item.Kind != toolspec.Operand || s.followsNamingOption(i) {
@@ -90,7 +90,7 @@ func hasRiskyName(s *Subject) bool {
 		}
 		// What follows these is a name or a search, and no subcommand.
 		if slices.ContainsFunc(subcommand, func(word string) bool {
-			return listed(rehearsing+" show list get search find create new add status build", word)
+			return toolspec.Listed(rehearsing+" show list get search find create new add status build", word)
 		}) {
 			break
 		}
@@ -104,7 +104,7 @@ func (s *Subject) followsNamingOption(i int) bool {
 	const naming = "-C -P -F -f -k -p -pl -x --file --filter --grep --label --mode --name --profile --projects --tag --tests " +
 		"--exclude-task --configuration"
 	items := s.Scan().Items
-	return i > 0 && items[i-1].Kind == toolspec.Flag && listed(naming, s.word(items[i-1]).Text)
+	return i > 0 && items[i-1].Kind == toolspec.Flag && toolspec.Listed(naming, s.word(items[i-1]).Text)
 }
 
 // hasRiskyTask looks at each operand of a program that takes a list of tasks.
@@ -129,7 +129,7 @@ func onlyAsksForHelp(s *Subject) bool {
 		return false
 	}
 	if last == 1 {
-		return listed("--help --version -version -V", words[1].Text)
+		return toolspec.Listed("--help --version -version -V", words[1].Text)
 	}
 	return words[last].Text == "--help" && all(words[1:last], func(word shparse.Word) bool {
 		return isTaskName(&word) && !strings.ContainsAny(word.Text, "@:") && !strings.HasPrefix(word.Text, "-")
@@ -153,7 +153,7 @@ func isProjectPython(s *Subject) bool {
 	if s.liesInWorkspace(s.Call) {
 		return true
 	}
-	if s.Runner != nil && (s.liesInWorkspace(s.Runner) || listed("uv poetry pdm pipenv hatch", s.Runner.Base)) {
+	if s.Runner != nil && (s.liesInWorkspace(s.Runner) || toolspec.Listed("uv poetry pdm pipenv hatch", s.Runner.Base)) {
 		return true
 	}
 	active := os.Getenv("VIRTUAL_ENV")
@@ -162,7 +162,7 @@ func isProjectPython(s *Subject) bool {
 
 func (s *Subject) activates(commands []*shparse.Command) bool {
 	return slices.ContainsFunc(commands, func(cmd *shparse.Command) bool {
-		if len(cmd.Words) != 2 || !listed("source .", cmd.Words[0].Text) || !strings.HasSuffix(cmd.Words[1].Text, "/bin/activate") {
+		if len(cmd.Words) != 2 || !toolspec.Listed("source .", cmd.Words[0].Text) || !strings.HasSuffix(cmd.Words[1].Text, "/bin/activate") {
 			return s.activates(cmd.Inner)
 		}
 		paths, known := s.Place.Locate(cmd, nil, &cmd.Words[1])

@@ -4,7 +4,6 @@ package traits
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/runok/runok/internal/effects"
 	"github.com/runok/runok/internal/guard"
@@ -81,21 +80,8 @@ func (s *Subject) operands() (words []*shparse.Word) {
 
 func (s *Subject) hasFlag(flags string) bool {
 	return slices.ContainsFunc(s.Scan().Items, func(item toolspec.Item) bool {
-		return item.Kind == toolspec.Flag && listed(flags, item.Text)
+		return item.Kind == toolspec.Flag && toolspec.Listed(flags, item.Text)
 	})
-}
-
-// listed reports whether word is in a list that blanks separate.
-func listed(list, word string) bool {
-	if !strings.Contains(list, word) {
-		return false
-	}
-	for entry := range strings.FieldsSeq(list) {
-		if entry == word {
-			return true
-		}
-	}
-	return false
 }
 
 func all[T any](items []T, holds func(T) bool) bool {
